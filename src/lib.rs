@@ -1,0 +1,6 @@
+//! A theorem prover for answer set programs with function symbols.
+
+mod budget;
+mod graph;
+mod program;
+mod term;

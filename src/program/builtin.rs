@@ -1,0 +1,86 @@
+//! Comparisons, arithmetic and intervals, once enough of their variables are bound.
+
+use super::{Context, Literal, RuleId, Stop};
+use crate::term::{Comparison, Operator, Term, Undefined};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Solution {
+    /// Too little is bound.
+    Waiting,
+    Holds(bool),
+    /// It holds exactly where these are equal.
+    Equal(Term, Term),
+    /// It holds exactly where the term is an integer in this range.
+    Between(Term, i64, i64),
+}
+
+impl Context<'_> {
+    /// Solves a built-in literal of `rule`. Any other literal waits.
+    pub fn solve(&mut self, literal: Literal, rule: RuleId) -> Result<Solution, Stop> {
+        let ground = |term| self.terms.is_ground(term);
+        let solved = match literal {
+            Literal::Compare(Comparison::Equal, left, right) => Ok(Solution::Equal(left, right)),
+            Literal::Compare(Comparison::Unequal, left, right) => Ok(self.differ(left, right)),
+            Literal::Compare(comparison, left, right) if ground(left) && ground(right) || left == right => {
+                Ok(Solution::Holds(comparison.accepts(self.terms.compare(left, right))))
+            }
+            Literal::Compute { operator, result, left, right } if ground(left) && ground(right) => {
+                self.terms.compute(operator, left, right).map(|value| Solution::Equal(result, value))
+            }
+            Literal::Compute { operator, result, left, right } if ground(result) => {
+                self.invert(operator, result, left, right)
+            }
+            Literal::Range { value, low, high } if ground(low) && ground(high) => {
+                match [low, high, value].map(|term| self.terms.as_integer(term)) {
+                    [Some(low), Some(high), _] if value.is_unknown() => Ok(Solution::Between(value, low, high)),
+                    [Some(low), Some(high), value] => Ok(Solution::Holds(value.is_some_and(|n| low <= n && n <= high))),
+                    _ => Err(Undefined::Operand),
+                }
+            }
+            _ => Ok(Solution::Waiting),
+        };
+        solved.or_else(|undefined| {
+            if undefined != Undefined::Operand {
+                return Err(Stop::Fault(rule, undefined.to_string()));
+            }
+            self.undefined.insert(rule);
+            Ok(Solution::Holds(false))
+        })
+    }
+
+    fn differ(&mut self, left: Term, right: Term) -> Solution {
+        if left == right || self.terms.is_ground(left) && self.terms.is_ground(right) {
+            Solution::Holds(left != right)
+        } else if !self.terms.has_variable(left) && !self.terms.has_variable(right) {
+            Solution::Holds(self.unify(left, right).is_none())
+        } else if self.terms.unify(left, right).is_none() {
+            Solution::Holds(true)
+        } else {
+            Solution::Waiting
+        }
+    }
+
+    /// Solves `result = left operator right` for its one unknown operand, where that has at most one value.
+    fn invert(&mut self, operator: Operator, result: Term, left: Term, right: Term) -> Result<Solution, Undefined> {
+        use Operator::*;
+        let (unknown, known) = if self.terms.is_ground(right) { (left, right) } else { (right, left) };
+        if operator != Negate && self.terms.as_integer(result).is_none() {
+            return Ok(Solution::Holds(false));
+        }
+        if self.program.universe.has_expressions() || !operator.is_unary() && self.terms.as_integer(known).is_none() {
+            return Ok(Solution::Waiting);
+        }
+        let value = match operator {
+            Identity | Negate | Complement => self.terms.compute(operator, result, result),
+            Add => self.terms.compute(Subtract, result, known),
+            Subtract if unknown == left => self.terms.compute(Add, result, known),
+            Subtract => self.terms.compute(Subtract, known, result),
+            Multiply if self.terms.as_integer(known) != Some(0) => self.terms.compute(ExactDivide, result, known),
+            _ => return Ok(Solution::Waiting),
+        };
+        match value {
+            Err(Undefined::Operand | Undefined::Fraction) => Ok(Solution::Holds(false)),
+            _ => Ok(Solution::Equal(unknown, value?)),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Programs in the core language, which `syntax` lowers the user's text to: rules over atoms, negated atoms,
+//! built-ins and thresholds, with their positions, their indexes and their universe.
+
+mod builtin;
+mod context;
+mod join;
+mod partial;
+mod relation;
+mod rule;
+mod source;
+mod tally;
+mod universe;
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use builtin::Solution;
+pub(crate) use context::{Context, Stop};
+pub(crate) use join::{Alternatives, Oracle, join};
+pub(crate) use partial::{Need, Order, Partial, bound_arguments};
+pub(crate) use relation::Relation;
+pub(crate) use rule::{
+    Aggregate, Auxiliary, DENIAL, Function, Label, Literal, Piece, Query, Role, Rule, RuleId, Witness,
+};
+pub use source::Dialect;
+pub(crate) use source::{Source, Span};
+pub(crate) use tally::Threshold;
+pub(crate) use universe::Universe;
+
+use crate::term::{Functor, Kind, Term, Terms};
+
+/// Everything that the program says about one predicate.
+#[derive(Default)]
+pub(crate) struct Predicate {
+    /// The statements that are just one ground atom. They are kept apart from rules, since there can be millions.
+    pub facts: Relation,
+    /// The head atoms of the other rules, in step with `rules`.
+    pub heads: Relation,
+    /// For each head atom, its rule and its place in that rule's head.
+    pub rules: Vec<(RuleId, u32)>,
+    /// Set where the user did not write the predicate.
+    pub auxiliary: Option<Auxiliary>,
+}
+
+struct Statement {
+    span: Span,
+    fact: Option<Term>,
+    parts: u32,
+}
+
+#[derive(Default)]
+pub(crate) struct Program {
+    pub sources: Vec<Source>,
+    /// The symbols of the program and of the current query.
+    pub universe: Universe,
+    /// The predicates that printed models show; all of them where this is `None`.
+    pub shown: Option<Vec<Functor>>,
+    /// For `#show t : body.`: the auxiliary predicate whose one argument is the term to show.
+    pub shown_terms: Option<Functor>,
+    /// From `#pred`: a literal and its sentence, whose pieces name the literal's variables by number.
+    pub templates: Vec<(Literal, Vec<Piece>)>,
+    statements: Vec<Statement>,
+    rules: Vec<Rule>,
+    labels: FxHashMap<Label, RuleId>,
+    predicates: FxHashMap<Functor, Predicate>,
+    fact_statements: OnceCell<FxHashMap<Term, u32>>,
+    /// While a query is posed: the number of the program's own rules.
+    own_rules: Option<usize>,
+}
+
+impl Program {
+    /// Adds a statement that is one ground atom.
+    pub fn add_fact(&mut self, terms: &Terms, atom: Term, span: Span) {
+        self.statements.push(Statement { span, fact: Some(atom), parts: 1 });
+        self.predicates.entry(terms.predicate(atom)).or_default().facts.push(atom);
+        self.fact_statements.take();
+    }
+
+    /// Adds a statement as yet without rules, and gives its number, which counts from 1.
+    pub fn add_statement(&mut self, span: Span) -> u32 {
+        self.statements.push(Statement { span, fact: None, parts: 0 });
+        self.statements.len() as u32
+    }
+
+    /// Adds the next part of a statement, or of the query if `statement` is [`Label::QUERY`]. Sets the rule's label.
+    pub fn add_rule(&mut self, terms: &Terms, statement: u32, mut rule: Rule) -> RuleId {
+        let id = self.next_rule();
+        let part = match statement.checked_sub(1) {
+            Some(index) => {
+                self.statements[index as usize].parts += 1;
+                self.statements[index as usize].parts - 1
+            }
+            None => (self.rules.len() - *self.own_rules.get_or_insert(self.rules.len())) as u32,
+        };
+        rule.label = Label { statement, part };
+        self.labels.insert(rule.label, id);
+        for (place, &head) in rule.heads.iter().enumerate() {
+            let predicate = self.predicates.entry(terms.predicate(head)).or_default();
+            predicate.heads.push(head);
+            predicate.rules.push((id, place as u32));
+        }
+        self.rules.push(rule);
+        id
+    }
+
+    pub fn declare_auxiliary(&mut self, predicate: Functor, auxiliary: Auxiliary) {
+        self.predicates.entry(predicate).or_default().auxiliary = Some(auxiliary);
+    }
+
+    /// Removes the rules and symbols of the current query. A query's rules define only predicates of its own.
+    pub fn withdraw_query(&mut self, terms: &Terms) {
+        for rule in self.rules.split_off(self.own_rules.take().unwrap_or(self.rules.len())) {
+            self.labels.remove(&rule.label);
+            for head in rule.heads {
+                self.predicates.remove(&terms.predicate(head));
+            }
+        }
+        self.universe.withdraw_query();
+    }
+
+    /// The id that the next rule will get.
+    pub fn next_rule(&self) -> RuleId {
+        RuleId(self.rules.len() as u32)
+    }
+
+    pub fn rule(&self, id: RuleId) -> &Rule {
+        &self.rules[id.0 as usize]
+    }
+
+    /// The rules of the program, then those of the query. Ground facts are not among them.
+    pub fn rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
+        (0..).map(RuleId).zip(&self.rules)
+    }
+
+    /// The rules of the program alone.
+    pub fn own_rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
+        self.rules().take(self.own_rules.unwrap_or(usize::MAX))
+    }
+
+    pub fn labelled(&self, label: Label) -> Option<RuleId> {
+        self.labels.get(&label).copied()
+    }
+
+    pub fn predicate(&self, functor: Functor) -> Option<&Predicate> {
+        self.predicates.get(&functor)
+    }
+
+    /// The predicates that have a fact or a rule, in no particular order.
+    pub fn predicates(&self) -> impl Iterator<Item = (Functor, &Predicate)> {
+        self.predicates.iter().map(|(&functor, predicate)| (functor, predicate))
+    }
+
+    pub fn auxiliary(&self, functor: Functor) -> Option<&Auxiliary> {
+        self.predicate(functor)?.auxiliary.as_ref()
+    }
+
+    /// Whether the atom is one that the user has no name for.
+    pub fn is_made_up(&self, terms: &Terms, atom: Term) -> bool {
+        terms.kind(terms.predicate(atom)) == Kind::Internal
+    }
+
+    /// Whether the predicate has a rule other than a ground fact.
+    pub fn is_derived(&self, functor: Functor) -> bool {
+        self.predicate(functor).is_some_and(|predicate| !predicate.rules.is_empty())
+    }
+
+    /// Whether some statement is just this atom.
+    pub fn has_fact(&self, terms: &Terms, atom: Term) -> bool {
+        terms.is_ground(atom)
+            && self.predicate(terms.predicate(atom)).is_some_and(|predicate| predicate.facts.covers(terms, atom))
+    }
+
+    pub fn statement_count(&self) -> u32 {
+        self.statements.len() as u32
+    }
+
+    fn statement(&self, number: u32) -> Option<&Statement> {
+        self.statements.get(number.checked_sub(1)? as usize)
+    }
+
+    /// Where a statement stands; `None` for the query.
+    pub fn span(&self, statement: u32) -> Option<Span> {
+        self.statement(statement).map(|statement| statement.span)
+    }
+
+    /// Whether the statement has a fact or a rule.
+    pub fn has_statement(&self, number: u32) -> bool {
+        self.statement(number).is_some_and(|statement| statement.parts > 0)
+    }
+
+    /// The atom of a statement that is a ground fact.
+    pub fn fact(&self, label: Label) -> Option<Term> {
+        self.statement(label.statement).filter(|_| label.part == 0)?.fact
+    }
+
+    /// The label of the first statement that is just this atom.
+    pub fn label_of_fact(&self, atom: Term) -> Option<Label> {
+        let statements = self.fact_statements.get_or_init(|| {
+            let numbered = self.statements.iter().enumerate().rev();
+            numbered.filter_map(|(index, statement)| Some((statement.fact?, index as u32 + 1))).collect()
+        });
+        statements.get(&atom).map(|&statement| Label { statement, part: 0 })
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.sources[span.source as usize].text[span.start as usize..span.end as usize]
+    }
+}

@@ -1,0 +1,208 @@
+//! Rules and queries of the core language.
+
+use std::fmt;
+
+use super::Dialect;
+use crate::term::{Comparison, Functor, Operator, Term};
+
+/// The name of the atom that the calculus gives a denial as its head.
+pub(crate) const DENIAL: &str = "denial";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct RuleId(pub u32);
+
+/// How a proof names a rule: the number of its statement, and which of that statement's core rules it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Label {
+    pub statement: u32,
+    pub part: u32,
+}
+
+impl Label {
+    /// The statement number of the query's rules.
+    pub const QUERY: u32 = 0;
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.part {
+            0 => write!(out, "{}", self.statement),
+            part => write!(out, "{}.{part}", self.statement),
+        }
+    }
+}
+
+/// A disjunction of atoms that holds if the body does. Without a head it is a denial.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rule {
+    pub heads: Vec<Term>,
+    pub body: Vec<Literal>,
+    /// The name of each variable. One that the user did not name is `_`.
+    pub variables: Vec<Box<str>>,
+    pub label: Label,
+}
+
+/// A body literal. Its terms hold no arithmetic: each operation is a literal of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Literal {
+    Positive(Term),
+    Negative(Term),
+    Compare(Comparison, Term, Term),
+    /// `result = left operator right`. For a unary operator `right` repeats `left`.
+    Compute {
+        operator: Operator,
+        result: Term,
+        left: Term,
+        right: Term,
+    },
+    /// `value` is an integer from `low` to `high`.
+    Range {
+        value: Term,
+        low: Term,
+        high: Term,
+    },
+    /// The aggregate reaches the bound, or passes it if `strict`: upward, but downward for `#min`. It is always the
+    /// whole body of the only rule of a predicate with [`Role::Threshold`].
+    Threshold {
+        aggregate: Aggregate,
+        bound: Term,
+        strict: bool,
+    },
+    /// Proposes each value that the aggregate could have. Thresholds beside it say that it has that value, so the
+    /// literal adds nothing to the rule's meaning.
+    Value {
+        aggregate: Aggregate,
+        value: Term,
+    },
+}
+
+/// A function over the true atoms `elements(Key, Weight, Rest)` whose first argument is `key`.
+///
+/// An atom of negative weight counts as if under `not`, which makes every threshold monotone in the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Aggregate {
+    pub function: Function,
+    pub elements: Functor,
+    /// The tuple of the variables that the elements share with the rule around them.
+    pub key: Term,
+    /// The elements may depend positively on the rule's head, so a negative weight is an error.
+    pub recursive: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Function {
+    Count,
+    /// Passes over weights that are not integers.
+    Sum,
+    /// Passes over weights that are not positive integers.
+    PositiveSum,
+    Min,
+    Max,
+}
+
+impl Literal {
+    /// The atom of a positive or negative literal.
+    pub fn atom(self) -> Option<Term> {
+        if let Self::Positive(atom) | Self::Negative(atom) = self { Some(atom) } else { None }
+    }
+
+    pub fn signed(atom: Term, positive: bool) -> Self {
+        if positive { Self::Positive(atom) } else { Self::Negative(atom) }
+    }
+
+    /// The opposite of a positive or negative literal.
+    pub fn complement(self) -> Option<Self> {
+        Some(Self::signed(self.atom()?, matches!(self, Self::Negative(_))))
+    }
+
+    pub fn aggregate(self) -> Option<Aggregate> {
+        if let Self::Threshold { aggregate, .. } | Self::Value { aggregate, .. } = self {
+            Some(aggregate)
+        } else {
+            None
+        }
+    }
+
+    /// The literal with each of its terms rewritten.
+    pub fn map(self, mut f: impl FnMut(Term) -> Term) -> Self {
+        match self {
+            Self::Positive(atom) => Self::Positive(f(atom)),
+            Self::Negative(atom) => Self::Negative(f(atom)),
+            Self::Compare(comparison, left, right) => Self::Compare(comparison, f(left), f(right)),
+            Self::Compute { operator, result, left, right } => {
+                Self::Compute { operator, result: f(result), left: f(left), right: f(right) }
+            }
+            Self::Range { value, low, high } => Self::Range { value: f(value), low: f(low), high: f(high) },
+            Self::Threshold { aggregate, bound, strict } => {
+                Self::Threshold { aggregate: Aggregate { key: f(aggregate.key), ..aggregate }, bound: f(bound), strict }
+            }
+            Self::Value { aggregate, value } => {
+                Self::Value { aggregate: Aggregate { key: f(aggregate.key), ..aggregate }, value: f(value) }
+            }
+        }
+    }
+
+    pub fn terms(self) -> smallvec::SmallVec<[Term; 4]> {
+        let mut terms = smallvec::SmallVec::new();
+        self.map(|term| {
+            terms.push(term);
+            term
+        });
+        terms
+    }
+}
+
+/// A predicate that stands for a piece of the user's text.
+#[derive(Clone, Debug)]
+pub(crate) struct Auxiliary {
+    pub role: Role,
+    /// How an atom of it reads in the user's own syntax; the pieces name its arguments by place.
+    pub reading: Vec<Piece>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Its one rule is `this :- not a`. Under `not` it makes `not not a`, and so a choice.
+    Complement,
+    /// A subformula: a projection, a disjunction, a counterexample to a conditional literal.
+    Formula,
+    /// The tuples of an aggregate.
+    Element,
+    /// Defined by one [`Literal::Threshold`]. It is asked only about atoms without variables.
+    Threshold,
+    /// A list predicate that Prolog programs take for granted.
+    Library,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Piece {
+    Text(String),
+    Argument(usize),
+}
+
+/// A query, lowered to the h-goal `(goal | hypotheses)` over the variables of `atom`.
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub text: String,
+    pub dialect: Dialect,
+    /// The names of the free variables in order of appearance, then of the universal ones.
+    pub variables: Vec<String>,
+    /// How many are free. Only a skeptical query without free variables has universal ones.
+    pub free: usize,
+    /// `#query(X0, X1, ...)` over all those variables. It is true exactly where the query is.
+    pub atom: Term,
+    /// The rule `atom :- goal`. Each hypothesis `h` has a rule `atom :- complement of h`.
+    pub rule: RuleId,
+    /// Positive and negative literals and comparisons, over the variables of `atom` only.
+    pub goal: Vec<Literal>,
+    /// Positive and negative literals, over the variables of `atom` only.
+    pub hypotheses: Vec<Literal>,
+    pub witness: Option<Witness>,
+}
+
+/// For a closed query `exists X, Y: F`: the auxiliary atom over X and Y that is true where F is.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub atom: Term,
+    pub variables: Vec<String>,
+}

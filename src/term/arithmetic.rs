@@ -1,0 +1,178 @@
+//! Integer arithmetic, one operation at a time. The integers are the mathematical ones, so overflow is an error.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Kind, Term, Terms, View};
+
+/// An operation on one or two integers. A unary one ignores its second operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    /// Rounds toward zero.
+    Divide,
+    /// Has the sign of the dividend.
+    Remainder,
+    /// Rounds down: Prolog's `div`.
+    FloorDivide,
+    /// Has the sign of the divisor: Prolog's `mod`.
+    Modulo,
+    /// Prolog's `/`, where a fraction would be a float.
+    ExactDivide,
+    Power,
+    Min,
+    Max,
+    And,
+    Or,
+    Xor,
+    /// The operand itself, if it is an integer.
+    Identity,
+    /// Also gives a name or compound term the other sign.
+    Negate,
+    Absolute,
+    Complement,
+}
+
+/// Why an operation has no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Undefined {
+    /// An operand is not an integer, or a divisor is zero: the rule instance does not exist.
+    #[error("an operation is undefined, so the rule instance is dropped")]
+    Operand,
+    /// The value needs more than 64 bits: an error.
+    #[error("arithmetic overflow: a value needs more than 64 bits")]
+    Overflow,
+    /// The value is not an integer: an error.
+    #[error("`/` gives a float here, and floats are not supported; use `//` to round")]
+    Fraction,
+}
+
+impl Operator {
+    pub fn is_unary(self) -> bool {
+        matches!(self, Self::Identity | Self::Negate | Self::Absolute | Self::Complement)
+    }
+
+    /// The operation that a Prolog term with this name and arity stands for under `is`.
+    pub fn from_prolog(name: &str, arity: usize) -> Option<Self> {
+        Some(match (name, arity) {
+            ("+", 2) => Self::Add,
+            ("-", 2) => Self::Subtract,
+            ("*", 2) => Self::Multiply,
+            ("//", 2) => Self::Divide,
+            ("rem", 2) => Self::Remainder,
+            ("div", 2) => Self::FloorDivide,
+            ("mod", 2) => Self::Modulo,
+            ("/", 2) => Self::ExactDivide,
+            ("**" | "^", 2) => Self::Power,
+            ("min", 2) => Self::Min,
+            ("max", 2) => Self::Max,
+            ("/\\", 2) => Self::And,
+            ("\\/", 2) => Self::Or,
+            ("xor", 2) => Self::Xor,
+            ("+", 1) => Self::Identity,
+            ("-", 1) => Self::Negate,
+            ("abs", 1) => Self::Absolute,
+            ("\\", 1) => Self::Complement,
+            _ => return None,
+        })
+    }
+
+    pub fn on_integers(self, x: i64, y: i64) -> Result<i64, Undefined> {
+        let (x, y) = (i128::from(x), i128::from(y));
+        let value = match self {
+            Self::Divide | Self::Remainder | Self::FloorDivide | Self::Modulo | Self::ExactDivide if y == 0 => {
+                return Err(Undefined::Operand);
+            }
+            Self::ExactDivide if x % y != 0 => return Err(Undefined::Fraction),
+            Self::Add => x + y,
+            Self::Subtract => x - y,
+            Self::Multiply => x * y,
+            Self::Divide | Self::ExactDivide => (x as i64).checked_div(y as i64).map_or(-x, i128::from),
+            Self::Remainder => (x as i64).wrapping_rem(y as i64).into(),
+            Self::FloorDivide => (x - (x % y + y) % y) / y,
+            Self::Modulo => (x % y + y) % y,
+            Self::Power if y < 0 && x == 0 => return Err(Undefined::Operand),
+            Self::Power if y < 0 => 0,
+            Self::Power if x.abs() <= 1 && y > 0 => x.pow(2 + (y % 2) as u32),
+            Self::Power => u32::try_from(y).ok().and_then(|y| x.checked_pow(y)).ok_or(Undefined::Overflow)?,
+            Self::Min => x.min(y),
+            Self::Max => x.max(y),
+            Self::And => x & y,
+            Self::Or => x | y,
+            Self::Xor => x ^ y,
+            Self::Identity => x,
+            Self::Negate => -x,
+            Self::Absolute => x.abs(),
+            Self::Complement => !x,
+        };
+        i64::try_from(value).map_err(|_| Undefined::Overflow)
+    }
+}
+
+impl Terms {
+    /// The value of an operation on ground terms. As in Prolog, an operand can be an expression such as `1 + 2`.
+    pub fn compute(&mut self, operator: Operator, left: Term, right: Term) -> Result<Term, Undefined> {
+        if let (Operator::Negate, View::Apply(functor, arguments)) = (operator, self.view(left)) {
+            let opposite = match self.kind(functor) {
+                Kind::Name => Kind::Negated,
+                Kind::Negated => Kind::Name,
+                _ => return Err(Undefined::Operand),
+            };
+            let (name, arguments) = (self.name(functor).to_owned(), arguments.to_vec());
+            return Ok(self.build(&name, opposite, &arguments));
+        }
+        let x = self.evaluate(left)?;
+        let y = if operator.is_unary() { 0 } else { self.evaluate(right)? };
+        Ok(self.integer(operator.on_integers(x, y)?))
+    }
+
+    fn evaluate(&self, root: Term) -> Result<i64, Undefined> {
+        if let Some(value) = self.as_integer(root) {
+            return Ok(value);
+        }
+        let mut values = FxHashMap::<Term, i64>::default();
+        let mut stack = vec![root];
+        while let Some(&term) = stack.last() {
+            let value = match self.view(term) {
+                View::Integer(value) => value,
+                View::Apply(functor, arguments) if self.kind(functor) == Kind::Name => {
+                    let operator = Operator::from_prolog(self.name(functor), arguments.len());
+                    let operator = operator.ok_or(Undefined::Operand)?;
+                    if let Some(&open) = arguments.iter().find(|argument| !values.contains_key(argument)) {
+                        stack.push(open);
+                        continue;
+                    }
+                    let operands: SmallVec<[i64; 2]> = arguments.iter().map(|argument| values[argument]).collect();
+                    operator.on_integers(operands[0], operands[operands.len() - 1])?
+                }
+                _ => return Err(Undefined::Operand),
+            };
+            values.insert(term, value);
+            stack.pop();
+        }
+        Ok(values[&root])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Operator::*, Undefined};
+
+    #[test]
+    fn divisions_round_as_named() {
+        let values = [Divide, Remainder, FloorDivide, Modulo].map(|operator| operator.on_integers(-7, 2));
+        assert_eq!(values, [Ok(-3), Ok(-1), Ok(-4), Ok(1)]);
+        assert_eq!(ExactDivide.on_integers(7, 2), Err(Undefined::Fraction));
+        assert_eq!(Divide.on_integers(1, 0), Err(Undefined::Operand));
+    }
+
+    #[test]
+    fn overflow_is_reported() {
+        for (operator, x, y) in [(Add, i64::MAX, 1), (Divide, i64::MIN, -1), (Power, 2, 63), (Negate, i64::MIN, 0)] {
+            assert_eq!(operator.on_integers(x, y), Err(Undefined::Overflow));
+        }
+        assert_eq!(Power.on_integers(-1, i64::MAX), Ok(-1));
+    }
+}

@@ -1,0 +1,14 @@
+//! Hash-consed terms: equal terms have equal ids. Atoms are terms too, with the predicate as their functor.
+//!
+//! Nothing here recurses on the depth of a term, and shared subterms are visited once.
+
+mod arithmetic;
+mod order;
+mod store;
+mod unify;
+mod walk;
+
+pub(crate) use arithmetic::{Operator, Undefined};
+pub(crate) use order::Comparison;
+pub(crate) use store::{CONS, Functor, Kind, MAX_WEIGHT, Mark, NIL, TUPLE, Term, Terms, View};
+pub(crate) use unify::Substitution;
