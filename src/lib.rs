@@ -3,4 +3,5 @@
 mod budget;
 mod graph;
 mod program;
+mod syntax;
 mod term;

@@ -1,0 +1,168 @@
+//! Errors and warnings, with the line that they are about.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::budget::Limit;
+use crate::program::{Label, Program, Query, Source, Span};
+
+/// How many characters of a long line are shown on each side of the place.
+const CONTEXT: usize = 60;
+
+/// An error or a warning about the input. It displays with its position and the marked line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    warning: bool,
+    message: String,
+    place: Option<Box<Place>>,
+    help: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Place {
+    file: String,
+    line: usize,
+    column: usize,
+    before: String,
+    marked: String,
+    after: String,
+}
+
+impl Diagnostic {
+    pub(crate) fn error(message: impl Into<String>) -> Self {
+        Self { warning: false, message: message.into(), place: None, help: None }
+    }
+
+    pub(crate) fn warning(message: impl Into<String>) -> Self {
+        Self { warning: true, ..Self::error(message) }
+    }
+
+    pub(crate) fn at(mut self, source: &Source, span: Span) -> Self {
+        let (line, column) = source.position(span.start);
+        let (head, tail) = source.text.split_at(span.start as usize);
+        let before: Vec<_> = head.chars().rev().take_while(|&c| c != '\n').take(CONTEXT).collect();
+        let rest: String = tail.chars().take_while(|&c| c != '\n').take(2 * CONTEXT).collect();
+        let (marked, after) = rest.split_at(rest.len().min((span.end - span.start) as usize));
+        let before = if column > CONTEXT + 1 { "..." } else { "" }.chars().chain(before.into_iter().rev()).collect();
+        let (file, marked, after) = (source.name.clone(), marked.to_owned(), after.to_owned());
+        self.place = Some(Box::new(Place { file, line, column, before, marked, after }));
+        self
+    }
+
+    /// Places it in a file of which only this line is at hand.
+    pub(crate) fn at_line(self, file: &str, line: usize, column: usize, text: &str) -> Self {
+        let start = text.char_indices().nth(column - 1).map_or(text.len(), |found| found.0) as u32;
+        let mut placed =
+            self.at(&Source::new(file.into(), text.into(), Default::default()), Span { source: 0, start, end: start });
+        placed.place.iter_mut().for_each(|place| place.line = line);
+        placed
+    }
+
+    /// Places it at the statement that a rule comes from, which can be the query.
+    pub(crate) fn at_statement(self, program: &Program, label: Label, query: &Query) -> Self {
+        match program.span(label.statement) {
+            Some(span) => self.at(&program.sources[span.source as usize], span),
+            None => self.at(
+                &Source::query(&query.text, query.dialect),
+                Span { source: 0, start: 0, end: query.text.len() as u32 },
+            ),
+        }
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// What is wrong, without the position.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The file, line and column that it is about. Lines and columns count from 1.
+    pub fn position(&self) -> Option<(&str, usize, usize)> {
+        self.place.as_ref().map(|place| (place.file.as_str(), place.line, place.column))
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((file, line, column)) = self.position() {
+            write!(out, "{}:{line}:{column}: ", printable(file))?;
+        }
+        write!(out, "{}: {}", if self.warning { "warning" } else { "error" }, printable(&self.message))?;
+        if let Some(place) = &self.place {
+            let [before, marked, after] = [&place.before, &place.marked, &place.after]
+                .map(|text| printable(&text.replace('\t', " ")).into_owned());
+            let (number, indent) = (place.line.to_string(), " ".repeat(before.chars().count()));
+            write!(out, "\n {number} | {before}{marked}{after}")?;
+            write!(out, "\n {} | {indent}{}", " ".repeat(number.len()), "^".repeat(marked.chars().count().max(1)))?;
+        }
+        self.help.iter().try_for_each(|help| write!(out, "\n help: {}", printable(help)))
+    }
+}
+
+/// The text with its control characters spelt out, so that it cannot steer a terminal.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let steers = |c: char| c.is_control() && c != '\n' && c != '\t';
+    if !text.contains(steers) {
+        return text.into();
+    }
+    text.chars().map(|c| if steers(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
+}
+
+/// Why input was not read.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    Invalid(Vec<Diagnostic>),
+    Limit(Limit),
+}
+
+impl From<Limit> for Failure {
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Invalid(vec![diagnostic])
+    }
+}
+
+/// A mistake in a statement, before the line that it is on has been looked up.
+#[derive(Debug)]
+pub(super) enum Mistake {
+    At(Span, Diagnostic),
+    Limit(Limit),
+}
+
+impl From<Limit> for Mistake {
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}
+
+impl Mistake {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self::At(span, Diagnostic::error(message))
+    }
+
+    pub fn with_help(span: Span, message: impl Into<String>, help: &str) -> Self {
+        Self::At(span, Diagnostic::error(message).help(help))
+    }
+
+    /// A construct that would change the program's meaning, with what to write instead.
+    pub fn unsupported(span: Span, what: &str, instead: &str) -> Self {
+        Self::with_help(span, format!("{what} is not supported"), instead)
+    }
+
+    pub fn locate(self, source: &Source) -> Failure {
+        match self {
+            Self::At(span, diagnostic) => diagnostic.at(source, span).into(),
+            Self::Limit(limit) => limit.into(),
+        }
+    }
+}
+
+pub(super) type Parsed<T> = Result<T, Mistake>;

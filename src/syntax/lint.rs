@@ -1,0 +1,88 @@
+//! Warnings about likely slips.
+
+use rustc_hash::FxHashSet;
+
+use super::Diagnostic;
+use super::parser::Scope;
+use super::tree::{Formula, Head, Shape};
+use crate::program::{Program, Span};
+use crate::term::{Functor, Kind, Terms};
+
+/// The spans of the outermost negated atoms and formulas.
+fn negations(formula: &Formula, spans: &mut Vec<Span>) {
+    match &formula.shape {
+        Shape::Not(inner) if !matches!(inner.shape, Shape::Compare(..)) && !inner.has_elements() => {
+            spans.push(formula.span)
+        }
+        _ => formula.parts().into_iter().for_each(|part| negations(part, spans)),
+    }
+}
+
+/// Singleton variables, and variables that occur only under `not`.
+pub(super) fn variables(scope: &Scope, head: &Head, body: &Formula) -> Vec<(Span, Diagnostic)> {
+    let (mut negated, mut bound, mut found) = (Vec::new(), FxHashSet::default(), Vec::new());
+    negations(body, &mut negated);
+    body.collect(false, &mut Default::default(), &mut bound);
+    let is_chosen =
+        |at: &Span| matches!(head, Head::Choice(choice) if choice.guards.is_empty() && at.end <= choice.span.end);
+    let is_negated = |at: &Span| {
+        let before = negated.partition_point(|span| span.start <= at.start);
+        before > 0 && at.end <= negated[before - 1].end
+    };
+    for (number, variable) in (0..).zip(&scope.variables) {
+        let (name, Some(&first)) = (&variable.name, variable.occurrences.first()) else { continue };
+        if name.starts_with('_') {
+            continue;
+        }
+        if variable.occurrences.iter().all(is_negated) && !bound.contains(&crate::term::Term::variable(number)) {
+            let help = format!(
+                "the rule applies if there is any {name} for which that holds; `_` would say that there is none"
+            );
+            found.push((first, Diagnostic::warning(format!("the variable {name} occurs only under `not`")).help(help)));
+        } else if variable.occurrences.len() == 1 && !is_chosen(&first) {
+            let warning = Diagnostic::warning(format!("the variable {name} occurs only once"));
+            found.push((first, warning.help("if that is meant, write `_`")));
+        }
+    }
+    found
+}
+
+/// `name/arity`.
+pub(crate) fn signature(terms: &Terms, predicate: Functor) -> String {
+    let sign = if terms.kind(predicate) == Kind::Negated { "-" } else { "" };
+    format!("{sign}{}/{}", terms.name(predicate), terms.arity(predicate))
+}
+
+/// The warning for a predicate without rules, which suggests a defined one with a near name or another arity.
+pub(super) fn undefined(terms: &Terms, program: &Program, predicate: Functor) -> Diagnostic {
+    let name = terms.name(predicate);
+    let allowed = (name.len() / 3).min(2);
+    let candidates =
+        program.predicates().filter(|(_, defined)| defined.auxiliary.is_none()).filter_map(|(other, _)| {
+            let near = terms.name(other).len().abs_diff(name.len()) <= allowed && name.len() < 100;
+            let distance =
+                Some(edit_distance(name, near.then(|| terms.name(other))?)).filter(|&distance| distance <= allowed)?;
+            Some((distance, terms.arity(other).abs_diff(terms.arity(predicate)), other))
+        });
+    let warning = Diagnostic::warning(format!("{} has no rule, so it is always false", signature(terms, predicate)));
+    match candidates.min() {
+        Some((_, _, other)) => warning.help(format!("did you mean {}?", signature(terms, other))),
+        None => warning,
+    }
+}
+
+/// Insertions, deletions, replacements and swaps of neighbours.
+fn edit_distance(left: &str, right: &str) -> usize {
+    let (left, right) = (left.as_bytes(), right.as_bytes());
+    let mut table: Vec<Vec<_>> = (0..=left.len()).map(|i| (i..=i + right.len()).collect()).collect();
+    for i in 1..=left.len() {
+        for j in 1..=right.len() {
+            let replaced = table[i - 1][j - 1] + usize::from(left[i - 1] != right[j - 1]);
+            table[i][j] = replaced.min(table[i - 1][j] + 1).min(table[i][j - 1] + 1);
+            if i > 1 && j > 1 && (left[i - 1], left[i - 2]) == (right[j - 2], right[j - 1]) {
+                table[i][j] = table[i][j].min(table[i - 2][j - 2] + 1);
+            }
+        }
+    }
+    table[left.len()][right.len()]
+}

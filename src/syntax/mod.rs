@@ -1,0 +1,33 @@
+//! Text to programs and queries, and terms back to text.
+//!
+//! `lexer` cuts a statement into tokens, `parser` and its dialects nest them into the `tree` of a statement, and
+//! `lower` turns that into rules of the core language. `load` drives all this over files.
+
+mod asp;
+mod constants;
+mod decode;
+mod diagnostic;
+mod formula;
+mod instance;
+mod lexer;
+mod library;
+mod link;
+mod lint;
+mod load;
+mod lower;
+mod operators;
+mod parser;
+mod plain_fact;
+mod pose;
+mod print;
+mod prolog;
+mod terms;
+mod tree;
+
+pub(crate) use decode::Input;
+pub use diagnostic::Diagnostic;
+pub(crate) use diagnostic::{Failure, printable};
+pub(crate) use lint::signature;
+pub(crate) use load::{LoadOptions, Loaded, load, squeezed};
+pub(crate) use pose::Reading;
+pub(crate) use print::{CUT_MARK, Names, Printer};

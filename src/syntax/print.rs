@@ -1,0 +1,320 @@
+//! Terms, literals and rules in the user's own spelling. An auxiliary atom prints as the text that it stands for.
+
+use std::fmt::Write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::operators::Operators;
+use crate::program::{DENIAL, Dialect, Label, Literal, Piece, Program, Role};
+use crate::term::{CONS, Comparison, Kind, NIL, Operator, TUPLE, Term, Terms, View};
+
+/// Ends the text of a term that was too large to print.
+pub(crate) const CUT_MARK: &str = "... (cut short)";
+/// A term is cut short if it prints as this many symbols more than a fixed multiple of its distinct subterms.
+const SYMBOLS: usize = 1 << 20;
+const KEPT_BYTES: usize = 1000;
+const BRIEF_BYTES: usize = 160;
+/// The priority of an argument.
+const ARGUMENT: u32 = 999;
+
+/// The names of variables and parameters.
+pub(crate) type Names = FxHashMap<Term, String>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Printer<'a> {
+    pub terms: &'a Terms,
+    pub program: &'a Program,
+    pub dialect: Dialect,
+    pub names: Option<&'a Names>,
+    is_brief: bool,
+}
+
+enum Task<'a> {
+    Term(Term, u32),
+    Text(&'a str),
+    /// What follows an item of a list.
+    Tail(Term),
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(terms: &'a Terms, program: &'a Program, dialect: Dialect) -> Self {
+        Self { terms, program, dialect, names: None, is_brief: false }
+    }
+
+    pub fn with_names(self, names: &'a Names) -> Self {
+        Self { names: Some(names), ..self }
+    }
+
+    /// Shortens every long term, for text that is only for reading.
+    pub fn brief(self) -> Self {
+        Self { is_brief: true, ..self }
+    }
+
+    pub fn without_names(self) -> Self {
+        Self { names: None, ..self }
+    }
+
+    pub fn term(&self, root: Term) -> String {
+        let (mut out, mut tasks) = (String::new(), vec![Task::Term(root, ARGUMENT)]);
+        let (mut printed, mut allowed) = (0, SYMBOLS);
+        while let Some(task) = tasks.pop() {
+            printed += 1;
+            if self.is_brief && out.len() > BRIEF_BYTES {
+                return out + "...";
+            }
+            if printed == SYMBOLS {
+                allowed += 64 * self.distinct_subterms(root);
+            }
+            if printed > allowed {
+                out.truncate(out.floor_char_boundary(KEPT_BYTES));
+                return out + CUT_MARK;
+            }
+            match task {
+                Task::Text(text) => out.push_str(text),
+                Task::Term(term, priority) => self.open(term, priority, &mut out, &mut tasks),
+                Task::Tail(tail) => match self.shape(tail) {
+                    Some((CONS, &[item, rest])) => {
+                        tasks.extend([Task::Tail(rest), Task::Term(item, ARGUMENT), Task::Text(",")])
+                    }
+                    Some((NIL, [])) => out.push(']'),
+                    _ => tasks.extend([Task::Text("]"), Task::Term(tail, ARGUMENT), Task::Text("|")]),
+                },
+            }
+        }
+        out
+    }
+
+    fn distinct_subterms(&self, root: Term) -> usize {
+        let (mut seen, mut stack) = (FxHashSet::default(), vec![root]);
+        while let Some(term) = stack.pop() {
+            stack.extend(self.terms.arguments(term).iter().filter(|&&argument| seen.insert(argument)));
+        }
+        seen.len() + self.terms.arguments(root).len()
+    }
+
+    fn shape(&self, term: Term) -> Option<(&'a str, &'a [Term])> {
+        let functor = self.terms.functor_of(term).filter(|&functor| self.terms.kind(functor) == Kind::Name)?;
+        Some((self.terms.name(functor), self.terms.arguments(term)))
+    }
+
+    /// Prints the start of a term, and leaves the rest as tasks.
+    fn open(&self, term: Term, priority: u32, out: &mut String, tasks: &mut Vec<Task<'a>>) {
+        let (functor, arguments) = match self.terms.view(term) {
+            View::Integer(value) if value < 0 && priority < 200 => {
+                return out.extend(["(", itoa::Buffer::new().format(value), ")"]);
+            }
+            View::Integer(value) => return out.push_str(itoa::Buffer::new().format(value)),
+            View::Variable(number) | View::Parameter(number) => {
+                return match self.names.and_then(|names| names.get(&term)) {
+                    Some(name) => out.push_str(name),
+                    None => _ = write!(out, "_{}{}", char::from(b'A' + (number % 26) as u8), suffix(number / 26)),
+                };
+            }
+            View::Apply(functor, arguments) => (functor, arguments),
+        };
+        let (name, kind) = (self.terms.name(functor), self.terms.kind(functor));
+        let infix = Operators::default().infix(Dialect::Prolog, name).filter(|_| self.dialect == Dialect::Prolog);
+        let mut closer = ")";
+        match (kind, name, arguments, infix) {
+            (Kind::String, ..) => return quote(name, '"', out),
+            (Kind::Name, CONS, &[item, rest], _) => {
+                out.push('[');
+                return tasks.extend([Task::Tail(rest), Task::Term(item, ARGUMENT)]);
+            }
+            (Kind::Name, _, &[left, right], Some(fixity)) => {
+                let bracketed = fixity.priority > priority;
+                let gap = if name.starts_with(char::is_alphabetic) || self.starts_with_sign(right) { " " } else { "" };
+                out.push_str(if bracketed { "(" } else { "" });
+                tasks.extend([Task::Text(if bracketed { ")" } else { "" }), Task::Term(right, fixity.right)]);
+                return tasks.extend([
+                    Task::Text(gap),
+                    Task::Text(name),
+                    Task::Text(gap),
+                    Task::Term(left, fixity.left),
+                ]);
+            }
+            (Kind::Name, TUPLE, [], _) if self.dialect == Dialect::Asp => out.push_str("()"),
+            (Kind::Name, TUPLE, [_], _) => closer = ",)",
+            (Kind::Name, TUPLE, [_, ..], _) => {}
+            (Kind::Internal, ..) => _ = write!(out, "#{name}"),
+            _ => {
+                out.push_str(if kind == Kind::Negated { "-" } else { "" });
+                if self.is_bare(name) { out.push_str(name) } else { quote(name, '\'', out) }
+            }
+        }
+        if !arguments.is_empty() {
+            out.push('(');
+            for (place, &argument) in arguments.iter().rev().enumerate() {
+                tasks.extend([Task::Text(if place == 0 { closer } else { "," }), Task::Term(argument, ARGUMENT)]);
+            }
+        }
+    }
+
+    /// Whether the term's text could run together with an operator before it.
+    fn starts_with_sign(&self, term: Term) -> bool {
+        self.terms.as_integer(term).is_some_and(|value| value < 0)
+            || self.shape(term).is_some_and(|(name, arguments)| arguments.len() != 2 && is_symbolic(name))
+    }
+
+    fn is_bare(&self, name: &str) -> bool {
+        let asp = self.dialect == Dialect::Asp;
+        let word = if asp { name.trim_start_matches('_') } else { name };
+        let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '\'' && asp || c.is_alphanumeric();
+        name == NIL
+            || !asp && is_symbolic(name)
+            || word.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase()) && word.chars().all(is_letter)
+    }
+
+    /// The pieces with each argument filled in.
+    pub fn fill(&self, pieces: &[Piece], arguments: &[Term]) -> String {
+        let piece = |piece: &Piece| match piece {
+            Piece::Text(text) => text.clone(),
+            Piece::Argument(place) => arguments.get(*place).map(|&argument| self.term(argument)).unwrap_or_default(),
+        };
+        pieces.iter().map(piece).collect()
+    }
+
+    pub fn atom(&self, atom: Term) -> String {
+        let (predicate, arguments) = (self.terms.predicate(atom), self.terms.arguments(atom));
+        match (self.program.auxiliary(predicate), arguments) {
+            (Some(auxiliary), &[_, weight, rest]) if auxiliary.role == Role::Element => match self.shape(rest) {
+                Some((TUPLE, items)) => {
+                    let tuple: Vec<_> = [weight].iter().chain(items).map(|&item| self.term(item)).collect();
+                    format!("the tuple ({}) counts", tuple.join(","))
+                }
+                _ => {
+                    "not ".repeat(self.terms.as_integer(weight).map_or(0, |nots| nots.clamp(0, 2) as usize))
+                        + &self.term(rest)
+                }
+            },
+            (Some(auxiliary), _) if auxiliary.role == Role::Complement => match self.complemented(atom) {
+                Some(text) => format!("not {text}"),
+                None => self.fill(&auxiliary.reading, arguments),
+            },
+            (Some(auxiliary), _) if auxiliary.role != Role::Library => self.fill(&auxiliary.reading, arguments),
+            _ => match (self.terms.functor_of(atom).map(|f| (self.terms.kind(f), self.terms.name(f))), arguments) {
+                (Some((Kind::Internal, DENIAL)), [label, ..]) => {
+                    let statement = self.terms.as_integer(*label).unwrap_or_default() as u32;
+                    let values: Vec<_> = arguments.iter().skip(2).map(|&value| self.term(value)).collect();
+                    let values = if values.is_empty() { String::new() } else { format!(" for {}", values.join(",")) };
+                    format!("<the denial at {} fires{values}>", self.place(Label { statement, part: 0 }))
+                }
+                (Some((Kind::Internal, "query")), _) => "the query".into(),
+                _ => self.term(atom),
+            },
+        }
+    }
+
+    /// For an atom that stands for `not a`: the text of `a`.
+    fn complemented(&self, atom: Term) -> Option<String> {
+        let rule = self.program.rule(self.program.predicate(self.terms.predicate(atom))?.rules.first()?.0);
+        let [Literal::Negative(inner)] = rule.body[..] else { return None };
+        let values = self.terms.arguments(rule.heads[0]).iter().zip(self.terms.arguments(atom));
+        let names: Names = values.map(|(&variable, &value)| (variable, self.term(value))).collect();
+        Some(Printer { names: Some(&names), ..*self }.atom(inner))
+    }
+
+    pub fn literal(&self, literal: Literal) -> String {
+        let prolog = self.dialect == Dialect::Prolog;
+        match literal {
+            Literal::Positive(atom) => self.atom(atom),
+            Literal::Negative(atom) => {
+                let text = self.atom(atom);
+                let role = self.program.auxiliary(self.terms.predicate(atom)).map(|auxiliary| auxiliary.role);
+                let compound = matches!(role, Some(Role::Formula | Role::Threshold)) && text.contains(' ');
+                match text.strip_prefix("not (").and_then(|inner| inner.strip_suffix(')')) {
+                    Some(inner) if inner.contains(':') => inner.into(),
+                    _ if compound && !is_bracketed(&text) => format!("not ({text})"),
+                    _ => format!("not {text}"),
+                }
+            }
+            Literal::Compare(comparison, left, right) => {
+                let symbol = match comparison {
+                    Comparison::Unequal if prolog => "\\=",
+                    Comparison::AtMost if prolog => "=<",
+                    _ => comparison.symbol(),
+                };
+                format!("{} {symbol} {}", self.term(left), self.term(right))
+            }
+            Literal::Compute { operator, result, left, right } => {
+                let operation = operation(operator, &self.term(left), &self.term(right), prolog);
+                format!("{} {} {operation}", self.term(result), if prolog { "is" } else { "=" })
+            }
+            Literal::Range { value, low, high } => {
+                format!("{} = {}..{}", self.term(value), self.term(low), self.term(high))
+            }
+            Literal::Threshold { bound, .. } => format!("the aggregate reaches {}", self.term(bound)),
+            Literal::Value { value, .. } => format!("the aggregate can be {}", self.term(value)),
+        }
+    }
+
+    /// `file:line`.
+    pub fn place(&self, label: Label) -> String {
+        self.program.span(label.statement).map_or("the query".into(), |span| {
+            let source = &self.program.sources[span.source as usize];
+            format!("{}:{}", source.name, source.line(span.start))
+        })
+    }
+
+    /// The statement as the user wrote it, on one line, and shortened if it is very long.
+    pub fn statement(&self, label: Label) -> String {
+        let text = self.program.span(label.statement).map_or("", |span| self.program.text(span));
+        let kept = &text[..text.floor_char_boundary(BRIEF_BYTES)];
+        let lines: Vec<_> = kept.lines().map(str::trim).collect();
+        lines.join(" ") + if kept.len() < text.len() { "..." } else { "" }
+    }
+}
+
+fn is_bracketed(text: &str) -> bool {
+    let mut depth = 0;
+    let closer = text.bytes().position(|byte| {
+        depth += i64::from(byte == b'(') - i64::from(byte == b')');
+        depth == 0
+    });
+    closer == Some(text.len() - 1)
+}
+
+fn is_symbolic(name: &str) -> bool {
+    !name.is_empty() && name.chars().all(|c| "+-*/\\^<>=~:?@#&$".contains(c))
+}
+
+fn suffix(number: u32) -> String {
+    if number == 0 { String::new() } else { number.to_string() }
+}
+
+fn quote(text: &str, mark: char, out: &mut String) {
+    out.push(mark);
+    for c in text.chars() {
+        match c {
+            '\n' => out.push_str("\\n"),
+            _ if c == mark || c == '\\' => out.extend(['\\', c]),
+            _ => out.push(c),
+        }
+    }
+    out.push(mark);
+}
+
+fn operation(operator: Operator, left: &str, right: &str, prolog: bool) -> String {
+    let spellings = match operator {
+        Operator::Identity => return left.into(),
+        Operator::Negate => return format!("-({left})"),
+        Operator::Absolute if prolog => return format!("abs({left})"),
+        Operator::Absolute => return format!("|{left}|"),
+        Operator::Complement => return format!("{}({left})", if prolog { '\\' } else { '~' }),
+        Operator::Min => return format!("min({left},{right})"),
+        Operator::Max => return format!("max({left},{right})"),
+        Operator::Add => ["+"; 2],
+        Operator::Subtract => ["-"; 2],
+        Operator::Multiply => ["*"; 2],
+        Operator::Divide => ["/", "//"],
+        Operator::Remainder => ["\\", "rem"],
+        Operator::FloorDivide => ["div"; 2],
+        Operator::Modulo => ["mod"; 2],
+        Operator::ExactDivide => ["/"; 2],
+        Operator::Power => ["**"; 2],
+        Operator::And => ["&", "/\\"],
+        Operator::Or => ["?", "\\/"],
+        Operator::Xor => ["^", "xor"],
+    };
+    format!("{left} {} {right}", spellings[usize::from(prolog)])
+}

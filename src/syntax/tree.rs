@@ -1,0 +1,159 @@
+//! Statements as the user wrote them, in either dialect.
+//!
+//! Terms are already plain: each operation, interval and pool is a variable with a [`Definition`].
+
+use crate::program::{Function, Literal, Piece, Span};
+use crate::term::{Comparison, Functor, Operator, Term};
+
+#[derive(Clone, Debug)]
+pub(super) enum Definition {
+    Compute(Operator, Term, Term),
+    Range(Term, Term),
+    Pool(Vec<Term>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Variable {
+    pub name: Box<str>,
+    pub definition: Option<Definition>,
+    pub occurrences: Vec<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Formula {
+    pub shape: Shape,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Shape {
+    Atom(Term),
+    Compare(Comparison, Term, Term),
+    Not(Box<Formula>),
+    /// True if empty.
+    And(Vec<Formula>),
+    /// False if empty.
+    Or(Vec<Formula>),
+    /// `conclusion :- hypotheses`, in queries only.
+    If(Box<Formula>, Box<Formula>),
+    Exists(Vec<Term>, Box<Formula>),
+    /// `literal : condition`.
+    Conditional(Box<Formula>, Box<Formula>),
+    Aggregate(Aggregate),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Aggregate {
+    pub function: Function,
+    pub elements: Vec<Element>,
+    /// Each reads `aggregate comparison term`.
+    pub guards: Vec<(Comparison, Term)>,
+    /// The aggregate without its guards.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Element {
+    /// In plain braces there is no tuple, and the literal itself is counted.
+    pub tuple: Option<Vec<Term>>,
+    pub literal: Option<Formula>,
+    pub condition: Formula,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Head {
+    Disjunction(Vec<Formula>),
+    Choice(Aggregate),
+}
+
+pub(super) enum Statement {
+    Rule(Head, Formula),
+    /// The query's text, without `?-` or the stop.
+    Query(Span),
+    /// A constant's name, its value, and the text of its value.
+    Constant(String, Term, Span),
+    Show(Vec<Functor>),
+    ShowTerm(Term, Formula),
+    Defined(Vec<Functor>),
+    Include(String, Span),
+    Template(Literal, Vec<Piece>),
+    /// A directive that changes no meaning.
+    Nothing,
+}
+
+impl Formula {
+    pub fn new(shape: Shape, span: Span) -> Self {
+        Self { shape, span }
+    }
+
+    pub fn negated(self) -> Self {
+        let span = self.span;
+        Self::new(Shape::Not(Box::new(self)), span)
+    }
+
+    pub fn all(mut parts: Vec<Self>, span: Span) -> Self {
+        if parts.len() == 1 { parts.remove(0) } else { Self::new(Shape::And(parts), span) }
+    }
+
+    pub fn exists(self, variables: Vec<Term>) -> Self {
+        let span = self.span;
+        if variables.is_empty() { self } else { Self::new(Shape::Exists(variables, Box::new(self)), span) }
+    }
+
+    /// The conjuncts, with nested conjunctions flattened.
+    pub fn conjuncts(&self) -> Vec<&Self> {
+        match &self.shape {
+            Shape::And(parts) => parts.iter().flat_map(Self::conjuncts).collect(),
+            _ => vec![self],
+        }
+    }
+
+    /// The formulas directly inside this one.
+    pub fn parts(&self) -> Vec<&Self> {
+        match &self.shape {
+            Shape::Atom(_) | Shape::Compare(..) => Vec::new(),
+            Shape::Not(inner) | Shape::Exists(_, inner) => vec![inner],
+            Shape::And(parts) | Shape::Or(parts) => parts.iter().collect(),
+            Shape::If(first, second) | Shape::Conditional(first, second) => vec![first, second],
+            Shape::Aggregate(aggregate) => aggregate.parts(),
+        }
+    }
+
+    /// Visits each atom with its span and whether it is under no `not`.
+    pub fn visit_atoms(&self, positive: bool, visit: &mut impl FnMut(Term, Span, bool)) {
+        match &self.shape {
+            Shape::Atom(atom) => visit(*atom, self.span, positive),
+            Shape::Not(inner) => inner.visit_atoms(false, visit),
+            _ => self.parts().into_iter().for_each(|part| part.visit_atoms(positive, visit)),
+        }
+    }
+
+    /// Whether it has an aggregate or a conditional literal.
+    pub fn has_elements(&self) -> bool {
+        matches!(self.shape, Shape::Aggregate(_) | Shape::Conditional(..))
+            || self.parts().into_iter().any(Self::has_elements)
+    }
+}
+
+impl Aggregate {
+    pub fn parts(&self) -> Vec<&Formula> {
+        self.elements.iter().flat_map(|element| element.literal.iter().chain([&element.condition])).collect()
+    }
+}
+
+impl Head {
+    /// Each head literal, and the condition that it has if any.
+    pub fn literals(&self) -> Vec<(&Formula, Option<&Formula>)> {
+        match self {
+            Self::Choice(choice) => {
+                choice.elements.iter().filter_map(|e| Some((e.literal.as_ref()?, Some(&e.condition)))).collect()
+            }
+            Self::Disjunction(literals) => (literals.iter())
+                .map(|literal| match &literal.shape {
+                    Shape::Conditional(literal, condition) => (&**literal, Some(&**condition)),
+                    _ => (literal, None),
+                })
+                .collect(),
+        }
+    }
+}
