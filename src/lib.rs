@@ -1,7 +1,9 @@
 //! A theorem prover for answer set programs with function symbols.
 
 mod budget;
+mod calculus;
 mod graph;
 mod program;
+mod proof;
 mod syntax;
 mod term;

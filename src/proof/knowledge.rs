@@ -1,0 +1,200 @@
+//! What the checker has established about every stable model: atoms that are true, and tables of the atoms that can be.
+//!
+//! Tables are sound by minimality. If the rules give nothing outside the tables from what is inside them, then the
+//! atoms of a stable model that fit a call but none of its answers would form an unfounded set.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Reason;
+use crate::calculus::Misstep;
+use crate::program::{
+    Context, Label, Literal, Oracle, Order, Partial, Relation, RuleId, Stop, Threshold, bound_arguments, join,
+};
+use crate::term::Term;
+
+#[derive(Default)]
+pub(crate) struct Knowledge {
+    /// Atoms without variables that are true.
+    pub(super) known: FxHashSet<Term>,
+    /// Whether the program's ground facts count as known. In a derivation they must be resolved like any rule.
+    pub(super) knows_facts: bool,
+    tables: FxHashMap<Term, Relation>,
+    /// The tables that are not checked yet, each with the one that it replaced.
+    unchecked: Vec<(Term, Option<Relation>)>,
+    orders: FxHashMap<(RuleId, u32, u32), Order>,
+    admitted: FxHashSet<Term>,
+}
+
+/// A join over the knowledge, which hands each instance on.
+struct Pass<'a, F> {
+    knowledge: &'a Knowledge,
+    take: F,
+}
+
+impl<F: FnMut(&mut Context, &Partial) -> Result<Option<Term>, Stop>> Oracle for Pass<'_, F> {
+    fn answers(&mut self, cx: &mut Context, call: Term) -> Result<Option<Vec<Term>>, Stop> {
+        Ok(self.knowledge.answers(cx, call))
+    }
+
+    fn is_true(&mut self, cx: &mut Context, atom: Term) -> Result<bool, Stop> {
+        Ok(self.knowledge.is_true(cx, atom))
+    }
+
+    fn complete(&mut self, cx: &mut Context, instance: &Partial) -> Result<Option<(Term, Vec<Term>)>, Stop> {
+        Ok((self.take)(cx, instance)?.map(|variable| (variable, cx.program.universe.constants().to_vec())))
+    }
+}
+
+impl Knowledge {
+    pub fn order(&mut self, cx: &Context, label: Label, place: u32, bound: u32, order: &Order) -> Result<(), Reason> {
+        let rule = cx.program.labelled(label).ok_or(Misstep::NoRule(label))?;
+        let mut sorted = order.to_vec();
+        sorted.sort_unstable();
+        if !sorted.into_iter().eq(0..cx.program.rule(rule).body.len() as u32) {
+            return Err(Reason::BadOrder);
+        }
+        self.orders.insert((rule, place, bound), order.clone());
+        Ok(())
+    }
+
+    pub fn table(&mut self, cx: &mut Context, call: Term, answers: &[Term]) {
+        let (call, mut table) = (cx.terms.canonical(call), Relation::default());
+        for &answer in
+            answers.iter().filter(|&&answer| cx.terms.predicate(answer) == cx.terms.predicate(call)).collect::<Vec<_>>()
+        {
+            table.push(cx.terms.canonical(answer));
+        }
+        let replaced = self.tables.insert(call, table);
+        self.unchecked.push((call, replaced));
+    }
+
+    /// Until they are checked, tables must not be used.
+    pub(super) fn has_unchecked_tables(&self) -> bool {
+        !self.unchecked.is_empty()
+    }
+
+    /// Checks the new tables together.
+    pub fn close(&mut self, cx: &mut Context) -> Result<(), Reason> {
+        self.check_tables(cx)?.map_or(Ok(()), |label| Err(Reason::NotClosed(label)))?;
+        self.unchecked.clear();
+        Ok(())
+    }
+
+    /// Takes back the unchecked tables.
+    pub(super) fn drop_unchecked(&mut self) {
+        while let Some((call, replaced)) = self.unchecked.pop() {
+            self.tables.remove(&call);
+            self.tables.extend(replaced.map(|table| (call, table)));
+        }
+    }
+
+    /// A rule that gives an atom outside an unchecked table, if there is one.
+    pub(super) fn check_tables(&self, cx: &mut Context) -> Result<Option<Label>, Stop> {
+        let mut culprit = None;
+        for &(call, _) in &self.unchecked {
+            let table = &self.tables[&call];
+            if table.rows().contains(&call) {
+                continue;
+            }
+            if let Some(fact) = cx.facts(call).into_iter().find(|&fact| !table.covers(cx.terms, fact)) {
+                return Ok(cx.program.label_of_fact(fact));
+            }
+            self.instances(cx, call, |cx, place, instance| {
+                let rule = cx.program.rule(instance.rule);
+                let head = instance.instance(cx.terms, rule.heads[place]);
+                let falls_short = |threshold: Threshold, cx: &mut Context| {
+                    !threshold.is_reached(|(element, positive)| positive || !self.is_true(cx, element))
+                };
+                if !table.covers(cx.terms, head)
+                    && !self.threshold(cx, instance.rule, &instance.values)?.is_some_and(|sum| falls_short(sum, cx))
+                {
+                    culprit = Some(rule.label);
+                }
+                Ok(None)
+            })?;
+        }
+        Ok(culprit)
+    }
+
+    /// Visits the rule instances with a head atom that unifies with the call, except some whose bodies cannot hold.
+    /// `take` gets the place of that atom. It can name a variable to be replaced by each constant of the universe.
+    pub(super) fn instances(
+        &self,
+        cx: &mut Context,
+        call: Term,
+        mut take: impl FnMut(&mut Context, usize, &Partial) -> Result<Option<Term>, Stop>,
+    ) -> Result<(), Stop> {
+        let Some(predicate) = cx.program.predicate(cx.terms.predicate(call)) else { return Ok(()) };
+        let (bound, mut rows) = (bound_arguments(cx.terms, call), Vec::new());
+        predicate.heads.select(cx.terms, call, |row| rows.push(row));
+        for row in rows {
+            let (rule, place) = predicate.rules[row];
+            let written = || (0..cx.program.rule(rule).body.len() as u32).collect();
+            let mut start =
+                Partial::new(cx, rule, self.orders.get(&(rule, place, bound)).cloned().unwrap_or_else(written));
+            if start.bind(cx, predicate.heads.rows()[row], call) {
+                let take = |cx: &mut Context, instance: &Partial| take(cx, place as usize, instance);
+                join(cx, start, &mut Pass { knowledge: self, take })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The sum that a threshold's rule stands for at these values, where its elements are listed.
+    pub(super) fn threshold(&self, cx: &mut Context, rule: RuleId, values: &[Term]) -> Result<Option<Threshold>, Stop> {
+        let [literal @ Literal::Threshold { .. }] = cx.program.rule(rule).body[..] else { return Ok(None) };
+        match literal.map(|term| cx.terms.instantiate(term, values)) {
+            Literal::Threshold { aggregate, bound, strict }
+                if cx.terms.is_ground(bound) && !cx.terms.has_variable(aggregate.key) =>
+            {
+                let elements =
+                    Pass { knowledge: self, take: |_: &mut Context, _: &Partial| Ok(None) }.elements(cx, aggregate)?;
+                elements.map(|elements| cx.threshold(rule, aggregate, bound, strict, &elements)).transpose()
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Candidates from the program's facts, the call's own table, or the table of its predicate's most general call.
+    fn answers(&self, cx: &mut Context, call: Term) -> Option<Vec<Term>> {
+        let predicate = cx.terms.predicate(call);
+        let relation = if cx.program.is_derived(predicate) {
+            self.tables.get(&call).or_else(|| self.tables.get(&cx.terms.most_general(predicate)))
+        } else if let Some(predicate) = cx.program.predicate(predicate) {
+            Some(&predicate.facts)
+        } else {
+            return Some(Vec::new());
+        };
+        Some(relation?.candidates(cx.terms, call))
+    }
+
+    pub(super) fn is_true(&self, cx: &Context, atom: Term) -> bool {
+        self.known.contains(&atom) || self.knows_facts && cx.program.has_fact(cx.terms, atom)
+    }
+
+    /// Whether the tables rule out an atom without variables.
+    pub(super) fn is_impossible(&self, cx: &mut Context, atom: Term) -> bool {
+        let candidates = self.answers(cx, atom);
+        let is_covered =
+            |candidates: &[Term], cx: &Context| candidates.iter().any(|&answer| cx.terms.covers(answer, atom));
+        candidates.is_some_and(|candidates| {
+            !is_covered(&candidates, cx) && !candidates.iter().any(|&answer| cx.fits(answer, atom))
+        })
+    }
+
+    /// Checks that every symbol of the term is in the universe.
+    pub(super) fn check_universe(&mut self, cx: &mut Context, root: Term) -> Result<(), Misstep> {
+        let mut stack = vec![root];
+        while let Some(term) = stack.pop() {
+            if !self.admitted.contains(&term) {
+                if !cx.program.universe.has_symbol(cx.terms, term) {
+                    self.admitted.clear();
+                    return Err(Misstep::OutsideUniverse);
+                }
+                self.admitted.extend((!cx.terms.arguments(term).is_empty()).then_some(term));
+                stack.extend(cx.terms.arguments(term));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,96 @@
+//! The lines of a proof, and the reasons for which one is rejected.
+
+use crate::calculus::{Misstep, Step};
+use crate::program::{Dialect, Label, Order, Stop};
+use crate::term::Term;
+
+pub(crate) type ClauseId = u64;
+
+/// One line. Its terms have parameters for unknowns, and only those of tables and exceptions have variables.
+/// A propositional literal is a variable's number, or minus that.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Line {
+    Query {
+        dialect: Dialect,
+        open_universe: bool,
+        text: String,
+    },
+    /// Starts a derivation for these values of the query's variables.
+    Derivation(Vec<Term>),
+    Step(Step),
+    Certificate,
+    /// The order of a rule's body for calls of the head atom at `place` that bind the arguments in `bound`.
+    Order {
+        rule: Label,
+        place: u32,
+        bound: u32,
+        order: Order,
+    },
+    /// A call, and atoms that cover its true instances.
+    Table(Term, Vec<Term>),
+    /// Checks the tables listed since the last check.
+    Closed,
+    /// An instance of a rule whose body is known to be true.
+    Fact(Label, Vec<Term>),
+    Atom(i32, Term),
+    And(i32, Vec<i32>),
+    Gate(ClauseId, Vec<i32>),
+    Rule(ClauseId, Vec<i32>, Label, Vec<Term>),
+    Unfounded(ClauseId, Vec<i32>, Vec<Term>),
+    Clause(ClauseId, Vec<i32>, Vec<ClauseId>),
+    Forget(Vec<ClauseId>),
+    /// The query holds for these values, as a fact or by a clause.
+    Holds(Vec<Term>, Option<ClauseId>),
+    /// Instances that the next answer leaves out.
+    Except(Vec<Term>),
+    /// Values of the free variables, and a ground instance of them that no exception covers.
+    Answer(Vec<Term>, Option<Vec<Term>>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Reason {
+    #[error(transparent)]
+    Misstep(#[from] Misstep),
+    #[error("this step cannot stand here")]
+    OutOfPlace,
+    #[error("the query does not fit the program: {0}")]
+    BadQuery(String),
+    #[error("the proof answers another query")]
+    OtherQuery,
+    #[error("the proof is for the {0} universe")]
+    OtherUniverse(&'static str),
+    #[error("the number of values is not that of the query's variables")]
+    ValueCount,
+    #[error("the order does not list each literal of the rule once")]
+    BadOrder,
+    #[error("a table misses an atom that rule {0} could give")]
+    NotClosed(Label),
+    #[error("variable {0} is not defined, or is defined out of turn")]
+    BadVariable(i32),
+    #[error("there is no clause {0}")]
+    NoClause(ClauseId),
+    #[error("the clause does not follow")]
+    DoesNotFollow,
+    #[error("the rule instance does not give this")]
+    RuleDoesNotApply,
+    #[error("no atom of the set is true where the clause is false")]
+    NothingToSupport,
+    #[error("the set is not unfounded: rule {0} could support it")]
+    Supported(Label),
+    #[error("the query is not shown for these values")]
+    NotShown,
+    #[error("some instances of the answer are neither proved nor excepted")]
+    Uncovered,
+    #[error("an answer with exceptions needs a ground instance that none of them covers")]
+    NoWitness,
+    #[error("the proof ends in the middle of a derivation, or without the answer that it leads to")]
+    Unfinished,
+    #[error("the proof makes no claim")]
+    NoClaim,
+}
+
+impl From<Stop> for Reason {
+    fn from(stop: Stop) -> Self {
+        Self::Misstep(stop.into())
+    }
+}

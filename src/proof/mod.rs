@@ -1,0 +1,17 @@
+//! Proofs as data, their file format, and the checker.
+//!
+//! This folder and those that it imports are all that a user must trust. The checker does no search and calls no
+//! solver. docs/proofs.md is the reference for the format.
+
+mod certificate;
+mod check;
+mod knowledge;
+mod line;
+mod read;
+mod unfounded;
+mod write;
+
+pub(crate) use check::{Case, Checker, Claim, Rejection, check};
+pub(crate) use knowledge::Knowledge;
+pub(crate) use line::{ClauseId, Line, Reason};
+pub(crate) use write::{HEADER, Writer};

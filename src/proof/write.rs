@@ -1,0 +1,207 @@
+//! Writes the text of a proof. A large term is named once by `let`, so the text is linear in the work.
+
+use std::fmt::{Display, Write};
+
+use rustc_hash::FxHashMap;
+
+use super::Line;
+use crate::calculus::Inference;
+use crate::program::{Dialect, Literal};
+use crate::syntax::Names;
+use crate::term::{CONS, Kind, NIL, TUPLE, Term, Terms, View};
+
+/// The first line of a proof, with the version of the format.
+pub(crate) const HEADER: &str = "skepsis proof 1";
+/// A term of up to this many symbols is written out wherever it occurs.
+const SPELT_OUT: u32 = 16;
+
+#[derive(Default)]
+pub(crate) struct Writer {
+    text: String,
+    /// The line being written, which comes after the `let` lines that it needs.
+    line: String,
+    shared: FxHashMap<Term, usize>,
+    /// Names for parameters. Those in one case must differ, and none may be `P` and digits.
+    pub names: Names,
+}
+
+impl Writer {
+    /// The text since the last call.
+    pub fn take(&mut self) -> String {
+        std::mem::take(&mut self.text)
+    }
+
+    pub fn len(&self) -> usize {
+        self.text.len()
+    }
+
+    pub fn line(&mut self, terms: &Terms, line: &Line) {
+        match line {
+            Line::Query { dialect, open_universe, text } => {
+                self.shared.clear();
+                self.word("query").word(if *dialect == Dialect::Prolog { "prolog" } else { "asp" });
+                self.word(if *open_universe { "open" } else { "closed" }).word("");
+                quote(text, '"', &mut self.line);
+                &mut *self
+            }
+            Line::Derivation(values) => self.word("derivation").terms(terms, values),
+            Line::Step(step) if (step.h_goal, step.literal) == (0, 0) => self.inference(terms, &step.inference),
+            Line::Step(step) => {
+                self.word("at").word(step.h_goal + 1).word(step.literal + 1).inference(terms, &step.inference)
+            }
+            Line::Certificate => self.word("certificate"),
+            Line::Order { rule, place, bound, order } => {
+                self.word("order").word(rule).word(place).word(bound).word(":").numbers(order)
+            }
+            Line::Table(call, answers) => self.word("table").terms(terms, &[*call]).section(terms, answers),
+            Line::Closed => self.word("closed"),
+            Line::Fact(label, values) => self.word("fact").word(label).section(terms, values),
+            Line::Atom(variable, atom) => self.word("atom").numbers(&[*variable]).terms(terms, &[*atom]),
+            Line::And(variable, literals) => self.word("and").numbers(&[*variable]).numbers(literals),
+            Line::Gate(id, clause) => self.word("gate").numbers(&[*id]).numbers(clause),
+            Line::Rule(id, clause, label, values) => {
+                self.word("rule").numbers(&[*id]).numbers(clause).word(":").word(label).section(terms, values)
+            }
+            Line::Unfounded(id, clause, atoms) => {
+                self.word("unfounded").numbers(&[*id]).numbers(clause).section(terms, atoms)
+            }
+            Line::Clause(id, clause, antecedents) => {
+                self.word("clause").numbers(&[*id]).numbers(clause).word(":").numbers(antecedents)
+            }
+            Line::Forget(ids) => self.word("forget").numbers(ids),
+            Line::Holds(values, None) => self.word("holds").terms(terms, values),
+            Line::Holds(values, Some(id)) => self.word("holds").terms(terms, values).word(":").word(id),
+            Line::Except(values) => self.word("except").terms(terms, values),
+            Line::Answer(values, witness) => {
+                self.word("answer").terms(terms, values).section(terms, witness.as_deref().unwrap_or_default())
+            }
+        };
+        self.text.push_str(&self.line[1..]);
+        self.text.push('\n');
+        self.line.clear();
+    }
+
+    fn inference(&mut self, terms: &Terms, inference: &Inference) -> &mut Self {
+        match inference {
+            Inference::Resolution(label, values) => {
+                self.word("resolution").word(label).section(terms, values.as_deref().unwrap_or_default())
+            }
+            Inference::Hypothesis(None) => self.word("hypothesis"),
+            Inference::Hypothesis(Some(literal)) => self.word("hypothesis").literal(terms, *literal),
+            Inference::Contradiction(literal) => self.word("contradiction").literal(terms, *literal),
+            Inference::Split(literal) => self.word("split").literal(terms, *literal),
+            Inference::Success => self.word("success"),
+            Inference::Evaluation => self.word("evaluation"),
+            Inference::Failure { atom, counter_support, unfounded } => self
+                .word("failure")
+                .terms(terms, &[*atom])
+                .word(":")
+                .terms(terms, counter_support)
+                .section(terms, unfounded),
+        }
+    }
+
+    fn word(&mut self, word: impl Display) -> &mut Self {
+        let _ = write!(self.line, " {word}");
+        self
+    }
+
+    fn numbers<T: itoa::Integer>(&mut self, numbers: &[T]) -> &mut Self {
+        for &number in numbers {
+            self.line.push(' ');
+            self.line.push_str(itoa::Buffer::new().format(number));
+        }
+        self
+    }
+
+    fn literal(&mut self, terms: &Terms, literal: Literal) -> &mut Self {
+        if let Literal::Negative(_) = literal { self.word("not") } else { self }.terms(terms, &literal.terms())
+    }
+
+    fn section(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
+        if items.is_empty() { self } else { self.word(":").terms(terms, items) }
+    }
+
+    fn terms(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
+        let mut line = std::mem::take(&mut self.line);
+        for &item in items {
+            terms.arguments(item).iter().for_each(|&argument| self.share(terms, argument));
+            line.push(' ');
+            self.spell(terms, item, &mut line);
+        }
+        self.line = line;
+        self
+    }
+
+    /// Names the term and its subterms, where they are large.
+    fn share(&mut self, terms: &Terms, root: Term) {
+        let is_new = |shared: &FxHashMap<_, _>, term| {
+            terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty() && !shared.contains_key(&term)
+        };
+        let mut stack = Vec::from_iter(is_new(&self.shared, root).then_some((root, false)));
+        while let Some((term, ready)) = stack.pop() {
+            if is_new(&self.shared, term) && ready {
+                let mut text = std::mem::take(&mut self.text);
+                let _ = write!(text, "let ${} ", self.shared.len() + 1);
+                self.spell(terms, term, &mut text);
+                self.text = text + "\n";
+                self.shared.insert(term, self.shared.len() + 1);
+            } else if is_new(&self.shared, term) {
+                stack.push((term, true));
+                stack.extend(terms.arguments(term).iter().map(|&argument| (argument, false)));
+            }
+        }
+    }
+
+    /// The recursion is shallow, because every large argument has a name.
+    fn spell(&self, terms: &Terms, term: Term, out: &mut String) {
+        let (functor, arguments) =
+            match (terms.view(term), (terms.weight(term) > SPELT_OUT).then(|| self.shared.get(&term)).flatten()) {
+                (View::Integer(value), _) => return out.push_str(itoa::Buffer::new().format(value)),
+                (View::Apply(functor, arguments), None) => (functor, arguments),
+                (View::Parameter(_), _) if let Some(name) = self.names.get(&term) => return out.push_str(name),
+                (View::Parameter(number), _) => return out.extend(["P", itoa::Buffer::new().format(number)]),
+                (View::Variable(number), _) => return out.extend(["_", itoa::Buffer::new().format(number)]),
+                (_, Some(&number)) => return out.extend(["$", itoa::Buffer::new().format(number)]),
+            };
+        let name = terms.name(functor);
+        let [opener, separator, closer] = match (terms.kind(functor), name, arguments.len()) {
+            (Kind::String, ..) => return quote(name, '"', out),
+            (Kind::Name, CONS, 2) => ['[', '|', ']'],
+            (Kind::Name, NIL, 0) => return out.push_str(NIL),
+            (Kind::Name, TUPLE, 0) => return out.push_str("()"),
+            (Kind::Name, TUPLE, _) => ['(', ',', ')'],
+            (kind, ..) => {
+                out.extend(
+                    [(Kind::Internal, '#'), (Kind::Negated, '-')].iter().find(|sign| sign.0 == kind).map(|sign| sign.1),
+                );
+                let is_word = name.starts_with(|c: char| c.is_ascii_lowercase())
+                    && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte));
+                if is_word && name != "not" {
+                    out.push_str(name)
+                } else {
+                    quote(name, '\'', out)
+                }
+                ['(', ',', ')']
+            }
+        };
+        for (place, &argument) in arguments.iter().enumerate() {
+            out.push(if place == 0 { opener } else { separator });
+            self.spell(terms, argument, out);
+        }
+        out.extend((!arguments.is_empty()).then_some(closer));
+    }
+}
+
+fn quote(text: &str, mark: char, out: &mut String) {
+    out.push(mark);
+    for c in text.chars() {
+        match c {
+            '\n' => out.push_str("\\n"),
+            '\r' => out.push_str("\\r"),
+            _ if c == mark || c == '\\' => out.extend(['\\', c]),
+            _ => out.push(c),
+        }
+    }
+    out.push(mark);
+}
