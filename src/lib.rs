@@ -1,8 +1,10 @@
 //! A theorem prover for answer set programs with function symbols.
 
+mod analysis;
 mod budget;
 mod calculus;
 mod graph;
+mod ground;
 mod program;
 mod proof;
 mod syntax;

@@ -1,0 +1,197 @@
+//! The dependency graph of the predicates, and what its components are like.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::budget::{Budget, Limit};
+use crate::graph::{Components, Lists};
+use crate::program::{Function, Literal, Program, Role, Rule, RuleId};
+use crate::term::{Comparison, Functor, Kind, Term, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Sign {
+    Positive,
+    Negative,
+    /// Between the atoms of one disjunctive head.
+    Head,
+}
+
+/// What a head of the rule depends on: each predicate, with its atom unless it is that of an aggregate's elements.
+pub(crate) fn calls<'a>(terms: &'a Terms, rule: &'a Rule) -> impl Iterator<Item = (Functor, Option<Term>, Sign)> + 'a {
+    let body = rule.body.iter().flat_map(|&literal| match literal {
+        Literal::Positive(atom) => [Some((terms.predicate(atom), Some(atom), Sign::Positive)), None],
+        Literal::Negative(atom) => [Some((terms.predicate(atom), Some(atom), Sign::Negative)), None],
+        // A negative weight counts as under `not`. In a recursive sum it is an error.
+        Literal::Threshold { aggregate, .. } => {
+            let can_subtract = aggregate.function == Function::Sum && !aggregate.recursive;
+            [Some(Sign::Positive), can_subtract.then_some(Sign::Negative)]
+                .map(|sign| Some((aggregate.elements, None, sign?)))
+        }
+        _ => [None, None],
+    });
+    let heads = rule.heads.iter().filter(|_| rule.heads.len() > 1);
+    body.flatten().chain(heads.map(|&head| (terms.predicate(head), Some(head), Sign::Head)))
+}
+
+/// The character of a component of the graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Component {
+    pub number: u32,
+    pub recursive: bool,
+    /// A call can lead to one with terms that it did not have.
+    pub builds: bool,
+    /// An answer can lead to one with terms that it did not have.
+    pub grows: bool,
+    /// Only finitely many of its atoms can be true, and the rules bind all their variables.
+    pub finite: bool,
+}
+
+const FACTS: Component = Component { number: u32::MAX, recursive: false, builds: false, grows: false, finite: true };
+
+pub(crate) struct Dependencies {
+    nodes: FxHashMap<Functor, u32>,
+    predicates: Vec<Functor>,
+    successors: Lists,
+    membership: Components,
+    components: Vec<Component>,
+}
+
+impl Dependencies {
+    pub fn new(terms: &Terms, program: &Program, budget: &Budget) -> Result<Self, Limit> {
+        let (mut nodes, mut predicates, mut edges) = (FxHashMap::default(), Vec::new(), Vec::new());
+        let mut node = |predicate| {
+            *nodes.entry(predicate).or_insert_with(|| {
+                predicates.push(predicate);
+                predicates.len() as u32 - 1
+            })
+        };
+        let mut rules = Vec::new();
+        for (id, rule) in program.rules() {
+            budget.spend(1 + rule.body.len())?;
+            let Some(&first) = rule.heads.first() else { continue };
+            let first = node(terms.predicate(first));
+            rules.push((first, id));
+            for (predicate, _, sign) in calls(terms, rule) {
+                edges.push((first, node(predicate)));
+                edges.extend((sign == Sign::Head).then(|| (node(predicate), first)));
+            }
+        }
+        let membership = Components::new(predicates.len(), &edges);
+        rules.iter_mut().for_each(|entry| entry.0 = membership.of[entry.0 as usize]);
+        let rules = Lists::<RuleId>::new(membership.cyclic.len(), &rules);
+        let components = (0..)
+            .zip(&membership.cyclic)
+            .map(|(number, &recursive)| Component { number, recursive, ..FACTS })
+            .collect();
+        let successors = Lists::new(predicates.len(), &edges);
+        let mut graph = Self { nodes, predicates, successors, membership, components };
+        for number in 0..rules.keys() as u32 {
+            for &rule in rules.of(number) {
+                budget.tick()?;
+                graph.characterise(terms, program, number, program.rule(rule));
+            }
+        }
+        Ok(graph)
+    }
+
+    pub fn component(&self, predicate: Functor) -> Component {
+        self.nodes.get(&predicate).map_or(FACTS, |&node| self.components[self.membership.of[node as usize] as usize])
+    }
+
+    /// Whether only finitely many atoms of the user's predicates can be true.
+    pub fn is_finite(&self, terms: &Terms) -> bool {
+        self.predicates
+            .iter()
+            .all(|&predicate| terms.kind(predicate) == Kind::Internal || self.component(predicate).finite)
+    }
+
+    /// The predicates that these depend on, themselves included.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Functor>) -> FxHashSet<Functor> {
+        let (mut found, mut stack) = (FxHashSet::default(), Vec::from_iter(roots));
+        while let Some(predicate) = stack.pop() {
+            if let Some(&node) = self.nodes.get(&predicate).filter(|_| !found.contains(&predicate)) {
+                stack.extend(self.successors.of(node).iter().map(|&next| self.predicates[next as usize]));
+            }
+            found.insert(predicate);
+        }
+        found
+    }
+
+    /// Takes one more rule of a component into account. Those of lower components have been.
+    fn characterise(&mut self, terms: &Terms, program: &Program, number: u32, rule: &Rule) {
+        if rule.variables.is_empty() {
+            return;
+        }
+        // The variables with finitely many values, and those that are copied from the component's own answers.
+        let (mut limited, mut copied, mut builds) = (FxHashSet::default(), FxHashSet::default(), false);
+        let is_compound = |term: &Term| !terms.is_ground(*term) && !term.is_unknown();
+        for literal in &rule.body {
+            let Some(atom) = literal.atom() else {
+                builds |= !matches!(literal, Literal::Compare(..)) || literal.terms().iter().any(is_compound);
+                continue;
+            };
+            let predicate = terms.predicate(atom);
+            let component = self.component(predicate);
+            let is_threshold = program.auxiliary(predicate).is_some_and(|auxiliary| auxiliary.role == Role::Threshold);
+            builds |= terms.arguments(atom).iter().any(is_compound);
+            match literal {
+                Literal::Negative(_) => {}
+                _ if is_threshold => {}
+                _ if component.number == number => copied.extend(terms.unknowns(&[atom])),
+                _ if component.finite => limited.extend(terms.unknowns(&[atom])),
+                _ => builds = true,
+            }
+        }
+        let mut bound: FxHashSet<_> = limited.union(&copied).copied().collect();
+        propagate(terms, rule, &mut limited);
+        propagate(terms, rule, &mut bound);
+        let mut arguments = rule.heads.iter().flat_map(|&head| terms.arguments(head));
+        let grows = arguments.any(|&argument| {
+            !copied.contains(&argument)
+                && !terms.unknowns(&[argument]).iter().all(|variable| limited.contains(variable))
+        });
+        let component = &mut self.components[number as usize];
+        component.builds |= builds || rule.heads.iter().any(|&head| terms.arguments(head).iter().any(is_compound));
+        component.grows |= grows && !copied.is_empty();
+        component.finite &= !component.grows && bound.len() == rule.variables.len();
+    }
+}
+
+/// Adds the variables that the built-ins give finitely many values, once those in `bound` have one.
+pub(super) fn propagate(terms: &Terms, rule: &Rule, bound: &mut FxHashSet<Term>) {
+    loop {
+        let before = bound.len();
+        for &literal in &rule.body {
+            let outputs =
+                literal.outputs(|term| terms.unknowns(&[term]).iter().all(|variable| bound.contains(variable)));
+            bound.extend(terms.unknowns(outputs.as_slice()));
+        }
+        if bound.len() == before {
+            return;
+        }
+    }
+}
+
+impl Literal {
+    /// The term to which a built-in gives finitely many values, if the terms that `is_bound` accepts have one.
+    pub(crate) fn outputs(self, is_bound: impl Fn(Term) -> bool) -> Option<Term> {
+        use crate::term::Operator::*;
+        match self {
+            Self::Compare(Comparison::Equal, left, right) if is_bound(left) => Some(right),
+            Self::Compare(Comparison::Equal, left, right) if is_bound(right) => Some(left),
+            Self::Compute { result, left, right, .. } if is_bound(left) && is_bound(right) => Some(result),
+            Self::Compute { operator: Identity | Negate | Complement, result, left, .. } if is_bound(result) => {
+                Some(left)
+            }
+            Self::Compute { operator: Add | Subtract | Multiply, result, left, right } if is_bound(result) => {
+                if is_bound(left) {
+                    Some(right)
+                } else {
+                    is_bound(right).then_some(left)
+                }
+            }
+            Self::Range { value, low, high } if is_bound(low) && is_bound(high) => Some(value),
+            Self::Value { aggregate, value } if is_bound(aggregate.key) => Some(value),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! What can be told about a program without instantiating it. Every test here is a sufficient condition.
+
+mod classes;
+mod dependencies;
+mod measure;
+mod rule_graph;
+mod sources;
+
+pub(crate) use classes::{Class, Classes, Obstacle};
+pub(crate) use dependencies::{Dependencies, Sign, calls};
+pub(crate) use sources::sources;

@@ -1,0 +1,66 @@
+//! How far one round of instantiation may go. Every bound grows from round to round, so each atom is reached in time.
+
+/// The steps of growth that cost no fuel. Finite programs seldom need more.
+const FREE_STEPS: u32 = 3;
+
+/// How often the atoms on a chain of calls have set a new record for weight. An infinite chain does so infinitely often.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Growth {
+    peak: u32,
+    steps: u32,
+}
+
+impl Growth {
+    pub fn start(weight: u32) -> Self {
+        Self { peak: weight, steps: 0 }
+    }
+
+    pub fn then(self, weight: u32) -> Self {
+        let is_record = weight > self.peak || weight == crate::term::MAX_WEIGHT;
+        Self { peak: self.peak.max(weight), steps: self.steps + u32::from(is_record) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Bounds {
+    /// The steps of growth along one chain.
+    depth: u32,
+    /// How many answers of a growing table feed its recursion, and how many instances a free variable gets.
+    pub width: usize,
+    /// How many atoms may be reached by growth. This stops growth that branches.
+    fuel: usize,
+    ran_dry: bool,
+    /// Whether a bound has cut anything off in this round.
+    pub was_reached: bool,
+}
+
+impl Bounds {
+    const FUEL_PER_WIDTH: usize = 64;
+
+    pub fn first() -> Self {
+        Self { depth: 12, width: 16, fuel: 16 * Self::FUEL_PER_WIDTH, ran_dry: false, was_reached: false }
+    }
+
+    /// While the fuel runs out the depth stays, so that each depth is explored in full.
+    pub fn widen(&mut self) {
+        self.depth = if self.ran_dry { self.depth } else { self.depth.saturating_mul(3) };
+        self.width = self.width.saturating_mul(3);
+        (self.ran_dry, self.was_reached) = (false, false);
+        self.refuel();
+    }
+
+    pub fn refuel(&mut self) {
+        self.fuel = self.width.saturating_mul(Self::FUEL_PER_WIDTH);
+    }
+
+    pub fn allows(&mut self, growth: Growth) -> bool {
+        if growth.steps <= FREE_STEPS {
+            return true;
+        }
+        self.ran_dry |= self.fuel == 0;
+        let allowed = growth.steps <= self.depth && self.fuel > 0;
+        self.fuel -= usize::from(allowed);
+        self.was_reached |= !allowed;
+        allowed
+    }
+}
