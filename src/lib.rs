@@ -7,5 +7,8 @@ mod graph;
 mod ground;
 mod program;
 mod proof;
+mod search;
+mod stable;
+mod support;
 mod syntax;
 mod term;

@@ -1,0 +1,116 @@
+//! The solver's clauses with where each came from, kept only where a certificate is wanted.
+
+use std::rc::Rc;
+
+use pindakaas::solver::cadical::{ProofTracer, ProofTracerConfig};
+use rustc_hash::FxHashMap;
+
+use super::formula::{Clause, Code, normalise};
+use crate::ground::Lit;
+
+#[derive(Clone, Debug)]
+pub(super) enum Why {
+    Gate,
+    /// The instance with this number.
+    Rule(u32),
+    /// The atom alone would be unfounded.
+    Support(Lit),
+    Unfounded(Rc<[Lit]>),
+    /// It is the opposite of what is to be proved.
+    Assumed,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Origin {
+    pub plain: Clause,
+    pub why: Why,
+}
+
+/// By normalised coded clause. The solver does not tell which of its ids a clause that it was given gets.
+pub(super) type Origins = FxHashMap<Clause, Origin>;
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    start: usize,
+    literals: u32,
+    antecedents: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Trace {
+    /// By id.
+    entries: Vec<Entry>,
+    /// The literals and then the antecedents of each clause. Those that the solver was given have none.
+    numbers: Vec<i32>,
+    units: FxHashMap<Code, u32>,
+    empty: Option<u32>,
+}
+
+impl Trace {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn literals(&self, id: u32) -> &[Code] {
+        let entry = self.entries[id as usize];
+        &self.numbers[entry.start..][..entry.literals as usize]
+    }
+
+    pub fn antecedents(&self, id: u32) -> impl Iterator<Item = u32> + '_ {
+        let entry = self.entries[id as usize];
+        self.numbers[entry.start + entry.literals as usize..][..entry.antecedents as usize].iter().map(|&id| id as u32)
+    }
+
+    /// The origin of a clause that the solver was given.
+    pub fn origin<'a>(&self, origins: &'a Origins, id: u32) -> Option<&'a Origin> {
+        let mut clause = Clause::from_slice(self.literals(id));
+        (self.entries[id as usize].antecedents == 0 && normalise(&mut clause)).then(|| origins.get(&clause)).flatten()
+    }
+
+    /// The empty clause, or else the unit clause of this literal.
+    pub fn conclusion(&self, literal: Option<Code>) -> Option<u32> {
+        self.empty.or_else(|| self.units.get(&literal?).copied())
+    }
+
+    fn add(&mut self, id: i64, clause: &[pindakaas::Lit], antecedents: &[i64]) {
+        if self.entries.len() <= id as usize {
+            self.entries.resize(id as usize + 1, Entry::default());
+        }
+        self.entries[id as usize] =
+            Entry { start: self.numbers.len(), literals: clause.len() as u32, antecedents: antecedents.len() as u32 };
+        self.numbers.extend(clause.iter().map(|&literal| i32::from(literal)));
+        self.numbers.extend(antecedents.iter().map(|&id| id as i32));
+        match *clause {
+            [] => self.empty = self.empty.or(Some(id as u32)),
+            [unit] => _ = self.units.entry(unit.into()).or_insert(id as u32),
+            _ => {}
+        }
+    }
+}
+
+impl ProofTracer for Trace {
+    fn add_original_clause(&mut self, id: i64, _: bool, clause: &[pindakaas::Lit], restored: bool) {
+        if !restored {
+            self.add(id, clause, &[]);
+        }
+    }
+
+    fn add_derived_clause(
+        &mut self,
+        id: i64,
+        _: bool,
+        _: Option<pindakaas::Lit>,
+        clause: &[pindakaas::Lit],
+        antecedents: &[i64],
+    ) {
+        self.add(id, clause, antecedents);
+    }
+
+    fn add_assumption_clause(&mut self, id: i64, clause: &[pindakaas::Lit], antecedents: &[i64]) {
+        self.add(id, clause, antecedents);
+    }
+}
+
+impl ProofTracerConfig for Trace {
+    const ANTECEDENTS: bool = true;
+}
