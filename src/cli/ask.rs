@@ -1,0 +1,180 @@
+//! Asks one query, and prints its answers as they come.
+
+use serde_json::{Value, json};
+
+use super::output::{Output, WholeFile};
+use super::session::{Session, Status};
+use super::verdict::{self, model_json, model_text};
+use crate::budget::Limit;
+use crate::explain::{Exhibit, Trace, Tree, outline};
+use crate::program::{Context, Dialect, Query, Stop};
+use crate::prover::{Answer, Found, ProofText, Settings, names, prove};
+use crate::syntax::{Failure, Printer};
+
+/// A proof file in the making.
+pub struct ProofFile {
+    pub file: WholeFile,
+    text: ProofText,
+}
+
+impl ProofFile {
+    pub fn new(file: WholeFile) -> Self {
+        Self { file, text: ProofText::default() }
+    }
+
+    /// Adds an answer's proof, whole or not at all.
+    pub fn add(&mut self, cx: &mut Context, query: (&Query, bool), found: &Found) -> Result<(), Limit> {
+        let result = self.text.write(cx, query, found, &mut |piece| self.file.write(piece));
+        if result.is_ok() {
+            self.file.keep()
+        } else {
+            self.file.discard()
+        }
+        result
+    }
+
+    fn begin_query(&mut self) {
+        if self.file.is_empty() { self.text = ProofText::default() } else { self.text.begin_query() }
+    }
+}
+
+/// What to do with the answers besides printing them.
+#[derive(Default)]
+pub struct Asking<'a> {
+    pub trace: bool,
+    pub explain: bool,
+    /// Explains only a `no`.
+    pub why_not: bool,
+    pub proof: Option<&'a mut ProofFile>,
+    pub exhibits: Option<&'a mut Vec<Exhibit>>,
+    /// Is asked, where there may be another answer, whether to look for it.
+    pub more: Option<&'a mut dyn FnMut(&mut Output) -> bool>,
+    /// Gets the text of each answer.
+    pub answers: Vec<String>,
+}
+
+impl Asking<'_> {
+    pub fn ask(&mut self, session: &mut Session, text: &str, dialect: Dialect) -> Status {
+        let budget = session.budget();
+        let query = match session.pose(text, dialect, &budget) {
+            Ok(query) => query,
+            Err(status) => return status,
+        };
+        let argument = (self.trace || self.explain || self.exhibits.is_some()) && !session.options.credulous;
+        let why_not = (self.why_not || self.explain || self.exhibits.is_some()) && !session.options.credulous;
+        let settings = Settings { proof: self.proof.is_some(), argument, why_not, ..session.options.settings() };
+        self.proof.iter_mut().for_each(|proof| proof.begin_query());
+        let Session { loaded, out, options, remains, .. } = session;
+        let cx = &mut Context::new(&mut loaded.terms, &loaded.program, &budget);
+        // JSON answers are kept as text, which is far smaller than a tree of values.
+        let (mut records, mut count, mut was_stopped) = (String::new(), 0, false);
+        let result = prove(cx, &query, settings, &mut |cx, found| {
+            if let Some(proof) = &mut self.proof {
+                proof.add(cx, (&query, options.open_universe), &found)?;
+            }
+            let record = self.answer(cx, out, &query, &found, argument)?;
+            records.extend(record.map(|record| format!("{}{record}", if count == 0 { "" } else { "," })));
+            count += 1;
+            if let Some(more) = self.more.as_mut().filter(|_| !found.is_last && query.free > 0) {
+                was_stopped = !more(out);
+                cx.budget.restart();
+            }
+            if was_stopped || out.is_closed() { Err(Stop::Limit(Limit::Interrupted)) } else { Ok(()) }
+        });
+        let conclusion = match result {
+            Ok((conclusion, memory)) => {
+                *remains = memory;
+                conclusion
+            }
+            Err(error) => return session.fail(&Failure::from(error), Some(text)),
+        };
+        out.diagnostics(&conclusion.warnings);
+        let case = conclusion.countermodels.first().and_then(|model| model.case);
+        let tree =
+            conclusion.why_not.first().filter(|_| count == 0).map(|why_not| Tree::why_not(cx, &query, case, why_not));
+        let summary = verdict::Summary {
+            query: &query,
+            conclusion: &conclusion,
+            count,
+            credulous: options.credulous,
+            open_universe: options.open_universe,
+        };
+        let explanation = tree.iter().filter(|_| self.explain || self.why_not).flat_map(outline).collect();
+        if out.json {
+            let record = summary.json(cx, explanation).to_string();
+            out.raw(&record.replacen("\"answers\":[]", &format!("\"answers\":[{records}]"), 1));
+            out.raw("\n");
+        } else if !was_stopped {
+            summary.print(cx, out);
+            out.indented(explanation);
+        }
+        out.flush();
+        if let Some(exhibits) = self.exhibits.as_mut().filter(|_| count == 0) {
+            exhibits.push(Exhibit { heading: format!("?- {text}. {}", conclusion.verdict.name()), tree, trace: None });
+        }
+        conclusion.verdict.into()
+    }
+
+    /// Prints an answer, or gives its JSON.
+    fn answer(
+        &mut self,
+        cx: &mut Context,
+        out: &mut Output,
+        query: &Query,
+        found: &Found,
+        argument: bool,
+    ) -> Result<Option<Value>, Limit> {
+        let names = names(cx, query, found.pattern);
+        let answer = Answer::new(
+            Printer::new(cx.terms, cx.program, query.dialect).with_names(&names),
+            &query.variables[..query.free],
+            found.pattern,
+            &found.exceptions,
+        );
+        let (mut traces, mut trees) = (Vec::new(), Vec::new());
+        for evidence in found.evidence.iter().filter(|_| argument) {
+            let trace = (self.trace || self.exhibits.is_some()).then(|| Trace::new(cx, query, evidence)).transpose()?;
+            let tree = (self.explain || self.exhibits.is_some()).then(|| Tree::why(cx, query, evidence)).transpose()?;
+            traces.extend(
+                trace
+                    .iter()
+                    .filter(|_| self.trace)
+                    .flat_map(|trace| trace.text(Printer::new(cx.terms, cx.program, query.dialect))),
+            );
+            trees.extend(tree.iter().filter(|_| self.explain).flat_map(outline));
+            if let Some(exhibits) = &mut self.exhibits {
+                exhibits.push(Exhibit {
+                    heading: format!("?- {}. {answer}", query.text.trim_end_matches('.')),
+                    tree,
+                    trace,
+                });
+            }
+        }
+        let printer = Printer::new(cx.terms, cx.program, query.dialect).with_names(&names);
+        self.answers.push(answer.to_string());
+        if out.json {
+            let object = |bindings: &[(String, String)]| {
+                Value::Object(bindings.iter().map(|(name, value)| (name.clone(), json!(value))).collect())
+            };
+            let mut record = json!({"bindings": object(answer.bindings()), "except": answer.exceptions().map(object).collect::<Vec<_>>()});
+            let extras = [
+                ("cut_short", answer.is_cut_short().then_some(json!(true))),
+                ("model", found.model.as_ref().map(|model| model_json(cx, printer, model))),
+                ("trace", self.trace.then(|| json!(traces))),
+                ("explanation", self.explain.then(|| json!(trees))),
+            ];
+            extras.into_iter().for_each(|(name, value)| value.into_iter().for_each(|value| record[name] = value));
+            return Ok(Some(record));
+        }
+        if found.vacuous {
+            out.line("The program has no stable model, so it entails everything.");
+        }
+        if query.free > 0 {
+            out.line(&answer.to_string());
+        }
+        out.indented(found.model.iter().map(|model| format!("in the model {}", model_text(cx, printer, model))));
+        out.indented(traces.into_iter().chain(trees));
+        out.flush();
+        Ok(None)
+    }
+}

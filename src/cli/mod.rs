@@ -1,0 +1,87 @@
+//! The commands and the REPL. Only this folder prints.
+
+mod analyze;
+mod args;
+mod ask;
+mod check;
+mod consistent;
+mod expectations;
+mod modules;
+mod output;
+mod prove;
+mod repl;
+mod session;
+mod verdict;
+
+use std::io::IsTerminal;
+use std::process::ExitCode;
+use std::sync::atomic::Ordering;
+
+use clap::{CommandFactory, Parser};
+use tracing_subscriber::EnvFilter;
+
+use args::{Cli, Command, Common};
+use output::Output;
+use session::{Session, Status};
+
+/// The `main` of the `skepsis` command. It is no part of the library's interface.
+pub fn run_command_line() -> ExitCode {
+    let cli = Cli::parse();
+    start_logging(cli.common.verbose);
+    let options = cli.common.options();
+    let (interrupt, is_repl) = (options.interrupt.clone(), cli.command.is_none());
+    // The first Ctrl-C ends the work under way with a verdict. Outside the REPL a second one ends the process.
+    let _ = ctrlc::set_handler(move || {
+        if interrupt.swap(true, Ordering::Relaxed) && !is_repl {
+            std::process::exit(130);
+        }
+    });
+    let mut session = Session::new(options, Output::new(cli.common.json));
+    let status = run(&mut session, cli).unwrap_or_else(|status| status);
+    let status = if session.out.finish() { status } else { Status::Error };
+    // Freeing a large program takes time that nobody needs to wait for.
+    std::mem::forget(session);
+    status.into()
+}
+
+fn run(session: &mut Session, cli: Cli) -> Result<Status, Status> {
+    match cli.command {
+        None => repl::run(session, &cli.files),
+        Some(Command::Prove(args)) => prove::run(session, &args),
+        Some(Command::Check(args)) => check::run(session, &args),
+        Some(Command::Consistent(args)) => consistent::run(session, &args),
+        Some(Command::Modules(args)) => {
+            session.open(&args.files, &[])?;
+            Ok(modules::show(session, args.count, args.models))
+        }
+        Some(Command::Analyze(args)) => analyze::run(session, &args),
+        Some(Command::Test(args)) => expectations::run(session, &args),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "skepsis", &mut script);
+            session.out.raw(&String::from_utf8_lossy(&script));
+            Ok(Status::Yes)
+        }
+    }
+}
+
+fn start_logging(verbosity: u8) {
+    let level = ["error", "debug", "trace"][usize::from(verbosity).min(2)];
+    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(format!("skepsis={level}")));
+    let colour = output::has_colour(std::io::stderr().is_terminal());
+    let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colour);
+    let _ = logger.with_timer(tracing_subscriber::fmt::time::uptime()).try_init();
+}
+
+impl Common {
+    fn options(&self) -> crate::Options {
+        crate::Options {
+            dialect: self.dialect,
+            constants: self.constants.clone(),
+            open_universe: self.open_universe,
+            timeout: Some(self.timeout).filter(|timeout| !timeout.is_zero()),
+            max_memory: Some(self.max_memory).filter(|&bytes| bytes > 0),
+            ..crate::Options::default()
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Where the REPL's lines come from: an editor with history, completion and colour, or else a script.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, IsTerminal};
+use std::path::PathBuf;
+
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::history::DefaultHistory;
+use rustyline::{CompletionType, Config, Editor};
+
+use super::commands::COMMANDS;
+use crate::cli::output::has_colour;
+
+#[derive(Default)]
+struct Helper {
+    /// As `name/arity`.
+    predicates: Vec<String>,
+    files: FilenameCompleter,
+    colour: bool,
+}
+
+pub(super) struct Lines {
+    /// `None` where standard input is not a terminal.
+    editor: Option<Editor<Helper, DefaultHistory>>,
+    /// A line that was read in place of a reply.
+    unread: Option<String>,
+    /// Whether `'` opens a quoted name, rather than being a prime.
+    has_quoted_names: bool,
+}
+
+fn history_file() -> Option<PathBuf> {
+    std::env::var_os("SKEPSIS_HISTORY")
+        .map(PathBuf::from)
+        .or_else(|| Some(std::env::home_dir()?.join(".skepsis_history")))
+}
+
+impl Lines {
+    pub fn new() -> Self {
+        let config = Config::builder().completion_type(CompletionType::List).build();
+        let mut editor = io::stdin().is_terminal().then(|| Editor::with_config(config).ok()).flatten();
+        if let Some(editor) = &mut editor {
+            editor.set_helper(Some(Helper { colour: has_colour(io::stdout().is_terminal()), ..Helper::default() }));
+            // There is no history on a first run.
+            let _ = history_file().map(|file| editor.load_history(&file));
+        }
+        Self { editor, unread: None, has_quoted_names: false }
+    }
+
+    pub fn is_interactive(&self) -> bool {
+        self.editor.is_some()
+    }
+
+    pub fn know(&mut self, mut predicates: Vec<String>, has_quoted_names: bool) {
+        predicates.sort();
+        self.has_quoted_names = has_quoted_names;
+        if let Some(helper) = self.editor.as_mut().and_then(Editor::helper_mut) {
+            helper.predicates = predicates;
+        }
+    }
+
+    pub fn save_history(&mut self) {
+        // A history that cannot be saved is no reason to fail.
+        let _ = self.editor.as_mut().zip(history_file()).map(|(editor, file)| editor.append_history(&file));
+    }
+
+    /// `None` at the end of the input, and an error for Ctrl-C.
+    pub fn line(&mut self, prompt: &str) -> Option<Result<String, ()>> {
+        if let Some(line) = self.unread.take() {
+            return Some(Ok(line));
+        }
+        let Some(editor) = &mut self.editor else {
+            let mut bytes = Vec::new();
+            io::stdin().lock().read_until(b'\n', &mut bytes).ok().filter(|&length| length > 0)?;
+            return Some(Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{FEFF}').trim_end().into()));
+        };
+        match editor.readline(prompt) {
+            Err(ReadlineError::Interrupted) => Some(Err(())),
+            result => result.ok().map(Ok),
+        }
+    }
+
+    /// Lines up to one that leaves nothing open. Ctrl-C drops them.
+    pub fn statement(&mut self, prompt: &str) -> Option<String> {
+        let Ok(mut text) = self.line(prompt)? else { return Some(String::new()) };
+        while self.goes_on(&text) {
+            match self.line("|  ") {
+                Some(Ok(line)) if !line.trim().is_empty() => text = format!("{text}\n{line}"),
+                Some(Err(())) => return Some(String::new()),
+                _ => break,
+            }
+        }
+        if let Some(editor) = &mut self.editor {
+            let _ = editor.add_history_entry(text.trim());
+        }
+        Some(text)
+    }
+
+    fn goes_on(&self, text: &str) -> bool {
+        let (mut depth, mut quote, mut code) = (0i64, None, String::new());
+        let mut characters = text.chars();
+        while let Some(c) = characters.next() {
+            match (quote, c) {
+                (Some(_), '\\') => _ = characters.next(),
+                (Some(mark), _) => quote = (c != mark).then_some(mark),
+                (None, '%') => _ = characters.by_ref().find(|&c| c == '\n'),
+                (None, '"') => quote = Some(c),
+                (None, '\'') if self.has_quoted_names => quote = Some(c),
+                (None, _) => depth += i64::from("([{".contains(c)) - i64::from(")]}".contains(c)),
+            }
+            code.extend((c != '%').then_some(c));
+        }
+        let (code, is_file) = (code.trim(), text.starts_with(":load") || text.starts_with(":save"));
+        !is_file
+            && !code.ends_with('.')
+            && (depth > 0 || code.len() > 1 && [",", ":-", "|", ";", ":"].iter().any(|end| code.ends_with(end)))
+    }
+
+    /// After an answer: `;` for the next, `a` for all. Any other line stops the query, and is then read as usual.
+    pub fn reply(&mut self) -> Option<char> {
+        let line = self.line("; for the next answer, a for all, Enter to stop: ")?.ok()?;
+        match line.trim() {
+            ";" => return Some(';'),
+            "a" if self.is_interactive() => return Some('a'),
+            "" | "." => {}
+            _ => self.unread = Some(line),
+        }
+        None
+    }
+}
+
+impl Completer for Helper {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        position: usize,
+        context: &rustyline::Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        if line.starts_with(":load ") || line.starts_with(":save ") {
+            return self.files.complete(line, position, context);
+        }
+        let before = &line[..position];
+        let start = before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len();
+        let pair = |display: &str, replacement: String| Pair { display: display.into(), replacement };
+        let mut pairs: Vec<_> = if &before[..start] == ":" {
+            COMMANDS.iter().map(|command| pair(command.0, format!("{} ", command.0))).collect()
+        } else {
+            let signatures = self
+                .predicates
+                .iter()
+                .filter_map(|signature| Some((signature, signature.trim_start_matches('-').rsplit_once('/')?)));
+            signatures
+                .map(|(signature, (name, arity))| {
+                    pair(signature, if arity == "0" { name.into() } else { format!("{name}(") })
+                })
+                .collect()
+        };
+        pairs.retain(|pair| pair.replacement.starts_with(&before[start..]));
+        Ok((start, pairs))
+    }
+}
+
+impl Highlighter for Helper {
+    fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
+        let (mut out, mut rest) = (String::new(), line);
+        while let Some(first) = rest.chars().next().filter(|_| self.colour) {
+            let is_command = first == ':' && rest.len() == line.len();
+            let length = match first {
+                '%' => rest.len(),
+                '"' => rest[1..].find('"').map_or(rest.len(), |end| end + 2),
+                _ if first.is_alphanumeric() || first == '_' || is_command => rest
+                    .char_indices()
+                    .skip(1)
+                    .find(|own| !own.1.is_alphanumeric() && own.1 != '_')
+                    .map_or(rest.len(), |own| own.0),
+                _ => first.len_utf8(),
+            };
+            let token;
+            (token, rest) = rest.split_at(length);
+            let colour = match first {
+                '%' => Some("2"),
+                '"' | '0'..='9' => Some("32"),
+                _ if is_command || matches!(token, "not" | "exists" | "forall") => Some("35"),
+                _ => (first.is_uppercase() || first == '_').then_some("36"),
+            };
+            out += &colour.map_or(token.into(), |colour| format!("\x1b[{colour}m{token}\x1b[0m"));
+        }
+        if self.colour { out.into() } else { line.into() }
+    }
+
+    fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
+        self.colour && kind != CmdKind::MoveCursor
+    }
+}
+
+impl rustyline::hint::Hinter for Helper {
+    type Hint = String;
+}
+
+impl rustyline::validate::Validator for Helper {}
+
+impl rustyline::Helper for Helper {}

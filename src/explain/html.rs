@@ -1,0 +1,155 @@
+//! One self-contained page with the trees and derivations beside the source.
+//!
+//! It has no script. The tree folds by `details`, the steps are radio buttons that the arrow keys move through, and a
+//! style rule for each statement lights it up while something that cites it has the focus.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use super::{Trace, Tree};
+use crate::program::{Label, Program};
+use crate::syntax::printable;
+
+/// A source with more lines shows only those near the statements that are cited.
+const WHOLE_SOURCE: usize = 2000;
+const NEAR: usize = 2;
+/// How many statements can light up, and how many rows start unfolded. Both keep a large page quick.
+const LIT: usize = 1000;
+const UNFOLDED: usize = 300;
+/// Steps are grouped, so that the browser can skip the groups that are out of sight.
+const GROUP: usize = 100;
+
+const STYLE: &str = "
+:root { color-scheme: light dark; --faint: light-dark(#667, #99a); --lit: light-dark(#ffe9a8, #5c4a10); --rule: light-dark(#d5d8e0, #444) }
+body { margin: 0; height: 100vh; display: grid; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); font: 14px/1.6 ui-monospace, monospace }
+main, aside { overflow: auto; padding: 0 1.5em }
+aside { border-left: 1px solid var(--rule); background: light-dark(#f7f8fa, #1b1c20) }
+h1, h2, h3, p { font-family: system-ui, sans-serif }
+h1 { font-size: 1.4em } h2 { font-size: 1.15em } h3 { font-size: 1em; margin-bottom: .3em } h3 small { font-weight: normal }
+small, .n { color: var(--faint) } small { margin-left: 1em }
+details > details, details > .leaf { margin-left: .35em; padding-left: 1.1em; border-left: 1px solid var(--rule) }
+summary, .leaf span, label { cursor: pointer } .leaf span { display: block; padding-left: 1em }
+summary:focus, .leaf span:focus, label:has(:checked), :target > summary { background: var(--lit); outline: none }
+.steps { max-height: 60vh; overflow: auto; margin-bottom: 1.5em; border: 1px solid var(--rule) }
+.steps div { content-visibility: auto; contain-intrinsic-size: auto 3000px }
+label { display: block; padding: .1em .5em } label small { display: block; margin-left: 5.6em }
+.n { display: inline-block; min-width: 3em; margin-right: 1em; text-align: right; user-select: none }
+aside div { white-space: pre-wrap; overflow-wrap: anywhere }
+";
+
+/// What the page shows about one answer, or about a query without one.
+pub(crate) struct Exhibit {
+    pub heading: String,
+    pub tree: Option<Tree>,
+    pub trace: Option<Trace>,
+}
+
+fn escaped(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+#[derive(Default)]
+struct Page {
+    body: String,
+    cited: BTreeSet<u32>,
+}
+
+impl Page {
+    /// The class of an element that cites a rule.
+    fn cite(&mut self, rule: Option<Label>) -> String {
+        self.cited.extend(rule.map(|label| label.statement));
+        rule.map(|label| format!(" class=\"s{}\"", label.statement)).unwrap_or_default()
+    }
+
+    fn tree(&mut self, tree: &Tree, exhibit: usize) {
+        let mut open = 0;
+        for (number, row) in tree.rows().into_iter().enumerate() {
+            self.body += &"</details>".repeat(open - row.depth.min(open));
+            let node = &tree.nodes[row.node];
+            let (class, text, note) = (self.cite(node.rule), escaped(&node.text), escaped(&node.note));
+            let is_parent = row.is_open && !node.children.is_empty();
+            open = row.depth + usize::from(is_parent);
+            let _ = match (is_parent, row.mark) {
+                (true, mark) => {
+                    let id = mark.map(|mark| format!(" id=\"m{exhibit}-{mark}\"")).unwrap_or_default();
+                    let unfolded = if number < UNFOLDED { " open" } else { "" };
+                    writeln!(self.body, "<details{id}{unfolded}><summary{class}>{text}<small>{note}</small></summary>")
+                }
+                (false, Some(mark)) => {
+                    let link = format!("<a href=\"#m{exhibit}-{mark}\">go to its proof</a>");
+                    writeln!(
+                        self.body,
+                        "<div class=\"leaf\"><span tabindex=\"0\"{class}>{text}<small>{link}</small></span></div>"
+                    )
+                }
+                (false, None) => writeln!(
+                    self.body,
+                    "<div class=\"leaf\"><span tabindex=\"0\"{class}>{text}<small>{note}</small></span></div>"
+                ),
+            };
+        }
+        self.body += &"</details>".repeat(open);
+    }
+
+    fn steps(&mut self, trace: &Trace, exhibit: usize) {
+        let Trace::Derivation(lines) = trace else { return };
+        self.body +=
+            "<h3>Derivation<small>Click a step, then use the arrow keys.</small></h3>\n<div class=\"steps\"><div>\n";
+        for (number, line) in lines.iter().enumerate() {
+            let (class, s_goal, reason) = (self.cite(line.rule), escaped(&line.s_goal), escaped(&line.reason));
+            let group = if number > 0 && number % GROUP == 0 { "</div><div>" } else { "" };
+            let input = format!("<input type=\"radio\" name=\"d{exhibit}\"{class}>");
+            let _ = writeln!(
+                self.body,
+                "{group}<label>{input}<span class=\"n\">{number}</span>{s_goal}<small>{reason}</small></label>"
+            );
+        }
+        self.body += "</div></div>\n";
+    }
+
+    /// The sources, and the style rule that lights their lines up.
+    fn sources(&self, program: &Program) -> (String, String) {
+        let spans: Vec<_> =
+            self.cited.iter().take(LIT).filter_map(|&statement| Some((statement, program.span(statement)?))).collect();
+        let (mut html, mut selectors) = (String::new(), Vec::new());
+        for (number, source) in (0..).zip(&program.sources) {
+            let mut wanted = BTreeSet::new();
+            for &(statement, span) in spans.iter().filter(|own| own.1.source == number) {
+                let (first, last) = (source.line(span.start), source.line(span.end).min(source.line(span.start) + 20));
+                wanted.extend(first.saturating_sub(NEAR)..=last + NEAR);
+                selectors.extend(
+                    (first..=last).map(|line| format!("main:has(.s{statement}:focus) + aside #l{number}-{line}")),
+                );
+            }
+            let _ = writeln!(html, "<h2>{}</h2>", escaped(&source.name));
+            let is_whole = source.line(source.text.len() as u32) <= WHOLE_SOURCE;
+            for (line, text) in (1..).zip(source.text.lines()).filter(|(line, _)| is_whole || wanted.contains(line)) {
+                let _ = writeln!(
+                    html,
+                    "<div id=\"l{number}-{line}\"><span class=\"n\">{line}</span>{}</div>",
+                    escaped(&text[..text.floor_char_boundary(2000)])
+                );
+            }
+        }
+        // A sticky line stays in sight however far the source is scrolled.
+        let lit =
+            format!("{} {{ background: var(--lit); position: sticky; top: 0; bottom: 0 }}", selectors.join(",\n"));
+        (html, if selectors.is_empty() { String::new() } else { lit })
+    }
+}
+
+pub(crate) fn html(program: &Program, exhibits: &[Exhibit]) -> String {
+    let mut page = Page::default();
+    for (number, exhibit) in exhibits.iter().enumerate() {
+        let _ = writeln!(page.body, "<h1>{}</h1>", escaped(&exhibit.heading));
+        exhibit.tree.iter().for_each(|tree| page.tree(tree, number));
+        exhibit.trace.iter().for_each(|trace| page.steps(trace, number));
+    }
+    let (sources, lit) = page.sources(program);
+    let title = escaped(exhibits.first().map_or("skepsis", |exhibit| &exhibit.heading));
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
+         <title>{title}</title>\n<style>{STYLE}{lit}\n</style>\n</head>\n<body>\n<main>\n{}</main>\n<aside>\n{sources}</aside>\n</body>\n</html>\n",
+        page.body
+    )
+}

@@ -1,0 +1,15 @@
+//! Proofs and countermodels for people: traces of derivations, trees by cases, and their renderings.
+
+mod dot;
+mod html;
+mod latex;
+mod outline;
+mod trace;
+mod tree;
+
+pub(crate) use dot::{dependency_dot, tree_dot};
+pub(crate) use html::{Exhibit, html};
+pub(crate) use latex::latex;
+pub(crate) use outline::outline;
+pub(crate) use trace::{Trace, Tracer};
+pub(crate) use tree::Tree;
