@@ -33,12 +33,6 @@ impl<'a> Asker<'a> {
     pub fn rely(&mut self, reliance: Reliance) {
         self.reliances.extend(self.tables.is_recording().then_some(reliance));
     }
-
-    pub fn status(&mut self, cx: &mut Context, atom: Term) -> Result<Status, Stop> {
-        let (status, reliance) = self.tables.status(cx, atom)?;
-        reliance.into_iter().for_each(|reliance| self.rely(reliance));
-        Ok(status)
-    }
 }
 
 impl Tables {

@@ -11,7 +11,7 @@ mod read;
 mod unfounded;
 mod write;
 
-pub(crate) use check::{Case, Checker, Claim, Rejection, check};
+pub(crate) use check::{Checker, Claim, Rejection, check};
 pub(crate) use knowledge::Knowledge;
 pub(crate) use line::{ClauseId, Line, Reason};
 pub(crate) use write::{HEADER, Writer};

@@ -121,7 +121,6 @@ pub(crate) struct Found {
     pub exceptions: Vec<Term>,
     /// With exceptions: a ground instance that they leave.
     pub witness: Option<Term>,
-    pub engine: Engine,
     pub vacuous: bool,
     /// Whether it is plain that no answer can follow, unless the program turns out inconsistent.
     pub is_last: bool,

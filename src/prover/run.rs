@@ -260,7 +260,6 @@ impl Run<'_, '_> {
             pattern,
             exceptions: Vec::new(),
             witness: None,
-            engine: self.engine,
             vacuous: false,
             is_last: false,
             evidence: Vec::new(),

@@ -7,4 +7,3 @@ mod counter;
 mod relevant;
 
 pub(crate) use counter::{CounterSupp, CounterSupport};
-pub(crate) use relevant::Relevant;

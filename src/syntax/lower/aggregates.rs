@@ -113,27 +113,14 @@ impl Lowering<'_> {
         (self.terms.integer(3 + place), self.terms.tuple(&variables))
     }
 
+    /// The bound is an argument of the atom, so that one rule serves every value.
     fn threshold(&mut self, aggregate: program::Aggregate, bound: Term, strict: bool, span: Span) -> Term {
-        let symbol =
-            [[" >= ", " > "], [" <= ", " < "]][usize::from(aggregate.function == Function::Min)][usize::from(strict)];
-        let last = Stretch::Piece(Piece::Argument(self.terms.arguments(aggregate.key).len()));
-        self.threshold_atom(aggregate, bound, strict, vec![Stretch::Source(span), text(symbol), last])
-    }
-
-    fn threshold_atom(
-        &mut self,
-        aggregate: program::Aggregate,
-        bound: Term,
-        strict: bool,
-        reading: Vec<Stretch>,
-    ) -> Term {
-        let own = Term::variable(self.scope.variables.len() as u32);
-        let mut arguments = [self.terms.arguments(aggregate.key), &[own]].concat();
-        let head = self.auxiliary(Role::Threshold, reading, &arguments);
+        let symbols = if aggregate.function == Function::Min { [" <= ", " < "] } else { [" >= ", " > "] };
+        let (shared, own) = (self.terms.arguments(aggregate.key).to_vec(), Term::variable(self.scope.variables.len() as u32));
+        let reading = vec![Stretch::Source(span), text(symbols[usize::from(strict)]), Stretch::Piece(Piece::Argument(shared.len()))];
+        let head = self.auxiliary(Role::Threshold, reading, &[&shared[..], &[own]].concat());
         self.add_rule(vec![head], vec![Literal::Threshold { aggregate, bound: own, strict }]);
-        arguments.pop();
-        arguments.push(bound);
-        self.terms.apply(self.terms.predicate(head), &arguments)
+        self.terms.apply(self.terms.predicate(head), &[&shared[..], &[bound]].concat())
     }
 
     /// `literal : condition` in a body.
@@ -163,9 +150,11 @@ impl Lowering<'_> {
         });
         let sum =
             Aggregate { function: Function::Sum, elements: elements.into(), guards: Vec::new(), span: whole.span };
-        let set = self.elements(&sum)?;
-        let zero = self.terms.integer(0);
-        Ok(Literal::Positive(self.threshold_atom(set, zero, false, vec![Stretch::Source(whole.span)])))
+        let (aggregate, bound) = (self.elements(&sum)?, self.terms.integer(0));
+        let shared = self.terms.arguments(aggregate.key).to_vec();
+        let head = self.auxiliary(Role::Threshold, vec![Stretch::Source(whole.span)], &shared);
+        self.add_rule(vec![head], vec![Literal::Threshold { aggregate, bound, strict: false }]);
+        Ok(Literal::Positive(head))
     }
 
     /// An atom for the formula, inside which its intervals and pools are alternatives.
