@@ -7,6 +7,7 @@
 mod ask;
 mod bounds;
 mod build;
+mod direct;
 mod evaluate;
 mod ledger;
 mod module;

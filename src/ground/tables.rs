@@ -134,6 +134,16 @@ impl Tables {
         self.general.retain(|_, id| self.by_call.get(&self.tables[id.0 as usize].call) == Some(id));
     }
 
+    /// Adds a finished table whose answers are all certain.
+    pub(super) fn install(&mut self, call: Term, answers: &[Term]) {
+        let mut table = Table { call, answers: Relation::default(), quality: Quality::Final, slot: None };
+        for &answer in answers.iter().filter(|&&answer| self.answers.insert(answer, true).is_none()) {
+            table.answers.push(answer);
+        }
+        self.by_call.insert(call, TableId(self.tables.len() as u32));
+        self.tables.push(table);
+    }
+
     pub(super) fn table(&self, id: TableId) -> &Table {
         &self.tables[id.0 as usize]
     }

@@ -214,13 +214,11 @@ impl<'a, 'b> Run<'a, 'b> {
     ) -> Result<(), Stop> {
         let proves = gaps == Gaps::Lax;
         let conflicts = (!proves || !models_count).then(|| self.conflicts());
-        let mut solver = Solver::new(module, gaps, proves && self.needs_evidence(), self.cx.budget)?;
         let (mut section, mut open) = (Section::default(), targets.clone());
         let literals: Vec<_> = open.iter().filter_map(|target| target.literal).collect();
         let is_single = open.len() == 1 && literals.len() == 1;
-        if !is_single {
-            literals.iter().for_each(|&literal| solver.prefer(-literal, true));
-        }
+        let wishes: Vec<_> = literals.iter().filter(|_| !is_single).map(|literal| -literal).collect();
+        let mut solver = Solver::with(module, gaps, &wishes, proves && self.needs_evidence(), self.cx.budget)?;
         // A single case can be decided without knowing whether there is a model, but it is worth a glance.
         let mut has_model = !is_single || !proves || self.sources()?.rules.is_empty();
         let mut next = (is_single && has_model).then(|| open[0]);
@@ -233,12 +231,7 @@ impl<'a, 'b> Run<'a, 'b> {
             match solver.solve(&assumptions, limit)? {
                 Some(true) => {
                     has_model = true;
-                    for target in open
-                        .extract_if(.., |target| !target.literal.is_some_and(|literal| solver.is_true(literal)))
-                        .collect::<Vec<_>>()
-                    {
-                        target.literal.into_iter().for_each(|literal| solver.prefer(literal, false));
-                    }
+                    open.retain(|target| target.literal.is_some_and(|literal| solver.is_true(literal)));
                     if models_count {
                         self.counter(module, &|literal| solver.is_true(literal), targets, report)?;
                     } else if open.is_empty() {
@@ -271,7 +264,7 @@ impl<'a, 'b> Run<'a, 'b> {
             &literals[..],
             models_count && self.query.variables.is_empty() && !self.conclusion.countermodels.is_empty(),
         ) {
-            let mut solver = Solver::new(module, Gaps::Lax, false, self.cx.budget)?;
+            let mut solver = Solver::new(module, Gaps::Lax, self.cx.budget)?;
             self.conclusion.false_in_all =
                 solver.solve(&[*literal], Some(GLANCE))?.filter(|&found| !found || proves).map(|found| !found);
         }

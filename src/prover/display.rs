@@ -89,7 +89,7 @@ impl Run<'_, '_> {
         let statuses: Vec<_> =
             atoms.iter().map(|&atom| builder.require(self.cx, &mut self.tables, atom)).collect::<Result<_, _>>()?;
         self.add_sources(&mut builder)?;
-        let mut solver = Solver::new(&builder.module, Gaps::Strict, false, self.cx.budget)?;
+        let mut solver = Solver::new(&builder.module, Gaps::Strict, self.cx.budget)?;
         let is_true = |solver: &Solver, status: &Result<Lit, _>| match *status {
             Ok(number) => solver.is_true(number),
             Err((status, _)) => status == crate::ground::Status::Certain,

@@ -46,8 +46,7 @@ impl Run<'_, '_> {
         Ok(if self.engine == Engine::Resolution {
             matches!(self.search(module, Licence::Calculus, None, &[atom], self.effort())?, Search::Found(_))
         } else {
-            Solver::new(module, Gaps::Lax, false, self.cx.budget)?.solve(&[atom], Some(self.conflicts()))?
-                == Some(false)
+            Solver::new(module, Gaps::Lax, self.cx.budget)?.solve(&[atom], Some(self.conflicts()))? == Some(false)
         })
     }
 }

@@ -37,7 +37,7 @@ impl Run<'_, '_> {
             }
         }
         self.add_sources(&mut builder)?;
-        let mut solver = Solver::new(&builder.module, Gaps::Lax, false, self.cx.budget)?;
+        let mut solver = Solver::new(&builder.module, Gaps::Lax, self.cx.budget)?;
         let mut suffice = |atoms: &[Lit]| {
             let is_refuted =
                 solver.solve(&atoms.iter().map(|atom| -atom).collect::<Vec<_>>(), Some(GLANCE))? == Some(false);

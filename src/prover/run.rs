@@ -20,6 +20,8 @@ use crate::term::Term;
 pub(crate) const INCONSISTENCY: &str = "#false";
 /// How many tables, answers and atoms the resolution engine's turn may take under `auto`.
 const FIRST_TURN: usize = 400;
+/// With more answers than this, plain resolution is too likely never to end, and holds all of them back.
+const DIRECT_ANSWERS: usize = 10_000;
 const COUNTERMODELS: usize = 3;
 
 pub(super) struct Run<'a, 'b> {
@@ -136,6 +138,13 @@ impl Run<'_, '_> {
             }
             self.engine = Engine::Modules;
             self.tables = Tables::new(self.graph.clone(), self.settings.wants_evidence());
+        }
+        if !self.has_universals() {
+            self.tables.try_directly(
+                self.cx,
+                self.query.atom,
+                self.settings.most.unwrap_or(DIRECT_ANSWERS).min(DIRECT_ANSWERS),
+            )?;
         }
         loop {
             self.round()?;

@@ -66,7 +66,7 @@ pub(crate) fn sequence(
             if rules.is_empty() {
                 continue;
             }
-            let (mut solver, mut models) = (Solver::new(module, Gaps::Lax, false, cx.budget)?, Vec::new());
+            let (mut solver, mut models) = (Solver::new(module, Gaps::Lax, cx.budget)?, Vec::new());
             while models.len() <= most && solver.solve(&[], None)? == Some(true) {
                 let differences: Vec<_> =
                     (1..=module.atom_count()).map(|atom| if solver.is_true(atom) { -atom } else { atom }).collect();

@@ -11,9 +11,11 @@ mod loops;
 mod minimality;
 mod propagator;
 mod sat;
+mod shorten;
 mod solver;
 mod sums;
 mod trace;
+mod wishes;
 
 pub(crate) use certify::{Core, Section};
 pub(crate) use encode::Gaps;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use pindakaas::solver::propagation::{
-    self, ClauseBuilder, ClausePersistence, PropagatorConfig, Solution, SolvingActions,
+    self, ClauseBuilder, ClausePersistence, PropagatorConfig, SearchDecision, Solution, SolvingActions,
 };
 use rustc_hash::FxHashMap;
 
@@ -13,6 +13,7 @@ use super::minimality::Tester;
 use super::sat::literal;
 use super::sums::Sums;
 use super::trace::{Origin, Origins, Why};
+use super::wishes::Wishes;
 use crate::ground::Lit;
 
 /// Where a list indexed by literal keeps this one.
@@ -65,33 +66,31 @@ pub(super) struct Propagator {
     sums: Sums,
     loops: Loops,
     testers: Vec<Tester>,
+    pub wishes: Wishes,
     implied: Vec<(Code, Cause)>,
     causes: FxHashMap<Code, Cause>,
     conflict: Option<Lemma>,
+    /// Whether the conflict came from a tester, and so is too dear to find twice.
+    is_costly: bool,
     pub origins: Option<Origins>,
 }
 
 impl Propagator {
-    pub fn new(
-        variables: usize,
-        mut sums: Sums,
-        mut loops: Loops,
-        testers: Vec<Tester>,
-        origins: Option<Origins>,
-    ) -> Self {
-        let mut propagator = Self { origins, ..Self::default() };
-        if sums.codes().next().is_some() || loops.codes().next().is_some() {
-            sums.index(variables);
-            loops.index(variables);
-            propagator.assignment.values = vec![(0, 0); variables];
-        }
-        Self { sums, loops, testers, ..propagator }
+    pub fn new(sums: Sums, loops: Loops, testers: Vec<Tester>, wishes: Wishes, origins: Option<Origins>) -> Self {
+        Self { sums, loops, testers, wishes, origins, ..Self::default() }
+    }
+
+    /// Gets ready to follow this many variables.
+    pub fn index(&mut self, variables: usize) {
+        self.sums.index(variables);
+        self.loops.index(variables);
+        self.assignment.values = vec![(0, 0); variables];
     }
 
     /// The variables whose values it needs.
     pub fn observed(&self) -> Vec<Code> {
         let all = self.sums.codes().chain(self.loops.codes()).chain(self.testers.iter().flat_map(Tester::codes));
-        let mut variables: Vec<_> = all.map(Code::abs).collect();
+        let mut variables: Vec<_> = all.chain(self.wishes.codes()).map(Code::abs).collect();
         variables.sort_unstable();
         variables.dedup();
         variables
@@ -153,6 +152,7 @@ impl propagation::Propagator for Propagator {
 
     fn notify_new_decision_level(&mut self) {
         self.assignment.levels.push(self.assignment.trail.len());
+        self.wishes.descend();
     }
 
     fn notify_backtrack(&mut self, level: usize, _: bool) {
@@ -169,10 +169,15 @@ impl propagation::Propagator for Propagator {
             }
         }
         self.loops.backtrack();
+        self.wishes.backtrack(level);
     }
 
     fn propagate(&mut self, _: &mut dyn SolvingActions) -> Option<pindakaas::Lit> {
         self.next_implied().map(literal)
+    }
+
+    fn decide(&mut self, _: &mut dyn SolvingActions) -> SearchDecision {
+        self.wishes.decide(&self.assignment).map_or(SearchDecision::Free, |code| SearchDecision::Assign(literal(code)))
     }
 
     fn explain_propagation(&mut self, implied: pindakaas::Lit, builder: ClauseBuilder<'_>) {
@@ -184,7 +189,11 @@ impl propagation::Propagator for Propagator {
     fn provide_clause(&mut self, _: &mut dyn SolvingActions, builder: ClauseBuilder<'_>) -> Option<ClausePersistence> {
         let lemma = self.conflict.take()?;
         self.hand_over(lemma, builder);
-        Some(ClausePersistence::Forgettable)
+        Some(if std::mem::take(&mut self.is_costly) {
+            ClausePersistence::Irredundant
+        } else {
+            ClausePersistence::Forgettable
+        })
     }
 
     /// Tests the candidate afresh, so that a model does not depend on every notification having come.
@@ -194,6 +203,7 @@ impl propagation::Propagator for Propagator {
         self.next_implied();
         if self.conflict.is_none() {
             self.conflict = self.testers.iter_mut().find_map(|tester| tester.refute(&self.assignment));
+            self.is_costly = self.conflict.is_some();
         }
         self.conflict.is_none()
     }

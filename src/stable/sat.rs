@@ -17,6 +17,18 @@ use crate::budget::{Budget, Limit};
 const OPTIONS: &[(&str, i32)] = &[
     // Certificates are plain resolution, so nothing may add variables.
     ("factor", 0),
+    // With either of these the solver can go on for minutes without asking whether to stop.
+    ("chrono", 0),
+    ("lucky", 0),
+    // Completions of programs are searched fastest by activity alone, and with little work between restarts.
+    ("stabilizeonly", 1),
+    ("rephase", 0),
+    ("walk", 0),
+    ("vivify", 0),
+    ("sweep", 0),
+    // Eliminating the variables of gates before the search keeps long chains of cases linear.
+    ("preprocesslight", 1),
+    ("congruence", 0),
 ];
 
 thread_local! {
@@ -44,12 +56,6 @@ impl Sat {
     pub fn new(variables: usize, clauses: &[Code], propagator: Propagator, budget: &Budget) -> Result<Self, Limit> {
         let mut cadical = Cadical::default();
         OPTIONS.iter().for_each(|&(name, value)| cadical.set_option(name, value));
-        if let Ok(options) = std::env::var("SKEPSIS_TUNE") {
-            options
-                .split(',')
-                .filter_map(|o| o.split_once('='))
-                .for_each(|(n, v)| cadical.set_option(n, v.parse().unwrap()));
-        }
         let trace = propagator.origins.is_some().then(Rc::<RefCell<Trace>>::default);
         if let Some(trace) = &trace {
             cadical.connect_proof_tracer(trace.clone());
@@ -60,6 +66,7 @@ impl Sat {
         let (observed, propagator) = (propagator.observed(), Rc::new(RefCell::new(propagator)));
         if !observed.is_empty() {
             // Observing a variable that has been eliminated aborts the process, so this comes before any clause.
+            propagator.borrow_mut().index(variables);
             cadical.connect_propagator(propagator.clone());
             observed.into_iter().for_each(|variable| cadical.add_observed_var(literal(variable).var()));
         }
@@ -88,11 +95,6 @@ impl Sat {
         let _ = self.cadical.add_clause_from_slice(&literals);
     }
 
-    /// Makes the search try this value first, or leaves the variable to the solver again.
-    pub fn prefer(&mut self, code: Code, on: bool) {
-        if on { self.cadical.phase(literal(code)) } else { self.cadical.unphase(literal(code)) }
-    }
-
     /// Whether there is a model; `None` if the conflicts ran out first.
     pub fn solve(&mut self, assumptions: &[Code], conflicts: Option<usize>) -> Result<Option<bool>, Limit> {
         if let Some(conflicts) = conflicts.and_then(|conflicts| i32::try_from(conflicts).ok()) {
@@ -110,6 +112,7 @@ impl Sat {
             }
             SolveResult::Unknown => None,
         };
+        tracing::trace!(assumptions = assumptions.len(), ?found, "the solver has answered");
         // A propagator that has been stopped lets any candidate pass, so a model counts only within the limits.
         self.budget.poll().map(|()| found)
     }

@@ -7,6 +7,7 @@ use super::minimality::testers;
 use super::propagator::Propagator;
 use super::sat::Sat;
 use super::trace::{Origin, Why};
+use super::wishes::Wishes;
 use crate::budget::{Budget, Limit, Phase};
 use crate::graph::Components;
 use crate::ground::{Lit, Module};
@@ -21,8 +22,19 @@ pub(crate) struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
+    pub fn new(module: &'a Module, gaps: Gaps, budget: &Budget) -> Result<Self, Limit> {
+        Self::with(module, gaps, &[], false, budget)
+    }
+
+    /// Each model that it finds has as many as it can of the `wishes` that no model before it had.
     /// With `recording`, it can give certificates. The module must then have records.
-    pub fn new(module: &'a Module, gaps: Gaps, recording: bool, budget: &Budget) -> Result<Self, Limit> {
+    pub fn with(
+        module: &'a Module,
+        gaps: Gaps,
+        wishes: &[Lit],
+        recording: bool,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         budget.enter(Phase::Solving);
         let cycles = Components::new(module.atom_count() as usize, &module.positive_edges());
         let mut formula = Formula::default();
@@ -38,15 +50,20 @@ impl<'a> Solver<'a> {
             ?gaps,
             "solving a module"
         );
+        let wishes = Wishes::new(wishes.iter().map(|&literal| formula.code(literal)).collect());
         let propagator =
-            Propagator::new(variables, std::mem::take(&mut formula.sums), loops, testers, formula.origins.take());
+            Propagator::new(std::mem::take(&mut formula.sums), loops, testers, wishes, formula.origins.take());
         let sat = Sat::new(variables, &clauses, propagator, budget)?;
         Ok(Self { module, cycles, formula, sat, supposed_false: None })
     }
 
     /// Whether a stable model has these literals; `None` if the conflicts ran out first.
     pub fn solve(&mut self, assumptions: &[Lit], conflicts: Option<usize>) -> Result<Option<bool>, Limit> {
-        self.sat.solve(&assumptions.iter().map(|&literal| self.formula.code(literal)).collect::<Vec<_>>(), conflicts)
+        let found = self
+            .sat
+            .solve(&assumptions.iter().map(|&literal| self.formula.code(literal)).collect::<Vec<_>>(), conflicts)?;
+        self.sat.propagator.borrow_mut().wishes.renew((found == Some(true)).then_some(|code| self.sat.is_true(code)));
+        Ok(found)
     }
 
     /// The literal's value in the model just found.
@@ -57,11 +74,6 @@ impl<'a> Solver<'a> {
     /// Whether the refutation just found used this assumption.
     pub fn is_failed(&self, literal: Lit) -> bool {
         self.sat.failed.contains(&self.formula.code(literal))
-    }
-
-    /// Makes the search try the literal first, or stops that.
-    pub fn prefer(&mut self, literal: Lit, on: bool) {
-        self.sat.prefer(self.formula.code(literal), on);
     }
 
     /// Leaves only the models in which the literal is false, which lets the solver simplify more than an assumption

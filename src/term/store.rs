@@ -32,6 +32,11 @@ impl Term {
         Self(number << 2 | PARAMETER)
     }
 
+    /// An integer that needs no node.
+    pub fn small_integer(value: i64) -> Option<Self> {
+        (-(1 << 29)..1 << 29).contains(&value).then_some(Self((value as u32) << 2 | INTEGER))
+    }
+
     pub fn as_variable(self) -> Option<u32> {
         (self.0 & 3 == VARIABLE).then_some(self.0 >> 2)
     }
@@ -209,11 +214,7 @@ impl Terms {
     }
 
     pub fn integer(&mut self, value: i64) -> Term {
-        if (-(1 << 29)..1 << 29).contains(&value) {
-            Term((value as u32) << 2 | INTEGER)
-        } else {
-            self.build("", Kind::Wide(value), &[])
-        }
+        Term::small_integer(value).unwrap_or_else(|| self.build("", Kind::Wide(value), &[]))
     }
 
     #[inline]

@@ -116,8 +116,13 @@ impl Lowering<'_> {
     /// The bound is an argument of the atom, so that one rule serves every value.
     fn threshold(&mut self, aggregate: program::Aggregate, bound: Term, strict: bool, span: Span) -> Term {
         let symbols = if aggregate.function == Function::Min { [" <= ", " < "] } else { [" >= ", " > "] };
-        let (shared, own) = (self.terms.arguments(aggregate.key).to_vec(), Term::variable(self.scope.variables.len() as u32));
-        let reading = vec![Stretch::Source(span), text(symbols[usize::from(strict)]), Stretch::Piece(Piece::Argument(shared.len()))];
+        let (shared, own) =
+            (self.terms.arguments(aggregate.key).to_vec(), Term::variable(self.scope.variables.len() as u32));
+        let reading = vec![
+            Stretch::Source(span),
+            text(symbols[usize::from(strict)]),
+            Stretch::Piece(Piece::Argument(shared.len())),
+        ];
         let head = self.auxiliary(Role::Threshold, reading, &[&shared[..], &[own]].concat());
         self.add_rule(vec![head], vec![Literal::Threshold { aggregate, bound: own, strict }]);
         self.terms.apply(self.terms.predicate(head), &[&shared[..], &[bound]].concat())

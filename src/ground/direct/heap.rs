@@ -1,0 +1,254 @@
+//! The machine's terms, which are built without hashing and undone by a trail.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::compile::Pattern;
+use crate::term::{Functor, Term, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Cell {
+    Ground(Term),
+    /// The cell at this address, which is an unbound variable if it refers to itself.
+    Reference(u32),
+    /// The address of a `Functor` cell, after which come the arguments.
+    Structure(u32),
+    Functor(Functor),
+}
+
+#[derive(Default)]
+pub(super) struct Heap {
+    pub cells: Vec<Cell>,
+    pub trail: Vec<u32>,
+    /// Bindings of the cells from this one on need no undoing, since backtracking drops them.
+    pub fresh: u32,
+    /// The steps of the machine, and of the walks over terms.
+    pub steps: usize,
+    /// A walk that passes this count of steps fails, and so ends the machine.
+    pub deadline: usize,
+    pairs: Vec<(Cell, Cell)>,
+    stack: Vec<Cell>,
+}
+
+impl Heap {
+    #[inline]
+    pub fn resolve(&self, mut cell: Cell) -> Cell {
+        while let Cell::Reference(address) = cell {
+            let next = self.cells[address as usize];
+            if next == cell {
+                break;
+            }
+            cell = next;
+        }
+        cell
+    }
+
+    /// The functor of a resolved cell that has arguments.
+    #[inline]
+    pub fn functor(&self, terms: &Terms, cell: Cell) -> Option<Functor> {
+        match cell {
+            Cell::Ground(term) => Some(terms.predicate(term)),
+            Cell::Structure(address) if let Cell::Functor(functor) = self.cells[address as usize] => Some(functor),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn argument(&self, terms: &Terms, cell: Cell, place: usize) -> Cell {
+        match cell {
+            Cell::Ground(term) => Cell::Ground(terms.arguments(term)[place]),
+            Cell::Structure(address) => self.cells[address as usize + 1 + place],
+            other => other,
+        }
+    }
+
+    /// The arguments of a structure, and nothing for any other cell.
+    fn parts(&self, terms: &Terms, cell: Cell) -> &[Cell] {
+        match (cell, self.functor(terms, cell)) {
+            (Cell::Structure(address), Some(functor)) => &self.cells[address as usize + 1..][..terms.arity(functor)],
+            _ => &[],
+        }
+    }
+
+    #[inline]
+    fn bind(&mut self, address: u32, value: Cell) {
+        self.cells[address as usize] = value;
+        if address < self.fresh {
+            self.trail.push(address);
+        }
+    }
+
+    pub fn undo(&mut self, cells: usize, trail: usize) {
+        self.trail.drain(trail..).for_each(|address| self.cells[address as usize] = Cell::Reference(address));
+        self.cells.truncate(cells);
+    }
+
+    /// Whether `test` accepts the cell or a part of it.
+    fn any(&mut self, terms: &Terms, root: Cell, mut test: impl FnMut(&Self, Cell) -> bool) -> bool {
+        let mut stack = std::mem::take(&mut self.stack);
+        let mut next = Some(root);
+        while let Some(cell) = next.map(|cell| self.resolve(cell)) {
+            self.steps += 1;
+            if test(self, cell) || self.steps > self.deadline {
+                break;
+            }
+            stack.extend(self.parts(terms, cell));
+            next = stack.pop();
+        }
+        stack.clear();
+        self.stack = stack;
+        next.is_some()
+    }
+
+    pub fn has_variable(&mut self, terms: &Terms, cell: Cell) -> bool {
+        self.any(terms, cell, |_, cell| matches!(cell, Cell::Reference(_)))
+    }
+
+    fn occurs(&mut self, terms: &Terms, address: u32, cell: Cell) -> bool {
+        !matches!(cell, Cell::Ground(_)) && self.any(terms, cell, |_, cell| cell == Cell::Reference(address))
+    }
+
+    /// A hash in which all variables are alike.
+    pub fn fingerprint(&mut self, terms: &Terms, cells: &[Cell], seed: usize) -> u64 {
+        let mut hasher = FxHasher::with_seed(seed);
+        for &cell in cells {
+            self.any(terms, cell, |heap, cell| {
+                (if let Cell::Ground(term) = cell { Some(term) } else { None }, heap.functor(terms, cell))
+                    .hash(&mut hasher);
+                false
+            });
+        }
+        hasher.finish()
+    }
+
+    pub fn unify(&mut self, terms: &Terms, left: Cell, right: Cell) -> bool {
+        self.pairs.clear();
+        let mut next = Some((left, right));
+        while let Some((left, right)) = next.map(|(left, right)| (self.resolve(left), self.resolve(right))) {
+            self.steps += 1;
+            match (left, right) {
+                _ if left == right => {}
+                (Cell::Reference(own), Cell::Reference(other)) => {
+                    self.bind(own.max(other), Cell::Reference(own.min(other)))
+                }
+                (Cell::Reference(address), value) | (value, Cell::Reference(address))
+                    if !self.occurs(terms, address, value) =>
+                {
+                    self.bind(address, value)
+                }
+                (Cell::Ground(_), Cell::Ground(_)) => return false,
+                _ => {
+                    let Some(functor) = self
+                        .functor(terms, left)
+                        .filter(|&own| Some(own) == self.functor(terms, right) && self.steps <= self.deadline)
+                    else {
+                        return false;
+                    };
+                    for place in 0..terms.arity(functor) {
+                        self.pairs.push((self.argument(terms, left, place), self.argument(terms, right, place)));
+                    }
+                }
+            }
+            next = self.pairs.pop();
+        }
+        true
+    }
+
+    /// Unifies a pattern with a cell. The first occurrence of a variable only takes a value, and needs no occurs check.
+    #[inline]
+    pub fn fit(&mut self, terms: &Terms, pattern: &Pattern, cell: Cell, slots: &mut [Cell]) -> bool {
+        match pattern {
+            Pattern::First(slot) => {
+                slots[*slot as usize] = cell;
+                true
+            }
+            Pattern::Later(slot) => self.unify(terms, slots[*slot as usize], cell),
+            Pattern::Ground(term) => self.unify(terms, Cell::Ground(*term), cell),
+            Pattern::Apply(functor, parts) => self.fit_structure(terms, *functor, parts, cell, slots),
+        }
+    }
+
+    fn fit_structure(
+        &mut self,
+        terms: &Terms,
+        functor: Functor,
+        parts: &[Pattern],
+        cell: Cell,
+        slots: &mut [Cell],
+    ) -> bool {
+        let cell = self.resolve(cell);
+        let Cell::Reference(address) = cell else {
+            return self.functor(terms, cell) == Some(functor)
+                && parts
+                    .iter()
+                    .enumerate()
+                    .all(|(place, part)| self.fit(terms, part, self.argument(terms, cell, place), slots));
+        };
+        let built = self.build_structure(functor, parts, slots);
+        let is_cyclic = parts.iter().enumerate().any(|(place, part)| {
+            matches!(part, Pattern::Later(_) | Pattern::Apply(..))
+                && self.occurs(terms, address, self.resolve(self.argument(terms, built, place)))
+        });
+        if !is_cyclic {
+            self.bind(address, built);
+        }
+        !is_cyclic
+    }
+
+    #[inline]
+    pub fn build(&mut self, pattern: &Pattern, slots: &mut [Cell]) -> Cell {
+        match pattern {
+            Pattern::Ground(term) => Cell::Ground(*term),
+            Pattern::Later(slot) => slots[*slot as usize],
+            Pattern::First(slot) => {
+                slots[*slot as usize] = Cell::Reference(self.cells.len() as u32);
+                self.cells.push(slots[*slot as usize]);
+                slots[*slot as usize]
+            }
+            Pattern::Apply(functor, parts) => self.build_structure(*functor, parts, slots),
+        }
+    }
+
+    fn build_structure(&mut self, functor: Functor, parts: &[Pattern], slots: &mut [Cell]) -> Cell {
+        let start = self.cells.len();
+        self.cells.resize(start + 1 + parts.len(), Cell::Functor(functor));
+        for (address, part) in (start + 1..).zip(parts) {
+            self.cells[address] = match part {
+                Pattern::First(slot) => {
+                    slots[*slot as usize] = Cell::Reference(address as u32);
+                    Cell::Reference(address as u32)
+                }
+                _ => self.build(part, slots),
+            };
+        }
+        Cell::Structure(start as u32)
+    }
+
+    /// The cell as a term, in which a variable has the number of its address.
+    pub fn term(&mut self, terms: &mut Terms, root: Cell) -> Term {
+        let leaf = |cell| match cell {
+            Cell::Ground(term) => Some(term),
+            Cell::Reference(address) => Some(Term::variable(address)),
+            _ => None,
+        };
+        let root = self.resolve(root);
+        if let Some(term) = leaf(root) {
+            return term;
+        }
+        let (mut done, mut stack) = (FxHashMap::default(), vec![root]);
+        while let Some(&cell) = stack.last() {
+            self.steps += 1;
+            let parts = self.parts(terms, cell).iter().map(|&part| self.resolve(part));
+            let arguments: Result<Vec<_>, _> =
+                parts.map(|part| leaf(part).or(done.get(&part).copied()).ok_or(part)).collect();
+            match (arguments, self.functor(terms, cell)) {
+                (Err(part), _) => stack.push(part),
+                (Ok(arguments), functor) => {
+                    done.extend(stack.pop().zip(functor.map(|functor| terms.apply(functor, &arguments))))
+                }
+            }
+        }
+        done[&root]
+    }
+}
