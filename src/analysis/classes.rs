@@ -110,12 +110,27 @@ impl Classes {
             report(&[Class::Stratified], "this cycle goes through negation", rules(edges));
         }
         let positive: Vec<_> = cycles.iter().flatten().copied().filter(|edge| edge.sign == Sign::Positive).collect();
-        let has_two_heads = |edges: &[Edge]| {
-            let heads: FxHashSet<_> = edges.iter().filter_map(|edge| Some((edge.step?.0, edge.from))).collect();
-            heads.iter().map(|head| head.0).collect::<FxHashSet<_>>().len() < heads.len()
+        let disjunctive: Vec<_> = program.own_rules().filter(|(_, rule)| rule.heads.len() > 1).collect();
+        // A disjunctive rule of which two head atoms could be among those that the cycle derives.
+        let two_headed = |edges: &[Edge]| {
+            let derived: FxHashSet<_> = edges.iter().filter_map(|edge| Some(edge.step?.1)).collect();
+            let predicates: FxHashSet<_> =
+                derived.iter().map(|&atom| (terms.predicate(atom), terms.is_ground(atom))).collect();
+            let is_derived = |&&head: &&Term| {
+                let has = |is_ground| predicates.contains(&(terms.predicate(head), is_ground));
+                derived.contains(&head) || has(false) || has(true) && !terms.is_ground(head)
+            };
+            budget.spend(disjunctive.len()).ok()?;
+            disjunctive.iter().find(|(_, rule)| rule.heads.iter().filter(is_derived).count() > 1).map(|own| own.0)
         };
-        for edges in remaining(terms, program, budget, rule_graph::components(&positive), has_two_heads)? {
-            report(&[Class::HeadCycleFree], "two atoms of one head can lie on this positive cycle", rules(&edges));
+        for edges in
+            remaining(terms, program, budget, rule_graph::components(&positive), |edges| two_headed(edges).is_some())?
+        {
+            report(
+                &[Class::HeadCycleFree],
+                "two atoms of one head can lie on this positive cycle",
+                rules(&edges).into_iter().chain(two_headed(&edges)).collect(),
+            );
         }
         let mut predicates: Vec<_> = program.predicates().collect();
         predicates.sort_by_key(|entry| entry.0);
@@ -127,6 +142,7 @@ impl Classes {
                 obstacles.push(Obstacle { class: Class::Fdnc, why, rules: Vec::new(), predicate: Some(predicate) });
             }
         }
+        budget.poll()?;
         Ok(Self { obstacles })
     }
 

@@ -20,9 +20,9 @@ pub(crate) fn calls<'a>(terms: &'a Terms, rule: &'a Rule) -> impl Iterator<Item 
     let body = rule.body.iter().flat_map(|&literal| match literal {
         Literal::Positive(atom) => [Some((terms.predicate(atom), Some(atom), Sign::Positive)), None],
         Literal::Negative(atom) => [Some((terms.predicate(atom), Some(atom), Sign::Negative)), None],
-        // A negative weight counts as under `not`. In a recursive sum it is an error.
+        // A negative weight counts as under `not`. In a recursive sum it is an error, which must be found.
         Literal::Threshold { aggregate, .. } => {
-            let can_subtract = aggregate.function == Function::Sum && !aggregate.recursive;
+            let can_subtract = aggregate.function == Function::Sum;
             [Some(Sign::Positive), can_subtract.then_some(Sign::Negative)]
                 .map(|sign| Some((aggregate.elements, None, sign?)))
         }
@@ -37,6 +37,8 @@ pub(crate) fn calls<'a>(terms: &'a Terms, rule: &'a Rule) -> impl Iterator<Item 
 pub(crate) struct Component {
     pub number: u32,
     pub recursive: bool,
+    /// It is recursive, or depends on a component that is.
+    pub deep: bool,
     /// A call can lead to one with terms that it did not have.
     pub builds: bool,
     /// An answer can lead to one with terms that it did not have.
@@ -45,7 +47,8 @@ pub(crate) struct Component {
     pub finite: bool,
 }
 
-const FACTS: Component = Component { number: u32::MAX, recursive: false, builds: false, grows: false, finite: true };
+const FACTS: Component =
+    Component { number: u32::MAX, recursive: false, deep: false, builds: false, grows: false, finite: true };
 
 pub(crate) struct Dependencies {
     nodes: FxHashMap<Functor, u32>,
@@ -80,7 +83,7 @@ impl Dependencies {
         let rules = Lists::<RuleId>::new(membership.cyclic.len(), &rules);
         let components = (0..)
             .zip(&membership.cyclic)
-            .map(|(number, &recursive)| Component { number, recursive, ..FACTS })
+            .map(|(number, &recursive)| Component { number, recursive, deep: recursive, ..FACTS })
             .collect();
         let successors = Lists::new(predicates.len(), &edges);
         let mut graph = Self { nodes, predicates, successors, membership, components };
@@ -118,6 +121,7 @@ impl Dependencies {
 
     /// Takes one more rule of a component into account. Those of lower components have been.
     fn characterise(&mut self, terms: &Terms, program: &Program, number: u32, rule: &Rule) {
+        self.components[number as usize].deep |= calls(terms, rule).any(|call| self.component(call.0).deep);
         if rule.variables.is_empty() {
             return;
         }

@@ -83,8 +83,7 @@ impl<'a> Measures<'a> {
         let Literal::Compute { operator, result, left, right } = literal else { return None };
         let integer = |term| self.terms.as_integer(term).map(i128::from);
         let (operand, offset) = match operator {
-            _ if self.program.universe.has_expressions() => return None,
-            Operator::Identity => (left, 0),
+            Operator::Identity if !self.program.universe.has_expressions() => (left, 0),
             Operator::Add => integer(right).map(|n| (left, n)).or(integer(left).map(|n| (right, n)))?,
             Operator::Subtract => (left, -integer(right)?),
             _ => return None,

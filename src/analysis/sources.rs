@@ -23,7 +23,9 @@ pub(crate) fn sources(
     let mut found: BTreeSet<_> = denials.map(|(id, _)| id).collect();
     let cycles = rule_graph::cycles(terms, program, graph, budget)?;
     for edges in remaining(terms, program, budget, cycles, |edges| can_be_inconsistent(program, edges))? {
-        found.extend(edges.iter().filter_map(|edge| Some(edge.step?.0)));
+        // Each cycle goes through a rule of the user's, whose instances bring in those of the auxiliary rules.
+        let is_users = |rule: &RuleId| !program.rule(*rule).heads.iter().all(|&head| program.is_made_up(terms, head));
+        found.extend(edges.iter().filter_map(|edge| Some(edge.step?.0)).filter(is_users));
     }
     Ok(found.into_iter().collect())
 }

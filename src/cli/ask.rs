@@ -8,6 +8,7 @@ use super::verdict::{self, model_json, model_text};
 use crate::budget::Limit;
 use crate::explain::{Exhibit, Trace, Tree, outline};
 use crate::program::{Context, Dialect, Query, Stop};
+use crate::proof::Line;
 use crate::prover::{Answer, Found, ProofText, Settings, names, prove};
 use crate::syntax::{Failure, Printer};
 
@@ -132,7 +133,7 @@ impl Asking<'_> {
             &found.exceptions,
         );
         let (mut traces, mut trees) = (Vec::new(), Vec::new());
-        for evidence in found.evidence.iter().filter(|_| argument) {
+        for evidence in found.evidence.iter().filter(|own| argument && !matches!(own.lines[..], [Line::Shapes(..)])) {
             let trace = (self.trace || self.exhibits.is_some()).then(|| Trace::new(cx, query, evidence)).transpose()?;
             let tree = (self.explain || self.exhibits.is_some()).then(|| Tree::why(cx, query, evidence)).transpose()?;
             traces.extend(

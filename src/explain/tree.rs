@@ -177,6 +177,7 @@ impl Grower<'_, '_> {
                         .is_some_and(|atom| self.cx.terms.predicate(atom) == self.cx.terms.predicate(self.query.atom))
                     || matches!(self.role(literal), Some(Role::Element | Role::Complement))
                         && !claim.premises.is_empty()
+ || self.role(literal) == Some(Role::Formula) && matches!(claim.ground, Ground::Rule(label, _) if label.statement == Label::QUERY || claim.premises.len() == 1)
             });
             if !seen.insert(id) {
                 continue;
@@ -278,9 +279,7 @@ impl Grower<'_, '_> {
     /// That a literal is false.
     fn denied(&mut self, literal: Literal) -> String {
         match (literal, literal.complement()) {
-            (Literal::Negative(atom), _) if self.role(literal) == Some(Role::Complement) => {
-                format!("{} (it is not chosen)", self.printer().atom(atom))
-            }
+            (Literal::Negative(_), _) if self.role(literal) == Some(Role::Complement) => "it is not chosen".into(),
             (Literal::Positive(atom), _) if self.cx.terms.has_variable(atom) => {
                 format!("no instance of {} holds", self.printer().atom(atom))
             }

@@ -154,7 +154,10 @@ impl Planner {
         let free = cx.terms.arity(predicate).saturating_sub(mask.count_ones() as usize) as f64;
         match (is_bound, ends) {
             (true, true) if is_recursive && component.builds => 55.0,
-            (true, true) => 2.0 + f64::from(u8::from(only_tests)) + 2.0 * f64::from(u8::from(is_recursive)),
+            (true, true) => {
+                2.0 + [only_tests, component.deep, component.deep, is_recursive].map(f64::from).iter().sum::<f64>()
+                    / 2.0
+            }
             (true, false) => 100.0,
             (false, true) if mask == 0 => 2000.0 + 10.0 * free + cx.program.statement_count() as f64,
             (false, true) => 60.0 + if component.finite { free } else { 0.0 },

@@ -76,8 +76,7 @@ pub(crate) fn witness(cx: &mut Context, pattern: Term, exceptions: &[Term]) -> R
                 None => others.push(exception),
             }
         }
-        let mut shapes = cx.program.universe.constants().to_vec();
-        shapes.extend(cx.program.universe.functions().iter().map(|&function| cx.terms.most_general(function)));
+        let mut shapes = cx.program.universe.shapes(cx.terms);
         if cx.program.universe.has_all_integers() {
             shapes.extend((0..).map(|value| cx.terms.integer(value)).find(|integer| !by_shape.contains_key(integer)));
         }

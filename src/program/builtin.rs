@@ -67,7 +67,9 @@ impl Context<'_> {
         if operator != Negate && self.terms.as_integer(result).is_none() {
             return Ok(Solution::Holds(false));
         }
-        if self.program.universe.has_expressions() || !operator.is_unary() && self.terms.as_integer(known).is_none() {
+        if operator == Identity && self.program.universe.has_expressions()
+            || !operator.is_unary() && self.terms.as_integer(known).is_none()
+        {
             return Ok(Solution::Waiting);
         }
         let value = match operator {

@@ -65,6 +65,16 @@ impl<'a> Context<'a> {
         found
     }
 
+    /// The case with a parameter replaced by each shape that a term of the universe can have, as canonical patterns.
+    pub fn shapes(&mut self, case: Term, parameter: Term) -> Vec<Term> {
+        let shapes = self.program.universe.shapes(self.terms);
+        let narrow = |shape| {
+            let instance = self.terms.map_unknowns(case, |unknown| if unknown == parameter { shape } else { unknown });
+            self.terms.generalise(instance)
+        };
+        shapes.into_iter().map(narrow).collect()
+    }
+
     /// The instances of a case that the near misses from number `first` on leave out, as canonical patterns.
     pub fn exceptions(&mut self, case: Term, first: usize) -> Result<Vec<Term>, Limit> {
         let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());

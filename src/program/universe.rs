@@ -102,13 +102,22 @@ impl Universe {
         self.integers
     }
 
-    /// Whether a term such as `1 + 2` is in it. Then `X + 1 = 4` has other solutions than 3.
+    /// Whether a term such as `1 + 2` is in it. Then `3 is X` has other solutions than 3.
     pub fn has_expressions(&self) -> bool {
         self.expressions
     }
 
     pub fn is_finite(&self) -> bool {
         self.functions.is_empty() && !self.integers
+    }
+
+    /// Each constant, and each function symbol over variables. Unless it has all integers, these cover the universe.
+    pub fn shapes(&self, terms: &mut Terms) -> Vec<Term> {
+        self.constants
+            .iter()
+            .copied()
+            .chain(self.functions.iter().map(|&function| terms.most_general(function)))
+            .collect()
     }
 
     /// Whether the term's outermost symbol is in the universe. Unknowns pass.

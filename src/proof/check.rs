@@ -91,6 +91,11 @@ impl<'a> Checker<'a> {
                 self.begin(cx, false).section = Section::Derivation(Derivation::new(cx.terms, self.query, case));
             }
             (Line::Certificate, _) => self.begin(cx, true).section = Section::Certificate(Certificate::default()),
+            (Line::Shapes(..), _) if cx.program.universe.has_all_integers() => return Err(Reason::NoShapes),
+            (Line::Shapes(values, parameter), _) => {
+                let case = self.instance(cx, values)?;
+                self.cases.push(Case { pattern: cx.terms.generalise(case), exceptions: cx.shapes(case, *parameter) });
+            }
             (Line::Except(values), _) => {
                 let exception = self.padded(cx, values)?;
                 self.exceptions.push(cx.terms.generalise(exception));

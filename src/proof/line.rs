@@ -41,6 +41,8 @@ pub(crate) enum Line {
     Forget(Vec<ClauseId>),
     /// The query holds for these values, as a fact or by a clause.
     Holds(Vec<Term>, Option<ClauseId>),
+    /// The query holds for these values if it does for each shape that the parameter can have.
+    Shapes(Vec<Term>, Term),
     /// Instances that the next answer leaves out.
     Except(Vec<Term>),
     /// Values of the free variables, and a ground instance of them that no exception covers.
@@ -77,6 +79,8 @@ pub(crate) enum Reason {
     NothingToSupport,
     #[error("the set is not unfounded: rule {0} could support it")]
     Supported(Label),
+    #[error("the universe has all the integers, so no list of shapes covers it")]
+    NoShapes,
     #[error("the query is not shown for these values")]
     NotShown,
     #[error("some instances of the answer are neither proved nor excepted")]

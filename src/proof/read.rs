@@ -166,6 +166,10 @@ impl<'a> Fields<'a> {
             }
             "forget" => Line::Forget(self.list(Self::number)?),
             "holds" => Line::Holds(self.list(Self::term)?, self.eat(':').then(|| self.number()).transpose()?),
+            "shapes" => Line::Shapes(
+                self.list(Self::term)?,
+                self.eat(':').then(|| self.term()).ok_or("expected `:` and a parameter")??,
+            ),
             "except" => Line::Except(self.list(Self::term)?),
             "answer" => Line::Answer(self.list(Self::term)?, self.section(Self::term)?),
             "at" => {

@@ -71,6 +71,7 @@ impl Writer {
             Line::Forget(ids) => self.word("forget").numbers(ids),
             Line::Holds(values, None) => self.word("holds").terms(terms, values),
             Line::Holds(values, Some(id)) => self.word("holds").terms(terms, values).word(":").word(id),
+            Line::Shapes(values, parameter) => self.word("shapes").terms(terms, values).section(terms, &[*parameter]),
             Line::Except(values) => self.word("except").terms(terms, values),
             Line::Answer(values, witness) => {
                 self.word("answer").terms(terms, values).section(terms, witness.as_deref().unwrap_or_default())

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Found, INCONSISTENCY};
 use crate::ground::Tables;
-use crate::program::{Context, Literal, Query};
+use crate::program::{Context, Dialect, Literal, Query};
 use crate::proof::{Claim, HEADER, Line, Writer};
 use crate::syntax::{CUT_MARK, Loaded, Names, Printer};
 use crate::term::{Term, Terms};
@@ -146,7 +146,16 @@ pub(crate) fn claim_text(loaded: &Loaded, claim: &Claim) -> String {
     }
     let printer = Printer::new(&loaded.terms, &loaded.program, query.dialect).with_names(claim.names);
     let answer = Answer::new(printer, &query.variables[..query.free], answer, exceptions);
-    format!("?- {}.{}{answer}{universe}", query.text.trim_end_matches('.'), if query.free > 0 { " " } else { "" })
+    let spelling = match query.dialect {
+        own if own == loaded.dialect => "",
+        Dialect::Prolog => " (in Prolog spelling)",
+        Dialect::Asp => " (in ASP spelling)",
+    };
+    format!(
+        "?- {}.{}{answer}{universe}{spelling}",
+        query.text.trim_end_matches('.'),
+        if query.free > 0 { " " } else { "" }
+    )
 }
 
 /// Writes the proofs of answers one after another.

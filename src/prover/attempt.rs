@@ -9,7 +9,7 @@ use super::run::Run;
 use super::{Evidence, Model, Settings};
 use crate::analysis::{calls, sources};
 use crate::budget::Phase;
-use crate::ground::{Builder, Reliance, Status};
+use crate::ground::{Builder, Module, Reliance, Status};
 use crate::program::{RuleId, Stop};
 use crate::term::Term;
 
@@ -76,7 +76,7 @@ impl<'a, 'b> Run<'a, 'b> {
         let Sources { rules, size, .. } = self.sources()?;
         let (has_sources, is_cheap) = (!rules.is_empty(), size.is_some_and(|size| size <= CHEAP));
         if has_sources && !is_cheap && targets.iter().any(|target| target.literal.is_some()) {
-            self.decide(&builder.module, &mut targets, false, report)?;
+            self.decide_apart(&builder.module, &mut targets, false, report)?;
             if self.is_over || targets.is_empty() && !needs_model {
                 return Ok(false);
             }
@@ -84,18 +84,30 @@ impl<'a, 'b> Run<'a, 'b> {
         if !self.is_consistent || targets.iter().any(|target| target.literal.is_some()) {
             self.add_sources(&mut builder)?;
         }
-        let is_generic = self.single_case.is_some();
-        self.decide(&builder.module, &mut targets, true, &mut |run, case, finding| {
-            if is_generic && matches!(finding, Finding::Fails(_)) {
-                note_coincidences(run.cx, &builder.module)?;
-            }
-            report(run, case, finding)
-        })?;
-        if is_generic && !targets.is_empty() && builder.module.atoms().len() <= CHEAP {
+        self.decide_apart(&builder.module, &mut targets, true, report)?;
+        if self.single_case.is_some() && !targets.is_empty() && builder.module.atoms().len() <= CHEAP {
             note_coincidences(self.cx, &builder.module)?;
         }
         self.conclusion.used_up_universe |= builder.used_up_universe;
         Ok(builder.is_stuck)
+    }
+
+    /// Decides targets, and notes where a finding about parameters needs the module's atoms to stay distinct. A model
+    /// always does. So can a refutation that uses a disjunction, unless the checker is going to say where.
+    fn decide_apart(
+        &mut self,
+        module: &Module,
+        targets: &mut Vec<Target>,
+        has_sources: bool,
+        report: Report<'_, 'a, 'b>,
+    ) -> Result<(), Stop> {
+        self.decide(module, targets, has_sources, &mut |run, case, finding| {
+            let is_unchecked = run.settings.credulous && !module.is_normal();
+            if run.single_case.is_some() && (is_unchecked || matches!(finding, Finding::Fails(_))) {
+                note_coincidences(run.cx, module)?;
+            }
+            report(run, case, finding)
+        })
     }
 
     pub fn sources(&mut self) -> Result<&mut Sources, Stop> {

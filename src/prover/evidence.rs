@@ -116,7 +116,7 @@ impl Run<'_, '_> {
         if self.stands_alone() {
             return self.checked(case, lines, argument);
         }
-        Ok(Some(Evidence { case, lines, exceptions: Vec::new(), argument, absences: Vec::new(), kernel: Vec::new() }))
+        Ok(Some(Evidence { argument, ..Evidence::new(case, lines) }))
     }
 
     fn checked(&mut self, case: Term, lines: Vec<Line>, argument: Option<Argument>) -> Result<Option<Evidence>, Stop> {

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Engine;
-use super::generic::most_general;
+use super::generic::{most_general, note_coincidences};
 use super::run::Run;
 use crate::ground::{Builder, Lit, Module};
 use crate::program::{RuleId, Stop};
@@ -32,6 +32,9 @@ impl Run<'_, '_> {
             builder.close(self.cx, &mut self.tables)?;
             if !self.is_refuted(&builder.module, probe)? {
                 break;
+            }
+            if !builder.module.is_normal() {
+                note_coincidences(self.cx, &builder.module)?;
             }
             let exceptions = self.cx.exceptions(atom, 0)?;
             self.cx.near_misses.clear();

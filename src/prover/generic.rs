@@ -11,6 +11,7 @@ use super::attempt::Finding;
 use super::run::Run;
 use crate::ground::{Fact, Module, first_terms};
 use crate::program::{Context, Stop};
+use crate::proof::Line;
 use crate::term::Term;
 
 /// How many levels of exceptions, and how many in all, are tried at once to see whether they are answers too.
@@ -41,6 +42,20 @@ impl Run<'_, '_> {
         // A proof needs each case after all those that have it as an exception, so a universal one can come again.
         exceptions.iter().for_each(|&exception| self.agenda.add(self.cx.terms, exception, is_universal));
         finding.map_or(Ok(()), |finding| self.settle(case, pattern, finding, exceptions))
+    }
+
+    /// For a case of a universal query that its exceptions use up. The proof must show that they do, so the case is
+    /// cut by the shapes of a parameter that one of them restricts.
+    pub fn split_by_shape(&mut self, case: Term, pattern: Term, exceptions: &[Term]) {
+        let (variables, parameters) = (self.cx.terms.unknowns(&[case]), self.cx.terms.unknowns(&[pattern]));
+        let place = exceptions.iter().find_map(|&exception| {
+            let matching = self.cx.terms.matching(case, exception)?;
+            variables.iter().position(|&variable| !matching.apply(self.cx.terms, variable).is_unknown())
+        });
+        let parameter = parameters[place.unwrap_or(0)];
+        let lines = vec![Line::Shapes(self.cx.terms.arguments(pattern).to_vec(), parameter)];
+        self.gathered.push(Evidence::new(pattern, lines));
+        self.cx.shapes(pattern, parameter).into_iter().for_each(|shape| self.agenda.add(self.cx.terms, shape, true));
     }
 
     /// The case with parameters, what was found if anything, and the cases that this leaves out.

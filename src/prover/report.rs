@@ -101,6 +101,12 @@ pub(crate) struct Evidence {
     pub kernel: Vec<RuleInstance>,
 }
 
+impl Evidence {
+    pub fn new(case: Term, lines: Vec<Line>) -> Self {
+        Self { case, lines, exceptions: Vec::new(), argument: None, absences: Vec::new(), kernel: Vec::new() }
+    }
+}
+
 /// The part of a stable model that a module has.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Model {

@@ -239,6 +239,10 @@ impl Run<'_, '_> {
         self.is_consistent |= !is_empty && matches!(finding, Finding::Fails(_));
         let (evidence, model) = match finding {
             Finding::Holds(evidence) if self.has_universals() => return Ok(self.gathered.extend(evidence)),
+            _ if is_empty && self.has_universals() => {
+                self.split_by_shape(case, pattern, &exceptions);
+                return Ok(());
+            }
             _ if is_empty => return Ok(()),
             Finding::Holds(evidence) if !self.settings.credulous => (evidence, None),
             Finding::Fails(model) if self.settings.credulous => {

@@ -24,6 +24,7 @@ const OPTIONS: &[(&str, i32)] = &[
     ("stabilizeonly", 1),
     ("rephase", 0),
     ("walk", 0),
+    ("shrink", 0),
     ("vivify", 0),
     ("sweep", 0),
     // Eliminating the variables of gates before the search keeps long chains of cases linear.

@@ -1,5 +1,7 @@
 //! Prolog's built-in predicates, where a program calls one that it does not define: supplied or refused.
 
+use rustc_hash::FxHashSet;
+
 use super::diagnostic::{Mistake, Parsed};
 use super::lexer::{self, Class};
 use super::lower::Lowering;
@@ -32,9 +34,11 @@ const REFUSED: &[(&str, &str)] = &[
 ];
 
 /// Defines `predicate` from the library as further parts of `statement`, if the library has it. Gives whether it did.
+/// The predicates in `empty` must stay without rules.
 pub(super) fn supply(
     terms: &mut Terms,
     program: &mut Program,
+    empty: &FxHashSet<Functor>,
     budget: &Budget,
     (predicate, statement, span): (Functor, u32, Span),
 ) -> Parsed<bool> {
@@ -81,9 +85,9 @@ pub(super) fn supply(
     program.declare_auxiliary(predicate, Auxiliary { role: Role::Library, reading: Vec::new() });
     for other in called {
         match program.predicate(other) {
-            None => _ = supply(terms, program, budget, (other, statement, span))?,
+            None if !empty.contains(&other) => _ = supply(terms, program, empty, budget, (other, statement, span))?,
             Some(defined) if defined.auxiliary.is_some() => {}
-            Some(_) => {
+            _ => {
                 let what = format!("the built-in {name}/{arity} beside your own {}", terms.name(other));
                 return Err(Mistake::unsupported(span, &what, "define it by clauses too"));
             }

@@ -88,7 +88,7 @@ impl Links {
                 continue;
             }
             let is_prolog = program.sources[span.source as usize].dialect == Dialect::Prolog;
-            match is_prolog.then(|| library::supply(terms, program, budget, (predicate, statement, span))) {
+            match is_prolog.then(|| library::supply(terms, program, declared, budget, (predicate, statement, span))) {
                 Some(Ok(true)) => {}
                 Some(Err(mistake)) => mistakes.push(mistake),
                 _ if warnings.len() >= MAX_REPORTS => {}
@@ -97,6 +97,7 @@ impl Links {
                     loaded.warn(span, warning);
                 }
             }
+            loaded.declared.extend(loaded.program.predicate(predicate).is_none().then_some(predicate));
         }
         mistakes
     }

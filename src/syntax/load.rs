@@ -42,7 +42,7 @@ pub(crate) struct Loaded {
     /// The dialect of queries that come from no file.
     pub dialect: Dialect,
     pub(super) declarations: Declarations,
-    /// The predicates that are meant to have no rules.
+    /// The predicates that the program mentions and gives no rules. A query must not define them from the library.
     pub(super) declared: FxHashSet<Functor>,
     /// Where the terms of the current query begin.
     pub(super) mark: Option<Mark>,

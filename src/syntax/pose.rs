@@ -63,7 +63,7 @@ impl Loaded {
         for (predicate, statement, span) in used {
             let known = program.predicate(predicate).is_some() || declared.contains(&predicate);
             let is_prolog = reading.dialect == Dialect::Prolog;
-            if !(known || is_prolog && library::supply(terms, program, budget, (predicate, statement, span))?)
+            if !(known || is_prolog && library::supply(terms, program, declared, budget, (predicate, statement, span))?)
                 && warnings.len() < super::load::MAX_REPORTS
             {
                 warnings.push((span, lint::undefined(terms, program, predicate)));

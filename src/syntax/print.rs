@@ -311,7 +311,7 @@ fn operation(operator: Operator, left: &str, right: &str, prolog: bool) -> Strin
         Operator::FloorDivide => ["div"; 2],
         Operator::Modulo => ["mod"; 2],
         Operator::ExactDivide => ["/"; 2],
-        Operator::Power => ["**"; 2],
+        Operator::Power | Operator::ExactPower => ["**"; 2],
         Operator::And => ["&", "/\\"],
         Operator::Or => ["?", "\\/"],
         Operator::Xor => ["^", "xor"],

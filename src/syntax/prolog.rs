@@ -87,6 +87,12 @@ impl Parser<'_> {
             Some((name, [_, _])) if is_constraint(name) => {
                 return refuse("a rational constraint", "use integers: `is`, `<` and `=<` wait for their variables");
             }
+            Some(("between", &[_, high, _])) if matches!(self.shape_of(high), Some(("inf" | "infinite", []))) => {
+                return refuse(
+                    "between/3 without an upper bound",
+                    "define the numbers by recursion, or write `X >= Low`",
+                );
+            }
             Some(("true", [])) => Shape::And(Vec::new()),
             Some(("false" | "fail", [])) => Shape::Or(Vec::new()),
             Some(("=" | "==", &[left, right])) => Shape::Compare(Equal, left, right),
@@ -110,13 +116,14 @@ impl Parser<'_> {
     /// The integer that an expression gives.
     fn number(&mut self, expression: Term, span: Span) -> Parsed<Term> {
         self.scope.arithmetic = true;
-        if expression.as_variable().is_some() {
-            return Ok(self.define(Definition::Compute(Operator::Identity, expression, expression)));
-        }
         let (mut values, mut stack) = (Vec::new(), vec![(expression, false)]);
         while let Some((term, ready)) = stack.pop() {
-            if term.as_variable().is_some() || self.terms.as_integer(term).is_some() {
-                values.push(term);
+            if term.is_unknown() || self.terms.as_integer(term).is_some() {
+                values.push(if term.is_unknown() {
+                    self.define(Definition::Compute(Operator::Identity, term, term))
+                } else {
+                    term
+                });
                 continue;
             }
             let (name, arguments) = self.shape_of(term).unwrap_or(("a string", &[]));

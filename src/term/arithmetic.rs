@@ -21,13 +21,16 @@ pub(crate) enum Operator {
     Modulo,
     /// Prolog's `/`, where a fraction would be a float.
     ExactDivide,
+    /// A negative exponent gives 0, as in clingo.
     Power,
+    /// Prolog's `^`, where a negative exponent could give a float.
+    ExactPower,
     Min,
     Max,
     And,
     Or,
     Xor,
-    /// The operand itself, if it is an integer.
+    /// The operand's value as Prolog's `is` sees it: an integer, or an expression such as `1 + 2`.
     Identity,
     /// Also gives a name or compound term the other sign.
     Negate,
@@ -45,7 +48,7 @@ pub(crate) enum Undefined {
     #[error("arithmetic overflow: a value needs more than 64 bits")]
     Overflow,
     /// The value is not an integer: an error.
-    #[error("`/` gives a float here, and floats are not supported; use `//` to round")]
+    #[error("the value is a float, and floats are not supported; `//` divides and rounds")]
     Fraction,
 }
 
@@ -65,7 +68,7 @@ impl Operator {
             ("div", 2) => Self::FloorDivide,
             ("mod", 2) => Self::Modulo,
             ("/", 2) => Self::ExactDivide,
-            ("**" | "^", 2) => Self::Power,
+            ("**" | "^", 2) => Self::ExactPower,
             ("min", 2) => Self::Min,
             ("max", 2) => Self::Max,
             ("/\\", 2) => Self::And,
@@ -93,10 +96,13 @@ impl Operator {
             Self::Remainder => (x as i64).wrapping_rem(y as i64).into(),
             Self::FloorDivide => (x - (x % y + y) % y) / y,
             Self::Modulo => (x % y + y) % y,
-            Self::Power if y < 0 && x == 0 => return Err(Undefined::Operand),
+            Self::Power | Self::ExactPower if y < 0 && x == 0 => return Err(Undefined::Operand),
             Self::Power if y < 0 => 0,
-            Self::Power if x.abs() <= 1 && y > 0 => x.pow(2 + (y % 2) as u32),
-            Self::Power => u32::try_from(y).ok().and_then(|y| x.checked_pow(y)).ok_or(Undefined::Overflow)?,
+            Self::Power | Self::ExactPower if x.abs() <= 1 && y != 0 => x.pow(2 + (y & 1) as u32),
+            Self::ExactPower if y < 0 => return Err(Undefined::Fraction),
+            Self::Power | Self::ExactPower => {
+                u32::try_from(y).ok().and_then(|y| x.checked_pow(y)).ok_or(Undefined::Overflow)?
+            }
             Self::Min => x.min(y),
             Self::Max => x.max(y),
             Self::And => x & y,
@@ -112,7 +118,7 @@ impl Operator {
 }
 
 impl Terms {
-    /// The value of an operation on ground terms. As in Prolog, an operand can be an expression such as `1 + 2`.
+    /// The value of an operation on ground terms.
     pub fn compute(&mut self, operator: Operator, left: Term, right: Term) -> Result<Term, Undefined> {
         if let (Operator::Negate, View::Apply(functor, arguments)) = (operator, self.view(left)) {
             let opposite = match self.kind(functor) {
@@ -123,8 +129,12 @@ impl Terms {
             let (name, arguments) = (self.name(functor).to_owned(), arguments.to_vec());
             return Ok(self.build(&name, opposite, &arguments));
         }
-        let x = self.evaluate(left)?;
-        let y = if operator.is_unary() { 0 } else { self.evaluate(right)? };
+        let x = if operator == Operator::Identity {
+            self.evaluate(left)?
+        } else {
+            self.as_integer(left).ok_or(Undefined::Operand)?
+        };
+        let y = if operator.is_unary() { 0 } else { self.as_integer(right).ok_or(Undefined::Operand)? };
         Ok(self.integer(operator.on_integers(x, y)?))
     }
 

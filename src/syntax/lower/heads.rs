@@ -72,6 +72,11 @@ impl Lowering<'_> {
                 let instead = "write the disjuncts out, or use a choice rule with bounds";
                 return Err(Mistake::unsupported(literal.span, "a condition in a recursive disjunctive head", instead));
             }
+            if self.has_alternatives(literal) {
+                let (what, instead) =
+                    ("a pool or an interval in a disjunctive head with conditions", "write a rule for each value");
+                return Err(Mistake::unsupported(literal.span, what, instead));
+            }
             let condition = condition.cloned().unwrap_or(Formula::all(Vec::new(), span));
             elements.push(Element { tuple: None, literal: Some(literal.clone()), condition });
         }

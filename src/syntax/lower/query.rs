@@ -26,11 +26,26 @@ fn simplify(formula: Formula, positive: bool, universal: &mut Option<&mut Vec<Te
                 found.extend(variables);
                 return simplify(*inner, positive, universal);
             }
-            _ => Shape::Exists(variables, simplify(*inner, positive, &mut None).into()),
+            _ => Shape::Exists(variables, spread(simplify(*inner, positive, &mut None)).into()),
         },
         leaf => leaf,
     };
     Formula::new(shape, formula.span)
+}
+
+/// Takes a negation into a disjunction or an implication, so that its atoms can bind the variables of a quantifier.
+fn spread(formula: Formula) -> Formula {
+    let opposite = |part: &Formula| {
+        if let Shape::Not(inner) = &part.shape { inner.as_ref().clone() } else { spread(part.clone().negated()) }
+    };
+    let Shape::Not(inner) = &formula.shape else { return formula };
+    match &inner.shape {
+        Shape::Or(parts) => Formula::all(parts.iter().map(opposite).collect(), formula.span),
+        Shape::If(conclusion, hypotheses) => {
+            Formula::all(vec![hypotheses.as_ref().clone(), opposite(conclusion)], formula.span)
+        }
+        _ => formula,
+    }
 }
 
 impl Lowering<'_> {

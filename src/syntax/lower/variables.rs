@@ -109,6 +109,15 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    /// Whether a literal has a pool or an interval.
+    pub(super) fn has_alternatives(&self, literal: &Formula) -> bool {
+        let mut terms = Vec::new();
+        literal.outer_terms(true, &mut terms);
+        let mut definitions =
+            self.reachable(&terms, &[]).into_iter().filter_map(|variable| self.scope.definition(variable));
+        definitions.any(|definition| !matches!(definition, Definition::Compute(..)))
+    }
+
     pub(super) fn has_definitions(&self, formula: &Formula) -> bool {
         let mut terms = Default::default();
         formula.collect(false, &mut terms, &mut FxHashSet::default());
@@ -166,11 +175,12 @@ impl<'a> Lowering<'a> {
             for (comparison, variable, bound) in [(comparison, left, right), (comparison.flipped(), right, left)] {
                 let (Some(_), Some(bound)) = (variable.as_variable(), self.terms.as_integer(bound)) else { continue };
                 let [low, high] = bounds.entry(variable).or_default();
+                let at_most = |own: i64| Some(high.map_or(own, |high| high.min(own)));
                 match comparison {
-                    Comparison::AtLeast => *low = Some(bound),
-                    Comparison::Greater => *low = bound.checked_add(1),
-                    Comparison::AtMost => *high = Some(bound),
-                    Comparison::Less => *high = bound.checked_sub(1),
+                    Comparison::AtLeast => *low = (*low).max(Some(bound)),
+                    Comparison::Greater => *low = (*low).max(Some(bound.saturating_add(1))),
+                    Comparison::AtMost => *high = at_most(bound),
+                    Comparison::Less => *high = at_most(bound.saturating_sub(1)),
                     _ => {}
                 }
             }

@@ -1,0 +1,121 @@
+//! The programs in `tests/cases`, each with its queries and their true verdicts.
+//!
+//! An ask has `q` and `is`. `has` and `lacks` are values that the answers must and must not cover, `always` those that
+//! one answer without exceptions must, and `exactly` all the answers. `may_be_unknown` also accepts unknown.
+
+mod common;
+
+use std::time::Duration;
+
+use common::pattern::covers;
+use common::{files, options, proved};
+use skepsis::{Dialect, Engine, Options, Program, Verdict};
+use toml::{Table, Value};
+
+fn strings<'a>(ask: &'a Table, key: &str) -> Vec<&'a str> {
+    ask.get(key).and_then(Value::as_array).into_iter().flatten().map(|value| value.as_str().unwrap()).collect()
+}
+
+fn flag(table: &Table, key: &str) -> Option<bool> {
+    table.get(key).map(|value| value.as_bool().unwrap())
+}
+
+/// Whether the verdict is the expected one. Where unknown is allowed, the search is cut short.
+fn agrees(expected: &str, may_be_unknown: bool, options: &mut Options, ask: impl FnOnce(&Options) -> Verdict) -> bool {
+    if may_be_unknown {
+        options.timeout = Some(Duration::from_millis(200));
+    }
+    match ask(options) {
+        Verdict::Yes => expected == "yes",
+        Verdict::No => expected == "no",
+        _ => may_be_unknown,
+    }
+}
+
+fn run_ask(text: &str, ask: &Table, mut options: Options, name: &str) {
+    let (query, expected, arguments) = (ask["q"].as_str().unwrap(), ask["is"].as_str().unwrap(), strings(ask, "args"));
+    options.open_universe = arguments.contains(&"--open-universe");
+    options.constants = arguments
+        .iter()
+        .filter_map(|own| own.split_once('='))
+        .map(|(name, value)| (name.into(), value.into()))
+        .collect();
+    options.credulous = flag(ask, "credulous").unwrap_or(false);
+    options.max_answers =
+        (!ask.contains_key("exactly")).then(|| ask.get("n").map_or(10, |most| most.as_integer().unwrap() as usize));
+    let program = Program::from_text(text, &options);
+    if expected == "error" {
+        return assert!(program.and_then(|mut program| program.prove(query, &options)).is_err(), "{name}: {query}");
+    }
+    let may_be_unknown = flag(ask, "may_be_unknown").unwrap_or(false);
+    let check = |options: &Options| {
+        let outcome = proved(&mut program.unwrap(), query, options);
+        let is_covered = |values: &&str| outcome.answers.iter().any(|answer| covers(answer, values));
+        assert!(
+            [strings(ask, "has"), strings(ask, "exactly")].concat().iter().all(is_covered),
+            "{name}: {query}: {outcome:?}"
+        );
+        assert!(!strings(ask, "lacks").iter().any(is_covered), "{name}: {query}: {outcome:?}");
+        for values in strings(ask, "always") {
+            assert!(
+                outcome.answers.iter().any(|answer| covers(answer, values) && answer.exceptions().count() == 0),
+                "{name}: {query}"
+            );
+        }
+        if ask.contains_key("exactly") {
+            assert_eq!(
+                (outcome.answers.len(), outcome.complete),
+                (strings(ask, "exactly").len(), true),
+                "{name}: {query}"
+            );
+        }
+        assert_eq!(flag(ask, "complete").unwrap_or(outcome.complete), outcome.complete, "{name}: {query}");
+        assert_eq!(flag(ask, "vacuous").unwrap_or(outcome.vacuous), outcome.vacuous, "{name}: {query}");
+        outcome.verdict
+    };
+    assert!(agrees(expected, may_be_unknown, &mut options, check), "{name}: {query} is not {expected}");
+}
+
+fn run_file(path: &std::path::Path, engine: Engine) {
+    let file: Table = std::fs::read_to_string(path).unwrap().parse().unwrap();
+    for case in file["case"].as_array().unwrap().iter().map(|case| case.as_table().unwrap()) {
+        let (name, text, mut options) =
+            (case["name"].as_str().unwrap(), case["program"].as_str().unwrap(), options(engine));
+        options.dialect = case.get("suffix").map(|_| Dialect::Prolog);
+        for ask in case["asks"].as_array().unwrap() {
+            run_ask(text, ask.as_table().unwrap(), options.clone(), name);
+        }
+        if let Some(expected) = case.get("consistent").and_then(Value::as_str) {
+            let decide = |options: &Options| {
+                let mut program = Program::from_text(text, options).unwrap();
+                let outcome = program.consistent(options).unwrap();
+                let claims = outcome.proof.map(|proof| program.check(&proof, None, options).unwrap());
+                assert_eq!(
+                    claims,
+                    (outcome.verdict == Verdict::No).then(|| vec!["the program has no stable model".into()]),
+                    "{name}"
+                );
+                outcome.verdict
+            };
+            assert!(
+                agrees(expected, flag(case, "consistent_may_be_unknown").unwrap_or(false), &mut options, decide),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn auto_passes_every_case() {
+    files("tests/cases", "toml").iter().for_each(|path| run_file(path, Engine::Auto));
+}
+
+#[test]
+fn modules_passes_every_case() {
+    files("tests/cases", "toml").iter().for_each(|path| run_file(path, Engine::Modules));
+}
+
+#[test]
+fn resolution_passes_the_cases_of_the_calculus() {
+    run_file("tests/cases/calculus.toml".as_ref(), Engine::Resolution);
+}

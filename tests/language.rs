@@ -1,0 +1,223 @@
+//! Reading programs: encodings, mistakes, refusals, warnings, files as people save them, and limits.
+
+mod common;
+
+use common::{Folder, Random, answers, assert_has, files, load, options, proved};
+use skepsis::{Engine, Program, Verdict};
+
+/// The expected answers are those that clingo 5.8 gives.
+#[test]
+fn encodings_have_the_answers_that_clingo_gives() {
+    let paths = files("tests/encodings", "lp");
+    assert!(paths.len() >= 20);
+    for path in paths {
+        let (text, mut options) = (std::fs::read_to_string(&path).unwrap(), options(Engine::Auto));
+        let mut program = load(&text);
+        for block in text.split("\n?- ").skip(1) {
+            let (query, mut expected) = (block.lines().next().unwrap(), Vec::new());
+            for (prefix, credulous) in [("% expect: ", false), ("% also in some model: ", true)] {
+                expected.extend(
+                    block
+                        .lines()
+                        .filter_map(|line| line.strip_prefix(prefix))
+                        .filter(|&line| line != "no")
+                        .map(|line| if line == "yes" { "" } else { line }),
+                );
+                options.credulous = credulous;
+                let outcome = proved(&mut program, query, &options);
+                let mut found = answers(&outcome);
+                found.sort();
+                expected.sort();
+                assert_eq!(
+                    (found, outcome.complete),
+                    (expected.iter().map(ToString::to_string).collect(), true),
+                    "{path:?}: {query}"
+                );
+            }
+        }
+    }
+}
+
+#[track_caller]
+fn diagnosed(name: &str, text: impl AsRef<[u8]>, code: i32, parts: &[&str]) {
+    let ran = Folder::with(&[(name, text)]).run(&["prove", name, "-q", "x = x"]);
+    parts.iter().for_each(|part| assert_has(&ran.err, part));
+    assert_eq!(ran.code, code, "{}", ran.err);
+}
+
+#[test]
+fn errors_mark_their_place_and_come_together() {
+    diagnosed(
+        "a.lp",
+        "p(a)\nq(b).\nr(.\nX :- p.\n",
+        2,
+        &["a.lp:2:1: error: expected `:-` or `.`, found `q`\n 2 | q(b).\n   | ^", "a.lp:3:3", "a.lp:4:1"],
+    );
+    diagnosed("a.lp", "p :- q", 2, &["a.lp:1:7", "the text ends here"]);
+    diagnosed("a.lp", "p. %* open", 2, &["a.lp:1:4", "never closed"]);
+    diagnosed("a.lp", "p(“a”).", 2, &["a.lp:1:3", "curly quote"]);
+    diagnosed("a.lp", b"p(\"caf\xe9\").", 2, &["a.lp:1:3", "not UTF-8"]);
+    diagnosed("a.lp", "p(9223372036854775808).", 2, &["more than 64 bits"]);
+    diagnosed("a.lp", "p :- \\+ q.", 2, &["--dialect prolog"]);
+    diagnosed("a.pl", "1 { p(1..3) } 1.", 2, &["--dialect asp"]);
+    diagnosed("a.lp", "#const a = b. #const b = a + 1. p(a).", 2, &["constant"]);
+    diagnosed("a.lp", "p(\u{1b}[31m).", 2, &["\\u{1b}"]);
+}
+
+#[test]
+fn what_would_change_the_meaning_is_refused_by_name() {
+    for (name, text, what) in [
+        ("a.lp", "#minimize { 1 : a }.", "optimisation"),
+        ("a.lp", ":~ a. [1@0]", "weak constraint"),
+        ("a.lp", "#script (python)\ndef f(): pass\n#end.", "a script"),
+        ("a.lp", "#external a.", "#external"),
+        ("a.lp", "&sum { x } > 1.", "a theory atom"),
+        ("a.lp", "p(@f(1)).", "an external function"),
+        ("a.lp", "p(1.5).", "a float"),
+        ("a.lp", "#program step(t).", "program part"),
+        ("a.lp", "p :- #count { 1 : p } != 1.", "recursive aggregate"),
+        ("a.lp", "e(1;3) ; b : c.", "a pool or an interval"),
+        ("a.pl", "p :- q, !.", "the cut"),
+        ("a.pl", "p :- ( q -> r ; s ).", "if-then-else"),
+        ("a.pl", "p :- assert(q).", "assert/1"),
+        ("a.pl", "p(L) :- findall(X, q(X), L).", "findall/3"),
+        ("a.pl", "p(X) :- X #> 1.", "a rational constraint"),
+        ("a.pl", ":- table p(_, min).", "tabling with modes"),
+    ] {
+        diagnosed(name, text, 2, &[&format!("{name}:1:"), what, "not supported", "help: "]);
+    }
+}
+
+#[test]
+fn likely_slips_get_warnings() {
+    diagnosed(
+        "a.lp",
+        "parent(a,b). p :- parnet(a,b).",
+        0,
+        &["a.lp:1:19: warning: parnet/2 has no rule", "did you mean parent/2?"],
+    );
+    diagnosed("a.lp", "parent(a,b). p :- parent(a).", 0, &["did you mean parent/2?"]);
+    diagnosed("a.lp", "q(a,b). p(X) :- q(X,Y).", 0, &["Y occurs only once"]);
+    diagnosed("a.lp", "q(a). p :- not q(X).", 0, &["X occurs only under `not`"]);
+    assert!(load("#defined q/1. p :- q(_), not q(_). { r(1..2) }.").warnings().is_empty());
+    let warnings = |text, query| {
+        load(text)
+            .prove(query, &options(Engine::Auto))
+            .unwrap()
+            .warnings
+            .iter()
+            .map(ToString::to_string)
+            .collect::<String>()
+    };
+    assert_has(&warnings("n(0). p(1/X) :- n(X).", "p(X)"), "operation is undefined");
+    assert_has(&warnings("q(a). gap :- not q(X).", "gap, b = b"), "symbols that the program lacks");
+}
+
+#[test]
+fn constants_includes_and_directives() {
+    let folder = Folder::with(&[
+        ("main.lp", "#program base. p(n). #include \"sub/more.lp\". #const m = 2.\np(X)?\n"),
+        ("sub/more.lp", "#const n = m + 1. #include \"../main.lp\"."),
+        (
+            "casp.pl",
+            ":- use_module(library(lists)).\n:- dynamic d/1.\n:- op(700, xfx, likes).\n#abducible rain.\nann likes bob.\nwet :- rain.\n\
+                     sign(X, S) :- ( X < 0 -> S = minus ; S = plus ).\n",
+        ),
+    ]);
+    let ran = folder.run(&["prove", "main.lp"]);
+    assert_has(&ran.out, "X = 3\n");
+    assert_has(&ran.err, "includes itself");
+    assert_has(&folder.run(&["prove", "main.lp", "-c", "m=5"]).out, "X = 6\n");
+    let ran = folder.run(&[
+        "prove",
+        "casp.pl",
+        "-q",
+        "X likes bob, sign(-2, S), \\+ d(X), length([a,b], N), Y = k-(1-2)",
+        "-q",
+        "wet :- rain",
+        "-q",
+        "wet",
+    ]);
+    assert_has(&ran.out, "X = ann, S = minus, N = 2, Y = k-(1-2)\n");
+    assert_has(&ran.out, "?- wet :- rain.\nyes\n\n?- wet.\nno");
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_answers() {
+    let text = "% café\nnaïve(\"Zoë\").\n猫(X) :- naïve(X).\n";
+    let wide = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    let variants = [
+        format!("\u{FEFF}{text}").into_bytes(),
+        wide("\u{FEFF}", u16::to_le_bytes),
+        wide("\u{FEFF}", u16::to_be_bytes),
+        wide("", u16::to_le_bytes),
+        text.replace('\n', "\r\n").into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+        text.trim_end().replace(' ', "\u{A0}").into_bytes(),
+        text.replace('ï', "i\u{308}").replace('ë', "e\u{308}").into_bytes(),
+        [&b"% caf\xe9\n"[..], text.as_bytes()].concat(),
+    ];
+    for variant in variants {
+        assert_has(
+            &Folder::with(&[("a.lp", variant)]).run(&["prove", "a.lp", "-q", "猫(X), naïve(X)"]).out,
+            "X = \"Zoë\"\n",
+        );
+    }
+}
+
+#[test]
+fn deep_terms_and_long_lists_need_no_stack() {
+    let deep = format!("{}0{}", "s(".repeat(100_000), ")".repeat(100_000));
+    let mut program = load(&format!("nat(0). nat(s(X)) :- nat(X). deep({deep}). ok :- deep(X), nat(X)."));
+    assert_eq!(proved(&mut program, "ok", &options(Engine::Auto)).verdict, Verdict::Yes);
+    assert_eq!(answers(&proved(&mut program, "deep(X)", &options(Engine::Auto))), [format!("X = {deep}")]);
+    let (list, mut plain) = (format!("[{}z]", "a,".repeat(999_999)), options(Engine::Auto));
+    plain.proof = false;
+    let mut program =
+        load(&format!("long({list}). last([X],X). last([_|T],X) :- last(T,X). end(X) :- long(L), last(L,X)."));
+    assert_eq!(answers(&proved(&mut program, "end(X)", &plain)), ["X = z"]);
+    let nested = format!("{}p{}", "(".repeat(1000), ")".repeat(1000));
+    assert_has(&program.prove(&nested, &plain).unwrap_err().to_string(), "at most 100 deep");
+}
+
+#[test]
+fn an_exponential_answer_is_cut_short_and_its_proof_is_small() {
+    let mut program = load("t(0,a). t(N+1,f(X,X)) :- t(N,X), N >= 0.");
+    let outcome = proved(&mut program, "t(200,X)", &options(Engine::Auto));
+    assert!(answers(&outcome)[0].ends_with("... (cut short)"));
+    assert!(outcome.proof.unwrap().len() < 50_000);
+}
+
+#[test]
+fn a_file_over_the_limit_is_refused_unread() {
+    let folder = Folder::with(&[("big.lp", "")]);
+    std::fs::File::create(folder.path().join("big.lp")).unwrap().set_len((1 << 30) + 1).unwrap();
+    assert_has(&folder.run(&["consistent", "big.lp"]).err, "limit of 1 GiB");
+}
+
+#[test]
+fn damaged_programs_never_panic() {
+    let texts: Vec<Vec<char>> = [files("tests/encodings", "lp"), files("examples", "pl")]
+        .concat()
+        .iter()
+        .map(|path| std::fs::read_to_string(path).unwrap().chars().collect())
+        .collect();
+    let mut read = 0;
+    for seed in 0..3000 {
+        let (random, mut options) = (&mut Random(seed), options(Engine::Auto));
+        let mut text = random.pick(&texts);
+        for _ in 0..1 + random.below(3) {
+            let place = random.below(text.len());
+            text[place] = if random.below(2) == 0 {
+                random.pick(&text)
+            } else {
+                random.pick(&['(', ')', ';', '-', '_', ':', '{', '|', 'é', '"', '\''])
+            };
+        }
+        options.dialect = (seed % 8 == 0).then_some(skepsis::Dialect::Prolog);
+        read += usize::from(Program::from_text(&String::from_iter(text), &options).is_ok());
+    }
+    assert!((100..2900).contains(&read), "{read}");
+}

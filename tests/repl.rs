@@ -1,0 +1,124 @@
+//! The REPL, as a script and through a real terminal.
+
+mod common;
+
+use common::{Folder, assert_has};
+
+const FLOATING: &str = include_str!("../examples/floating.lp");
+
+fn script(text: &str, input: &str) -> String {
+    let ran = Folder::with(&[("a.lp", text)]).feed(&["a.lp"], input);
+    ran.out + &ran.err
+}
+
+#[test]
+fn a_semicolon_gives_the_next_answer() {
+    assert_eq!(script("nat(0). nat(s(X)) :- nat(X).", "nat(X).\n;\nnat(0)\n"), "X = 0\nX = s(0)\nyes\n");
+    assert_eq!(script("p(a).", "p(X),\n p(\nY)\n"), "X = a, Y = a\nyes: 1 answer, and no other\n");
+}
+
+#[test]
+fn an_error_never_loses_the_program() {
+    let said = script("p(a).", ":add q(\n\n:load missing.lp\n:nonsense\np(\n\n:set engine none\n:retract 7\np(a)\n");
+    assert!(said.starts_with("yes\n"), "{said}");
+    assert_eq!(said.matches("error:").count(), 6, "{said}");
+}
+
+#[test]
+fn statements_come_and_go() {
+    let said = script(
+        "a | b.\nc :- a.\n",
+        ":add c :- b\nc\n:retract 2\n:list\n:assume b\nc\n:assume none\n:credulous a\n:consistent\n",
+    );
+    [
+        "3 statements.\nyes\n",
+        "  1  a | b.\n  3  c :- b.\n",
+        "Assuming b.\nyes\n",
+        "in the model {a}",
+        "has a stable model",
+    ]
+    .iter()
+    .for_each(|part| assert_has(&said, part));
+}
+
+#[test]
+fn the_last_proof_can_be_saved() {
+    let folder = Folder::with(&[("a.lp", FLOATING)]);
+    folder.feed(&["a.lp"], "r(Y)\n:save p\n");
+    assert_eq!(folder.run(&["check", "a.lp", "--proof", "p", "-q", "r(Y)"]).code, 0);
+}
+
+#[test]
+fn supports_and_counter_supports() {
+    let said = script(
+        "a :- not b, not c. a :- d. d :- a. d :- not e. p(f(X)) :- not q(X).",
+        ":supports a\n:countersupports a\n:countersupports p(Y)\n",
+    );
+    assert_has(&said, "a has 2 supports:\n  {not b, not c}\n  {not e}\n");
+    [
+        "  {b, e}\n",
+        "  {c, e}\n",
+        "p(Y), except Y = f(_), has 1 counter-support:\n  {}\n",
+        "p(f(X)) has 1 counter-support:\n  {q(X)}\n",
+    ]
+    .iter()
+    .for_each(|part| assert_has(&said, part));
+}
+
+#[test]
+fn a_derivation_by_hand() {
+    let said = script(FLOATING, ":step r(Y)\n2\nundo\n1\nhint\nauto\n");
+    ["(not q(X) | ∅)", "(not p(X) | ∅)", "Split on not p(X)", "Try ", "The derivation is successful: Y = f(X)"]
+        .iter()
+        .for_each(|part| assert_has(&said, part));
+}
+
+#[cfg(unix)]
+#[test]
+fn through_a_terminal() {
+    let folder = Folder::with(&[
+        ("a.lp", "colour(red). colour(green). q(X) :- q(f(X)). q(X) :- not q(f(X))."),
+        ("second.lp", "extra."),
+    ]);
+    let start = |colour: bool| {
+        let mut command = std::process::Command::new(common::BINARY);
+        command
+            .args(["a.lp", "--timeout", "0"])
+            .current_dir(folder.path())
+            .env("TERM", "xterm")
+            .env("NO_COLOR", if colour { "" } else { "1" });
+        command.env("SKEPSIS_HISTORY", folder.path().join("history"));
+        rexpect::session::spawn_command(command, Some(60_000)).unwrap()
+    };
+    let talk = |terminal: &mut rexpect::session::PtySession, steps: &[(&str, &str, &str)]| {
+        let mut seen = String::new();
+        for (prompt, keys, reply) in steps {
+            seen += &terminal.exp_string(prompt).unwrap();
+            terminal.send(keys).unwrap();
+            terminal.flush().unwrap();
+            seen += &terminal.exp_string(reply).unwrap();
+        }
+        seen
+    };
+    let mut terminal = start(true);
+    let seen = talk(
+        &mut terminal,
+        &[
+            ("?- ", "col\tX)\r", "X = green"),
+            ("for the next answer", ";\r", "X = red"),
+            // The program is inconsistent, but no finite module shows it, so the search goes on until it is stopped.
+            ("Ctrl-C stops", "\x03", "interrupted"),
+            ("?- ", ":lo\tsec\t\r", "5 statements"),
+            ("?- ", "extra,\r", "|  "),
+            ("", "colour(red)\r", "yes"),
+            ("?- ", "\x04", ""),
+        ],
+    );
+    assert_has(&seen, "\x1b[36mX");
+    terminal.exp_eof().unwrap();
+    let seen = talk(
+        &mut start(false),
+        &[("?- ", "\x1b[A", "colour(red)"), ("", "\x03", ""), ("?- ", "colour(red), X = 1\r", "X = 1")],
+    );
+    assert!(!seen.contains("[36m"), "{seen}");
+}
