@@ -149,7 +149,10 @@ impl Session {
     pub fn deliver(&mut self, destination: Option<WholeFile>, text: &str) -> Result<(), Status> {
         match destination {
             Some(file) => self.report(file.save(text)),
-            None => Ok(self.out.raw(text)),
+            None => {
+                self.out.raw(text);
+                Ok(())
+            }
         }
     }
 }

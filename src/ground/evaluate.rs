@@ -162,7 +162,8 @@ impl Evaluation<'_> {
                 Need::Failed(_) => return Ok(()),
                 Need::Complete => return self.conclude(cx, &goal),
                 Need::Integers(value, low, high) => {
-                    return Ok(self.tasks.push(Task::Branch(goal, Alternatives::Integers(value, low..=high), true)));
+                    self.tasks.push(Task::Branch(goal, Alternatives::Integers(value, low..=high), true));
+                    return Ok(());
                 }
                 Need::Negation(..) if self.tables.ignores_negation => {
                     goal.certain = false;
@@ -187,18 +188,21 @@ impl Evaluation<'_> {
             }
             match (need, table) {
                 (Need::Answers(..), _) if is_true => {}
-                (Need::Negation(..), _) if is_true => return Ok(self.rely(goal.table, Reliance::fact(call))),
+                (Need::Negation(..), _) if is_true => {
+                    self.rely(goal.table, Reliance::fact(call));
+                    return Ok(());
+                }
                 (Need::Negation(..), _) if !is_derived => {}
                 (Need::Answers(place, _), _) if !is_derived => {
                     let facts = cx.program.predicate(cx.terms.predicate(call)).filter(|_| cx.terms.has_variable(call));
                     let facts = facts.map(|predicate| predicate.facts.candidates(cx.terms, call)).unwrap_or_default();
-                    return Ok(self.tasks.push(Task::Branch(
-                        goal,
-                        Alternatives::Answers(place, facts.into_iter()),
-                        true,
-                    )));
+                    self.tasks.push(Task::Branch(goal, Alternatives::Answers(place, facts.into_iter()), true));
+                    return Ok(());
                 }
-                (Need::Answers(place, _), Some(table)) => return Ok(self.consume(cx, goal, place, call, table)),
+                (Need::Answers(place, _), Some(table)) => {
+                    self.consume(cx, goal, place, call, table);
+                    return Ok(());
+                }
                 (Need::Negation(place, _), Some(table)) if !self.negate(cx, &mut goal, place, call, table) => {
                     return Ok(());
                 }
@@ -216,7 +220,10 @@ impl Evaluation<'_> {
                 (Need::Values(place, aggregate, value), _) if table.is_some() || !is_derived => {
                     return self.values(cx, goal, place, table, (aggregate, value));
                 }
-                _ => return Ok(self.degrade(goal.table, Quality::Partial)),
+                _ => {
+                    self.degrade(goal.table, Quality::Partial);
+                    return Ok(());
+                }
             }
         }
     }

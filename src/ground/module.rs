@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::ledger::{Premise, Reliance};
+use crate::graph::Components;
 use crate::program::{RuleId, Threshold};
 use crate::term::Term;
 
@@ -91,12 +92,29 @@ impl Module {
         self.thresholds.is_empty() && self.instances.iter().all(|instance| instance.other_heads.is_empty())
     }
 
-    /// From each atom, counted from 0, to those that it depends on positively.
-    pub fn positive_edges(&self) -> Vec<(u32, u32)> {
+    /// The atoms, each after those that it depends on unless they share a cycle.
+    pub fn upward(&self) -> Vec<Lit> {
+        let components = Components::new(self.atoms.len(), &self.edges(|_| true));
+        let mut atoms: Vec<_> = (1..=self.atom_count()).collect();
+        atoms.sort_by_key(|&atom| components.of[atom as usize - 1]);
+        atoms
+    }
+
+    /// The components of the positive dependencies, with atoms counted from 0.
+    pub fn positive_cycles(&self) -> Components {
+        Components::new(self.atoms.len(), &self.edges(|literal| literal > 0))
+    }
+
+    /// From each atom, counted from 0, to the atoms of the literals that it depends on and that `counts` accepts.
+    fn edges(&self, counts: impl Fn(Lit) -> bool) -> Vec<(u32, u32)> {
         let bodies = self.instances.iter().filter(|instance| instance.head != 0);
         let bodies = bodies.flat_map(|instance| instance.body.iter().map(|&literal| (instance.head, literal)));
         let sums =
             self.thresholds.iter().flat_map(|(&atom, sum)| sum.literals.iter().map(move |entry| (atom, entry.0)));
-        bodies.chain(sums).filter(|edge| edge.1 > 0).map(|(from, to)| (from as u32 - 1, to as u32 - 1)).collect()
+        bodies
+            .chain(sums)
+            .filter(|edge| counts(edge.1))
+            .map(|(from, to)| (from as u32 - 1, to.unsigned_abs() - 1))
+            .collect()
     }
 }

@@ -1,5 +1,7 @@
 //! Module certificates: clauses that hold in every stable model, each checked by assuming that it is false.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -193,8 +195,8 @@ impl Certificate {
             return Err(Reason::NothingToSupport);
         }
         for &atom in atoms {
-            if !self.supports.contains_key(&atom) {
-                self.supports.insert(atom, knowledge.supports(cx, atom)?);
+            if let Entry::Vacant(entry) = self.supports.entry(atom) {
+                entry.insert(knowledge.supports(cx, atom)?);
             }
         }
         let mut by_last = FxHashMap::<i32, Vec<&[i32]>>::default();

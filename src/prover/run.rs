@@ -238,7 +238,10 @@ impl Run<'_, '_> {
         self.conclusion.used_up_universe |= is_empty;
         self.is_consistent |= !is_empty && matches!(finding, Finding::Fails(_));
         let (evidence, model) = match finding {
-            Finding::Holds(evidence) if self.has_universals() => return Ok(self.gathered.extend(evidence)),
+            Finding::Holds(evidence) if self.has_universals() => {
+                self.gathered.extend(evidence);
+                return Ok(());
+            }
             _ if is_empty && self.has_universals() => {
                 self.split_by_shape(case, pattern, &exceptions);
                 return Ok(());

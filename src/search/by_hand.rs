@@ -1,6 +1,7 @@
 //! A derivation made one step at a time: the steps that are possible, and a search for those that finish it.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
@@ -99,7 +100,7 @@ impl Moves {
     }
 
     fn counter_supports(&mut self, cx: &mut Context, call: Term, h_goal: &HGoal) -> Result<Vec<CounterSupport>, Stop> {
-        if !self.counter_supports.contains_key(&call) {
+        if let Entry::Vacant(entry) = self.counter_supports.entry(call) {
             let preferred = h_goal
                 .assumed
                 .iter()
@@ -110,7 +111,7 @@ impl Moves {
                 found.extend(enumerator.next(cx, OFFERED)?.filter(|own| own.exceptions.is_empty()));
             }
             found.truncate(OFFERED);
-            self.counter_supports.insert(call, found);
+            entry.insert(found);
         }
         Ok(self.counter_supports[&call].clone())
     }

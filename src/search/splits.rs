@@ -8,7 +8,6 @@ use rustc_hash::FxHashSet;
 
 use super::state::{End, Licence, NodeId, State};
 use crate::budget::{Budget, Limit, Phase};
-use crate::graph::Components;
 use crate::ground::{Lit, Module};
 
 /// Nested Splits are followed by recursion. A Split's second branch does not nest.
@@ -27,7 +26,7 @@ pub(crate) struct Task<'a, 'h> {
 }
 
 pub(crate) enum Search<'a> {
-    Found(Tree<'a>),
+    Found(Box<Tree<'a>>),
     /// A branch has no atom left to split on. These are its true atoms.
     Stuck(Vec<Lit>),
     GaveUp,
@@ -90,23 +89,12 @@ pub(crate) fn search<'a>(task: Task<'a, '_>, budget: &Budget) -> Result<Search<'
     }
     let mut lemmas = Vec::new();
     Ok(match searcher.deepen(&mut lemmas, task.effort)? {
-        Outcome::Closed(end) => Search::Found(Tree { root: searcher.trim(0, lemmas, end), state: searcher.state }),
+        Outcome::Closed(end) => {
+            Search::Found(Box::new(Tree { root: searcher.trim(0, lemmas, end), state: searcher.state }))
+        }
         Outcome::Stuck => Search::Stuck(searcher.stuck),
         Outcome::Advanced | Outcome::GaveUp => Search::GaveUp,
     })
-}
-
-/// The atoms, each after those that it depends on unless they share a cycle.
-fn upward(module: &Module) -> Vec<Lit> {
-    let mut edges = module.positive_edges();
-    let defining = module.instances.iter().filter(|instance| instance.head != 0);
-    edges.extend(defining.flat_map(|instance| {
-        instance.body.iter().map(|literal| (instance.head as u32 - 1, literal.unsigned_abs() - 1))
-    }));
-    let components = Components::new(module.atom_count() as usize, &edges);
-    let mut atoms: Vec<_> = (1..=module.atom_count()).collect();
-    atoms.sort_by_key(|&atom| components.of[atom as usize - 1]);
-    atoms
 }
 
 impl Searcher<'_, '_> {
@@ -116,7 +104,7 @@ impl Searcher<'_, '_> {
     }
 
     fn deepen(&mut self, lemmas: &mut Vec<Split>, effort: usize) -> Result<Outcome, Limit> {
-        let (order, size) = (upward(self.state.module), self.state.module.instances.len());
+        let (order, size) = (self.state.module.upward(), self.state.module.instances.len());
         let mut turn = 0;
         while self.state.steps < effort {
             turn += 1;

@@ -115,7 +115,7 @@ impl<'a> State<'a> {
             .iter()
             .flat_map(|(&atom, sum)| sum.literals.iter().map(move |entry| (entry.0.unsigned_abs(), atom)))
             .collect();
-        let cycles = Components::new(atoms - 1, &module.positive_edges());
+        let cycles = module.positive_cycles();
         let alive = |atom| if atom == 0 { 0 } else { module.definition(atom).len() as u32 };
         let mut state = Self {
             module,

@@ -121,7 +121,7 @@ impl Tester {
         }
         let variables = formula.codes.len();
         let propagator = Propagator::new(formula.sums, Loops::default(), Vec::new(), Wishes::default(), None);
-        let sat = Box::new(Sat::new(variables, &formula.clauses, propagator, budget)?);
+        let sat = Box::new(Sat::new(variables, &formula.clauses, propagator, None, budget)?);
         let atoms = atoms.into_iter().map(|atom| (atom, outer.code(atom))).collect();
         Ok(Self { sat, atoms, shortener: shortener(&members), members, refuted: 0, last: None })
     }

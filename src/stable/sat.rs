@@ -27,9 +27,10 @@ const OPTIONS: &[(&str, i32)] = &[
     ("shrink", 0),
     ("vivify", 0),
     ("sweep", 0),
-    // Eliminating the variables of gates before the search keeps long chains of cases linear.
+    // Eliminating the variables of gates before the search keeps chains of nested cases linear.
     ("preprocesslight", 1),
     ("congruence", 0),
+    ("elimint", 200),
 ];
 
 thread_local! {
@@ -54,10 +55,16 @@ pub(super) struct Sat {
 
 impl Sat {
     /// `clauses` are each followed by 0.
-    pub fn new(variables: usize, clauses: &[Code], propagator: Propagator, budget: &Budget) -> Result<Self, Limit> {
+    pub fn new(
+        variables: usize,
+        clauses: &[Code],
+        propagator: Propagator,
+        trace: Option<Trace>,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         let mut cadical = Cadical::default();
         OPTIONS.iter().for_each(|&(name, value)| cadical.set_option(name, value));
-        let trace = propagator.origins.is_some().then(Rc::<RefCell<Trace>>::default);
+        let trace = trace.map(|trace| Rc::new(RefCell::new(trace)));
         if let Some(trace) = &trace {
             cadical.connect_proof_tracer(trace.clone());
         }

@@ -4,9 +4,10 @@ use super::encode::{Gaps, encode};
 use super::formula::{Clause, Formula};
 use super::loops::Loops;
 use super::minimality::testers;
+use super::probe::simplify;
 use super::propagator::Propagator;
 use super::sat::Sat;
-use super::trace::{Origin, Why};
+use super::trace::{Origin, Trace, Why};
 use super::wishes::Wishes;
 use crate::budget::{Budget, Limit, Phase};
 use crate::graph::Components;
@@ -36,7 +37,7 @@ impl<'a> Solver<'a> {
         budget: &Budget,
     ) -> Result<Self, Limit> {
         budget.enter(Phase::Solving);
-        let cycles = Components::new(module.atom_count() as usize, &module.positive_edges());
+        let cycles = module.positive_cycles();
         let mut formula = Formula::default();
         formula.origins = recording.then(Default::default);
         encode(module, &cycles, gaps, &mut formula, budget)?;
@@ -53,7 +54,11 @@ impl<'a> Solver<'a> {
         let wishes = Wishes::new(wishes.iter().map(|&literal| formula.code(literal)).collect());
         let propagator =
             Propagator::new(std::mem::take(&mut formula.sums), loops, testers, wishes, formula.origins.take());
-        let sat = Sat::new(variables, &clauses, propagator, budget)?;
+        let (mut trace, upward) =
+            (recording.then(Trace::default), module.upward().into_iter().map(|atom| formula.code(atom)));
+        let simplified = simplify(variables, &clauses, upward, trace.as_mut(), budget)?;
+        drop(clauses);
+        let sat = Sat::new(variables, &simplified, propagator, trace, budget)?;
         Ok(Self { module, cycles, formula, sat, supposed_false: None })
     }
 

@@ -44,6 +44,8 @@ pub(super) struct Trace {
     numbers: Vec<i32>,
     units: FxHashMap<Code, u32>,
     empty: Option<u32>,
+    /// How many ids come before the solver's.
+    own: u32,
 }
 
 impl Trace {
@@ -72,17 +74,38 @@ impl Trace {
         self.empty.or_else(|| self.units.get(&literal?).copied())
     }
 
+    /// Adds a clause that the solver has no part in, before it starts. Gives its id, which is never 0.
+    pub fn add_own(&mut self, clause: &[Code], antecedents: &[u32]) -> u32 {
+        self.own += 1;
+        self.insert(self.own, clause.iter().copied(), antecedents.iter().copied());
+        self.own
+    }
+
+    /// Adds one of the solver's clauses, whose ids come after the others.
     fn add(&mut self, id: i64, clause: &[pindakaas::Lit], antecedents: &[i64]) {
+        let own = self.own;
+        let known =
+            if let ([unit], []) = (clause, antecedents) { self.units.get(&(*unit).into()).copied() } else { None };
+        self.insert(
+            own + id as u32,
+            clause.iter().map(|&literal| literal.into()),
+            antecedents.iter().map(|&id| own + id as u32).chain(known),
+        );
+    }
+
+    fn insert(&mut self, id: u32, clause: impl Iterator<Item = Code>, antecedents: impl Iterator<Item = u32>) {
         if self.entries.len() <= id as usize {
             self.entries.resize(id as usize + 1, Entry::default());
         }
+        let start = self.numbers.len();
+        self.numbers.extend(clause);
+        let middle = self.numbers.len();
+        self.numbers.extend(antecedents.map(|id| id as i32));
         self.entries[id as usize] =
-            Entry { start: self.numbers.len(), literals: clause.len() as u32, antecedents: antecedents.len() as u32 };
-        self.numbers.extend(clause.iter().map(|&literal| i32::from(literal)));
-        self.numbers.extend(antecedents.iter().map(|&id| id as i32));
-        match *clause {
-            [] => self.empty = self.empty.or(Some(id as u32)),
-            [unit] => _ = self.units.entry(unit.into()).or_insert(id as u32),
+            Entry { start, literals: (middle - start) as u32, antecedents: (self.numbers.len() - middle) as u32 };
+        match self.numbers[start..middle] {
+            [] => self.empty = self.empty.or(Some(id)),
+            [unit] => _ = self.units.entry(unit).or_insert(id),
             _ => {}
         }
     }

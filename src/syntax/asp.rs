@@ -114,7 +114,7 @@ impl Parser<'_> {
     }
 
     fn signed(&mut self, position: Position) -> Parsed<Formula> {
-        let nots: Vec<_> = (0..2).filter_map(|_| self.eat("not").then(|| self.previous().span)).collect();
+        let nots: Vec<_> = std::iter::from_fn(|| self.eat("not").then(|| self.previous().span)).take(2).collect();
         let literal =
             self.unsigned(if nots.is_empty() || position == Position::Body { position } else { Position::Condition })?;
         Ok(nots.into_iter().rev().fold(literal, |inner, start| Formula { span: self.since(start), ..inner.negated() }))

@@ -1,5 +1,6 @@
 //! Reads files, and those that they include, into one program.
 
+use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -242,12 +243,12 @@ impl<'a> Loader<'a> {
         if self.found.insert(name.clone(), program.text(text).into()).is_some_and(|old| old != program.text(text)) {
             return Err(Mistake::new(text, format!("the constant {name} has another value already")));
         }
-        if !declarations.constants.contains_key(&name) {
-            self.has_late_constant |= terms.functor(&name, 0, Kind::Name) < known;
+        if let Entry::Vacant(entry) = declarations.constants.entry(name) {
+            self.has_late_constant |= terms.functor(entry.key(), 0, Kind::Name) < known;
             if !terms.is_ground(value) {
                 return Err(Mistake::new(text, constants::NOT_GROUND));
             }
-            declarations.constants.insert(name, value);
+            entry.insert(value);
         }
         Ok(())
     }

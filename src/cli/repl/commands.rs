@@ -65,7 +65,10 @@ impl Repl<'_> {
             ("reload", _) => self.change(|_| ()).map(|()| self.announce()),
             ("add", _) => self.add(argument).map(|()| self.announce()),
             ("retract", _) => self.retract(argument).map(|()| self.announce()),
-            ("list", _) => Ok(self.list(argument)),
+            ("list", _) => {
+                self.list(argument);
+                Ok(())
+            }
             ("assume", _) => self.assume(argument),
             ("credulous", "") => self.set("credulous", on_or_off(!self.session.options.credulous)),
             ("trace", "") => self.set("trace", on_or_off(!self.trace)),
@@ -97,10 +100,12 @@ impl Repl<'_> {
             }
             ("analyze", _) => analyze::show(self.session).map(drop),
             ("save", _) => self.in_mode(false, |repl| repl.save(Path::new(argument.trim_matches('"')))),
-            ("set", "") => Ok(self
-                .settings()
-                .into_iter()
-                .for_each(|(name, value)| self.session.out.line(&format!("{name:14} {value}")))),
+            ("set", "") => {
+                self.settings()
+                    .into_iter()
+                    .for_each(|(name, value)| self.session.out.line(&format!("{name:14} {value}")));
+                Ok(())
+            }
             ("set", _) => {
                 let (name, value) = argument.split_once([' ', '=']).unwrap_or((argument, ""));
                 self.set(name, value.trim())

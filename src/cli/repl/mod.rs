@@ -52,7 +52,10 @@ pub fn run(session: &mut Session, files: &[PathBuf]) -> Result<Status, Status> {
         repl.session.options.interrupt.store(false, Ordering::Relaxed);
         let result = match line.trim() {
             ":quit" | ":q" | ":exit" | "halt." => break,
-            ";" => Ok(repl.session.out.line("There is no further answer.")),
+            ";" => {
+                repl.session.out.line("There is no further answer.");
+                Ok(())
+            }
             line if line.is_empty() || line.starts_with('%') => Ok(()),
             line => match line.strip_prefix(':').filter(|rest| !rest.starts_with('-')) {
                 Some(command) => repl.command(command),

@@ -30,7 +30,10 @@ impl Tables {
         let (mut machine, mut steps) = (Machine::new(cx, self, call), FIRST_STEPS);
         loop {
             match machine.run(cx, steps, most)? {
-                Progress::Finished => return Ok(self.install(call, &machine.answers)),
+                Progress::Finished => {
+                    self.install(call, &machine.answers);
+                    return Ok(());
+                }
                 Progress::GaveUp => return Ok(()),
                 Progress::Paused => steps *= 4,
             }
