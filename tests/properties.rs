@@ -110,12 +110,16 @@ fn answers_over_function_symbols_are_their_ground_instances() {
             rules.push(Rule::random(random, heads, body, &[1]));
         }
         let rules = Rules { rules, terms: terms.clone() };
-        let (models, mut program) = (rules.stable_models(), load(&rules.to_string()));
+        let text = format!("{rules} shallow(a; f(a); f(f(a))).");
+        let (models, mut program) = (rules.stable_models(), load(&text));
         let goal = (random.pick(&["r(X)", "t(X)"]).to_string(), random.below(2) == 0);
+        // Recursion through `f` can give infinitely many cases, so there the depth is capped.
+        let is_recursive = text
+            .lines()
+            .any(|line| line[1..].starts_with("(f(X))") && (line.contains("r(X)") || line.contains("t(X)")));
+        let query = format!("{}{}", if is_recursive { "shallow(X), " } else { "" }, literal(&goal));
         for &engine in ALL {
-            // The depth is capped, since there can be infinitely many cases.
-            let options = options(engine);
-            let outcome = proved(&mut program, &format!("{}, not X = f(f(f(f(_))))", literal(&goal)), &options);
+            let outcome = proved(&mut program, &query, &options(engine));
             for term in &terms {
                 let truth = models.iter().all(|model| holds(model, &(goal.0.replace('X', term), goal.1)));
                 assert_eq!(
