@@ -23,6 +23,7 @@ const OPTIONS: &[(&str, i32)] = &[
     // Completions of programs are searched fastest by activity alone, and with little work between restarts.
     ("stabilizeonly", 1),
     ("rephase", 0),
+    ("target", 0),
     ("walk", 0),
     ("shrink", 0),
     ("vivify", 0),
