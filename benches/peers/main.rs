@@ -1,6 +1,6 @@
 //! Times skepsis beside clingo and SWI-Prolog, where they are installed, and prints the tables of docs/performance.md.
 //!
-//! `cargo bench -- [WORKLOAD...] [seed=N] [scale=N] [runs=N] [alone]`, where `alone` leaves the peers out.
+//! `cargo bench -- [WORKLOAD...] [latency] [seed=N] [scale=N] [runs=N] [alone]`, where `alone` leaves the peers out.
 
 mod workloads;
 
@@ -123,7 +123,7 @@ fn main() {
     let number =
         |name: &str, default| words.iter().find_map(|word| word.strip_prefix(name)?.parse().ok()).unwrap_or(default);
     let (folder, has_names) =
-        (tempfile::tempdir().expect("a scratch folder"), workloads::ALL.iter().any(|own| has(own.0)));
+        (tempfile::tempdir().expect("a scratch folder"), has("latency") || workloads::ALL.iter().any(|own| has(own.0)));
     println!(
         "| workload | s | MiB | fastest peer | s | MiB | ratio | with `--proof`, s | `check`, s |\n|{}",
         " --- |".repeat(9)
@@ -135,7 +135,7 @@ fn main() {
             row(folder.path(), name, &work, number("runs=", 3), has("alone")).expect("skepsis gives a result")
         );
     }
-    if !has_names {
+    if !has_names || has("latency") {
         println!("\n{}", latencies(folder.path()).expect("skepsis gives a result"));
     }
 }
