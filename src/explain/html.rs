@@ -32,7 +32,7 @@ summary, .leaf span, label { cursor: pointer } .leaf span { display: block; padd
 summary:focus, .leaf span:focus, label:has(:checked), :target > summary { background: var(--lit); outline: none }
 .steps { max-height: 60vh; overflow: auto; margin-bottom: 1.5em; border: 1px solid var(--rule) }
 .steps div { content-visibility: auto; contain-intrinsic-size: auto 3000px }
-label { display: block; padding: .1em .5em .1em 4.5em; text-indent: -4em } label small { display: block; margin: 0; text-indent: 0 }
+label { display: block; padding: .1em .5em .1em 6em; text-indent: -5.5em } label small { display: block; margin: 0; text-indent: 0 }
 .n { display: inline-block; min-width: 3em; margin-right: 1em; text-align: right; text-indent: 0; user-select: none }
 aside div { padding-left: 6em; text-indent: -6em; white-space: pre-wrap; overflow-wrap: anywhere }
 ";
