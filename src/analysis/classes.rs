@@ -162,7 +162,7 @@ fn confined(terms: &Terms, program: &Program, rule: &Rule, given: &[Term]) -> Fx
     let atoms: Vec<_> =
         rule.body.iter().filter(is_data).filter_map(|literal| literal.atom()).chain(given.iter().copied()).collect();
     let mut bound = terms.unknowns(&atoms).into_iter().collect();
-    super::dependencies::propagate(terms, rule, &mut bound);
+    rule.bind_by_builtins(terms, &mut bound);
     bound
 }
 

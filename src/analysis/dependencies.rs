@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::budget::{Budget, Limit};
 use crate::graph::{Components, Lists};
 use crate::program::{Function, Literal, Program, Role, Rule, RuleId};
-use crate::term::{Comparison, Functor, Kind, Term, Terms};
+use crate::term::{Functor, Kind, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Sign {
@@ -130,7 +130,7 @@ impl Dependencies {
         let is_compound = |term: &Term| !terms.is_ground(*term) && !term.is_unknown();
         for literal in &rule.body {
             let Some(atom) = literal.atom() else {
-                builds |= !matches!(literal, Literal::Compare(..)) || literal.terms().iter().any(is_compound);
+                builds |= !literal.is_test() || literal.terms().iter().any(is_compound);
                 continue;
             };
             let predicate = terms.predicate(atom);
@@ -146,56 +146,19 @@ impl Dependencies {
             }
         }
         let mut bound: FxHashSet<_> = limited.union(&copied).copied().collect();
-        propagate(terms, rule, &mut limited);
-        propagate(terms, rule, &mut bound);
+        rule.bind_by_builtins(terms, &mut limited);
+        rule.bind_by_builtins(terms, &mut bound);
         let mut arguments = rule.heads.iter().flat_map(|&head| terms.arguments(head));
         let grows = arguments.any(|&argument| {
             !copied.contains(&argument)
                 && !terms.unknowns(&[argument]).iter().all(|variable| limited.contains(variable))
         });
+        // An aggregate that counts its own values can take ever new ones.
+        let feeds_itself =
+            rule.body.iter().any(|literal| matches!(literal, Literal::Value { aggregate, .. } if aggregate.recursive));
         let component = &mut self.components[number as usize];
         component.builds |= builds || rule.heads.iter().any(|&head| terms.arguments(head).iter().any(is_compound));
-        component.grows |= grows && !copied.is_empty();
+        component.grows |= grows && !copied.is_empty() || feeds_itself;
         component.finite &= !component.grows && bound.len() == rule.variables.len();
-    }
-}
-
-/// Adds the variables that the built-ins give finitely many values, once those in `bound` have one.
-pub(super) fn propagate(terms: &Terms, rule: &Rule, bound: &mut FxHashSet<Term>) {
-    loop {
-        let before = bound.len();
-        for &literal in &rule.body {
-            let outputs =
-                literal.outputs(|term| terms.unknowns(&[term]).iter().all(|variable| bound.contains(variable)));
-            bound.extend(terms.unknowns(outputs.as_slice()));
-        }
-        if bound.len() == before {
-            return;
-        }
-    }
-}
-
-impl Literal {
-    /// The term to which a built-in gives finitely many values, if the terms that `is_bound` accepts have one.
-    pub(crate) fn outputs(self, is_bound: impl Fn(Term) -> bool) -> Option<Term> {
-        use crate::term::Operator::*;
-        match self {
-            Self::Compare(Comparison::Equal, left, right) if is_bound(left) => Some(right),
-            Self::Compare(Comparison::Equal, left, right) if is_bound(right) => Some(left),
-            Self::Compute { result, left, right, .. } if is_bound(left) && is_bound(right) => Some(result),
-            Self::Compute { operator: Identity | Negate | Complement, result, left, .. } if is_bound(result) => {
-                Some(left)
-            }
-            Self::Compute { operator: Add | Subtract | Multiply, result, left, right } if is_bound(result) => {
-                if is_bound(left) {
-                    Some(right)
-                } else {
-                    is_bound(right).then_some(left)
-                }
-            }
-            Self::Range { value, low, high } if is_bound(low) && is_bound(high) => Some(value),
-            Self::Value { aggregate, value } if is_bound(aggregate.key) => Some(value),
-            _ => None,
-        }
     }
 }

@@ -72,7 +72,11 @@ impl<'a> Measures<'a> {
                 )
             }
             Literal::Range { value, low, .. } => value == term && floor(low),
-            Literal::Compute { operator: Operator::Identity, result, left, .. } if left == term => floor(result),
+            Literal::Compute { operator: Operator::Identity | Operator::Evaluate, result, left, .. }
+                if left == term =>
+            {
+                floor(result)
+            }
             _ => self.offset(*literal, term).is_some_and(|(base, offset)| (offset >= 0 || !inductive) && floor(base)),
         };
         self.budget.tick().is_ok() && (term.as_variable().is_none() || rule.body.iter().any(gives_floor))
@@ -83,7 +87,7 @@ impl<'a> Measures<'a> {
         let Literal::Compute { operator, result, left, right } = literal else { return None };
         let integer = |term| self.terms.as_integer(term).map(i128::from);
         let (operand, offset) = match operator {
-            Operator::Identity if !self.program.universe.has_expressions() => (left, 0),
+            Operator::Identity => (left, 0),
             Operator::Add => integer(right).map(|n| (left, n)).or(integer(left).map(|n| (right, n)))?,
             Operator::Subtract => (left, -integer(right)?),
             _ => return None,

@@ -45,6 +45,8 @@ pub(crate) enum Misstep {
     Disjunctive(Label),
     #[error("rule {0} has {1} variables")]
     ValueCount(Label, usize),
+    #[error("an undefined term may drop this instance of rule {0}")]
+    Dropped(Label),
     #[error("the selected literal is of the wrong kind for this rule")]
     WrongLiteral,
     #[error("the selected literal does not unify with what it is resolved against")]
@@ -75,6 +77,8 @@ impl From<Stop> for Misstep {
 pub(crate) trait Theory {
     /// Whether the term lies in the universe, whatever its unknowns are.
     fn admit(&mut self, cx: &mut Context, term: Term) -> Result<(), Misstep>;
+    /// Whether the program has the rule's instance at these values.
+    fn has_instance(&mut self, cx: &mut Context, rule: &Rule, values: &[Term]) -> Result<(), Misstep>;
     /// Whether `counter_support` contradicts every support of the atom.
     fn counter(
         &mut self,
@@ -90,6 +94,10 @@ pub(crate) struct Trusting;
 
 impl Theory for Trusting {
     fn admit(&mut self, _: &mut Context, _: Term) -> Result<(), Misstep> {
+        Ok(())
+    }
+
+    fn has_instance(&mut self, _: &mut Context, _: &Rule, _: &[Term]) -> Result<(), Misstep> {
         Ok(())
     }
 
@@ -167,7 +175,10 @@ impl Derivation {
             _ => return Err(Misstep::Disjunctive(label)),
         };
         body.extend(rule.heads.is_empty().then_some(Literal::Negative(head)));
-        Ok((unifier(cx, atom, head)?, body))
+        let unifier = unifier(cx, atom, head)?;
+        let values: Vec<_> = values.into_iter().map(|value| unifier.apply(cx.terms, value)).collect();
+        theory.has_instance(cx, rule, &values)?;
+        Ok((unifier, body))
     }
 
     fn contradiction(&mut self, place: usize, hypothesis: Literal) -> Result<Substitution, Misstep> {

@@ -4,14 +4,14 @@
 //! and finished together. A negated atom is decided if its table is finished by then, and otherwise left undecided,
 //! which makes the answer possible but not certain.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::ask::Asker;
 use super::bounds::Growth;
 use super::ledger::{Reliance, Trail};
 use super::tables::{Quality, Table, TableId, Tables};
-use crate::program::{Aggregate, Alternatives, Context, Need, Oracle, Partial, Relation, Stop};
+use crate::program::{Aggregate, Alternatives, Context, Need, Oracle, Partial, Relation, Role, Stop};
 use crate::term::Term;
 
 /// A new answer is compared with this many of its table's answers that have variables.
@@ -32,8 +32,8 @@ struct Goal {
 enum Task {
     /// Tries the remaining rules of a table, last row first.
     Rules(TableId, SmallVec<[u32; 4]>),
-    /// Serves a need again, now that its table exists.
-    Resume(Goal, Need),
+    /// Goes on with a goal, first serving again the need whose table now exists.
+    Resume(Goal, Option<Need>),
     /// With true, the alternatives are certain.
     Branch(Goal, Alternatives, bool),
     Finish(TableId),
@@ -46,11 +46,22 @@ struct Consumer {
     taken: usize,
 }
 
+/// A goal that takes the values of an aggregate whose elements are the answers of an unfinished table.
+struct Assignment {
+    goal: Goal,
+    place: u32,
+    aggregate: Aggregate,
+    value: Term,
+    /// The values that it has been given.
+    given: FxHashSet<Term>,
+}
+
 /// An unfinished table.
 struct Open {
     id: TableId,
     growth: Growth,
     consumers: Vec<Consumer>,
+    assignments: Vec<Assignment>,
     /// Its answers that have variables.
     schemas: Vec<Term>,
     /// The length of `dirty` when it was opened.
@@ -106,6 +117,7 @@ impl Evaluation<'_> {
             id,
             growth,
             consumers,
+            assignments: Vec::new(),
             schemas,
             dirty_base,
             is_dirty: false,
@@ -124,7 +136,7 @@ impl Evaluation<'_> {
 
     fn perform(&mut self, cx: &mut Context, task: Task) -> Result<(), Stop> {
         match task {
-            Task::Finish(id) => self.finish(cx, id),
+            Task::Finish(id) => self.finish(cx, id)?,
             Task::Rules(table, _) | Task::Resume(Goal { table, .. }, _) | Task::Branch(Goal { table, .. }, ..)
                 if self.open[self.slot(table)].is_settled => {}
             Task::Rules(table, mut rows) => {
@@ -135,7 +147,7 @@ impl Evaluation<'_> {
                     self.run(cx, Goal { table, head, partial, certain: true, trail: Trail::EMPTY }, None)?;
                 }
             }
-            Task::Resume(goal, need) => self.run(cx, goal, Some(need))?,
+            Task::Resume(goal, need) => self.run(cx, goal, need)?,
             Task::Branch(goal, mut alternatives, certain) => {
                 let Some((partial, taken)) = alternatives.extend(cx, &goal.partial)? else { return Ok(()) };
                 let mut next =
@@ -180,7 +192,7 @@ impl Evaluation<'_> {
                 let (target, growth, generalises) = self.target(cx, goal.table, call);
                 table = self.tables.find(cx, target);
                 if table.is_none() && self.tables.bounds.allows(growth) {
-                    self.tasks.push(Task::Resume(goal, need));
+                    self.tasks.push(Task::Resume(goal, Some(need)));
                     return self.open(cx, target, growth, generalises).map(drop);
                 } else if table.is_none() {
                     self.tables.runaway.insert(cx.terms.predicate(call));
@@ -275,7 +287,8 @@ impl Evaluation<'_> {
 
     fn mark_dirty(&mut self, slot: u32) {
         let open = &mut self.open[slot as usize];
-        if !open.consumers.is_empty() && !std::mem::replace(&mut open.is_dirty, true) {
+        let is_awaited = !open.consumers.is_empty() || !open.assignments.is_empty();
+        if is_awaited && !std::mem::replace(&mut open.is_dirty, true) {
             self.dirty.push(slot);
         }
     }
@@ -341,12 +354,16 @@ impl Evaluation<'_> {
         table: Option<TableId>,
         (aggregate, value): (Aggregate, Term),
     ) -> Result<(), Stop> {
-        if let Some(table) = table.map(|id| self.tables.table(id)) {
-            if table.slot.is_some() {
-                let message = "assigning an aggregate that depends on its own value is not supported; let the variable range over an interval";
-                return Err(Stop::Fault(goal.partial.rule, message.into()));
+        if let Some(id) = table {
+            if let Some(slot) = self.tables.table(id).slot {
+                self.rely(goal.table, Reliance::Table(id));
+                while self.leaders.pop_if(|leader| *leader > slot).is_some() {}
+                let assignment = Assignment { goal, place, aggregate, value, given: FxHashSet::default() };
+                self.open[slot as usize].assignments.push(assignment);
+                self.mark_dirty(slot);
+                return Ok(());
             }
-            let quality = table.quality;
+            let quality = self.tables.table(id).quality;
             self.degrade(goal.table, quality);
             if quality == Quality::Partial {
                 return Ok(());
@@ -368,6 +385,11 @@ impl Evaluation<'_> {
     fn conclude(&mut self, cx: &mut Context, goal: &Goal) -> Result<(), Stop> {
         let heads = &cx.program.rule(goal.partial.rule).heads;
         let head = goal.partial.instance(cx.terms, heads[goal.head as usize]);
+        if let Some(variable) = variable_to_count(cx, head) {
+            let constants = cx.program.universe.constants().to_vec();
+            self.tasks.push(Task::Branch(goal.clone(), Alternatives::Terms(variable, constants.into_iter()), true));
+            return Ok(());
+        }
         let is_alone = heads.len() == 1 || heads.iter().all(|&other| goal.partial.instance(cx.terms, other) == head);
         let (answer, certain) = (cx.terms.canonical(head), goal.certain && goal.partial.waiting.is_empty() && is_alone);
         if let Some(ledger) =
@@ -410,10 +432,10 @@ impl Evaluation<'_> {
 
     /// Feeds the consumers of one table of the group, or finishes the group if all are fed. Does nothing unless the
     /// table leads its group.
-    fn finish(&mut self, cx: &mut Context, id: TableId) {
+    fn finish(&mut self, cx: &mut Context, id: TableId) -> Result<(), Stop> {
         let first = self.slot(id);
         if self.leaders.last() != Some(&(first as u32)) {
-            return;
+            return Ok(());
         }
         if self.dirty.len() > self.open[first].dirty_base
             && let Some(slot) = self.dirty.pop()
@@ -456,9 +478,10 @@ impl Evaluation<'_> {
         if let Some(ledger) = &mut self.tables.ledger {
             ledger.tick();
         }
+        Ok(())
     }
 
-    fn feed(&mut self, cx: &Context, slot: usize) {
+    fn feed(&mut self, cx: &mut Context, slot: usize) -> Result<(), Stop> {
         let open = &mut self.open[slot];
         open.is_dirty = false;
         let table = &mut self.tables.tables[open.id.0 as usize];
@@ -474,5 +497,33 @@ impl Evaluation<'_> {
                 false,
             ));
         }
+        for mut assignment in std::mem::take(&mut open.assignments) {
+            let call = assignment.aggregate.call(cx.terms);
+            let mut elements = table.answers.rows()[..count].to_vec();
+            elements.retain(|&element| cx.terms.meet(call, element).is_some());
+            elements.sort_unstable();
+            elements.dedup();
+            if !assignment.aggregate.can_count(cx.terms, &elements) {
+                assignment.goal.partial.postpone(assignment.place);
+                self.tasks.push(Task::Resume(assignment.goal, None));
+                continue;
+            }
+            // No element is known to be certain yet, so any of them may be missing.
+            let mut values = cx.values(assignment.goal.partial.rule, assignment.aggregate, &[], &elements)?;
+            values.retain(|&value| assignment.given.insert(value));
+            let values = Alternatives::Terms(assignment.value, values.into_iter());
+            self.tasks.push(Task::Branch(assignment.goal.clone(), values, true));
+            open.assignments.push(assignment);
+        }
+        Ok(())
     }
+}
+
+/// A variable of an aggregate's element, where the universe is small enough to count the element's instances.
+fn variable_to_count(cx: &Context, head: Term) -> Option<Term> {
+    if !cx.terms.has_variable(head) || !cx.program.universe.is_finite() {
+        return None;
+    }
+    cx.program.auxiliary(cx.terms.predicate(head)).filter(|auxiliary| auxiliary.role == Role::Element)?;
+    cx.terms.unknowns(&[head]).into_iter().find(|unknown| unknown.as_variable().is_some())
 }

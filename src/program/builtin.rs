@@ -1,7 +1,7 @@
 //! Comparisons, arithmetic and intervals, once enough of their variables are bound.
 
-use super::{Context, Literal, RuleId, Stop};
-use crate::term::{Comparison, Operator, Term, Undefined};
+use super::{Context, Edition, Literal, RuleId, Stop};
+use crate::term::{Comparison, Operator, Term, TermOrder, Undefined};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Solution {
@@ -24,8 +24,15 @@ impl Context<'_> {
             Literal::Compare(comparison, left, right) if ground(left) && ground(right) || left == right => {
                 Ok(Solution::Holds(comparison.accepts(self.terms.compare(left, right))))
             }
+            Literal::Precede(comparison, left, right) if ground(left) && ground(right) || left == right => {
+                Ok(Solution::Holds(comparison.accepts(self.terms.compare_in(TermOrder::Standard, left, right))))
+            }
+            Literal::OfSort(sort, term) | Literal::NotOfSort(sort, term) => match self.terms.has_sort(term, sort) {
+                Some(has_sort) => Ok(Solution::Holds(has_sort == matches!(literal, Literal::OfSort(..)))),
+                None => Ok(Solution::Waiting),
+            },
             Literal::Compute { operator, result, left, right } if ground(left) && ground(right) => {
-                self.terms.compute(operator, left, right).map(|value| Solution::Equal(result, value))
+                self.compute(operator, result, left, right)
             }
             Literal::Compute { operator, result, left, right } if ground(result) => {
                 self.invert(operator, result, left, right)
@@ -48,6 +55,19 @@ impl Context<'_> {
         })
     }
 
+    fn compute(&mut self, operator: Operator, result: Term, left: Term, right: Term) -> Result<Solution, Undefined> {
+        match self.terms.compute(operator, left, right) {
+            Ok(value) => Ok(Solution::Equal(result, value)),
+            // The value is none that a term can be, so it is not the given one.
+            Err(Undefined::Overflow | Undefined::Fraction)
+                if operator != Operator::Evaluate && self.terms.is_ground(result) =>
+            {
+                Ok(Solution::Holds(false))
+            }
+            Err(undefined) => Err(undefined),
+        }
+    }
+
     fn differ(&mut self, left: Term, right: Term) -> Solution {
         if left == right || self.terms.is_ground(left) && self.terms.is_ground(right) {
             Solution::Holds(left != right)
@@ -67,9 +87,12 @@ impl Context<'_> {
         if operator != Negate && self.terms.as_integer(result).is_none() {
             return Ok(Solution::Holds(false));
         }
-        if operator == Identity && self.program.universe.has_expressions()
-            || !operator.is_unary() && self.terms.as_integer(known).is_none()
-        {
+        // Proofs of version 1 have their tables for the calls that are made when this waits.
+        let is_first_edition = self.program.edition == Edition::First;
+        if operator == Identity && is_first_edition && self.program.universe.has_expressions() {
+            return Ok(Solution::Waiting);
+        }
+        if !operator.is_unary() && self.terms.as_integer(known).is_none() {
             return Ok(Solution::Waiting);
         }
         let value = match operator {

@@ -1,9 +1,11 @@
 //! Programs in the core language, which `syntax` lowers the user's text to: rules over atoms, negated atoms,
 //! built-ins and thresholds, with their positions, their indexes and their universe.
 
+mod binding;
 mod builtin;
 mod context;
 mod join;
+mod operators;
 mod partial;
 mod relation;
 mod rule;
@@ -12,12 +14,14 @@ mod tally;
 mod universe;
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use builtin::Solution;
 pub(crate) use context::{Context, Stop};
 pub(crate) use join::{Alternatives, Oracle, join};
+pub(crate) use operators::{Affix, Fixity, Operators, is_constraint};
 pub(crate) use partial::{Need, Order, Partial, bound_arguments};
 pub(crate) use relation::Relation;
 pub(crate) use rule::{
@@ -28,7 +32,7 @@ pub(crate) use source::{Source, Span};
 pub(crate) use tally::Threshold;
 pub(crate) use universe::Universe;
 
-use crate::term::{Functor, Kind, Term, Terms};
+use crate::term::{Functor, Kind, Operator, Term, Terms};
 
 /// Everything that the program says about one predicate.
 #[derive(Default)]
@@ -43,14 +47,33 @@ pub(crate) struct Predicate {
     pub auxiliary: Option<Auxiliary>,
 }
 
+/// Something in a clause that has no meaning here, such as the cut.
+#[derive(Clone, Debug)]
+pub(crate) struct Refusal {
+    pub span: Span,
+    pub message: String,
+    pub help: Option<String>,
+}
+
 struct Statement {
     span: Span,
     fact: Option<Term>,
     parts: u32,
 }
 
+/// The translation that a version of the proof format speaks of. Proofs name the rules that statements are lowered to,
+/// so where a later edition lowers a statement differently, a proof is checked against its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Edition {
+    /// Only for checking. It can have more stable models than the program, and never fewer.
+    First,
+    #[default]
+    Second,
+}
+
 #[derive(Default)]
 pub(crate) struct Program {
+    pub edition: Edition,
     pub sources: Vec<Source>,
     /// The symbols of the program and of the current query.
     pub universe: Universe,
@@ -60,6 +83,12 @@ pub(crate) struct Program {
     pub shown_terms: Option<Functor>,
     /// From `#pred`: a literal and its sentence, whose pieces name the literal's variables by number.
     pub templates: Vec<(Literal, Vec<Piece>)>,
+    pub operators: Operators,
+    /// The predicates whose meaning is not known, each with a refusal that it depends on. No query may reach one, and no
+    /// source of inconsistency.
+    pub refused: FxHashMap<Functor, Rc<Refusal>>,
+    /// For each statement that has been warned about for it: a variable that nothing binds.
+    pub unbound: Vec<(u32, Box<str>)>,
     statements: Vec<Statement>,
     rules: Vec<Rule>,
     labels: FxHashMap<Label, RuleId>,
@@ -67,12 +96,21 @@ pub(crate) struct Program {
     fact_statements: OnceCell<FxHashMap<Term, u32>>,
     /// While a query is posed: the number of the program's own rules.
     own_rules: Option<usize>,
+    /// While a query is posed: the literals, by rule and place, that evaluate expressions.
+    evaluating: Vec<(RuleId, usize)>,
 }
 
 impl Program {
     /// Adds a statement that is one ground atom.
     pub fn add_fact(&mut self, terms: &Terms, atom: Term, span: Span) {
-        self.statements.push(Statement { span, fact: Some(atom), parts: 1 });
+        let statement = self.add_statement(span);
+        self.set_fact(terms, statement, atom);
+    }
+
+    /// Makes a statement without rules one ground atom.
+    pub fn set_fact(&mut self, terms: &Terms, statement: u32, atom: Term) {
+        let statement = &mut self.statements[statement as usize - 1];
+        (statement.fact, statement.parts) = (Some(atom), 1);
         self.predicates.entry(terms.predicate(atom)).or_default().facts.push(atom);
         self.fact_statements.take();
     }
@@ -85,7 +123,6 @@ impl Program {
 
     /// Adds the next part of a statement, or of the query if `statement` is [`Label::QUERY`]. Sets the rule's label.
     pub fn add_rule(&mut self, terms: &Terms, statement: u32, mut rule: Rule) -> RuleId {
-        let id = self.next_rule();
         let part = match statement.checked_sub(1) {
             Some(index) => {
                 self.statements[index as usize].parts += 1;
@@ -94,7 +131,13 @@ impl Program {
             None => (self.rules.len() - *self.own_rules.get_or_insert(self.rules.len())) as u32,
         };
         rule.label = Label { statement, part };
-        self.labels.insert(rule.label, id);
+        self.labels.insert(rule.label, self.next_rule());
+        self.add_unlabelled_rule(terms, rule)
+    }
+
+    /// Adds a rule that proofs cannot name.
+    pub fn add_unlabelled_rule(&mut self, terms: &Terms, rule: Rule) -> RuleId {
+        let id = self.next_rule();
         for (place, &head) in rule.heads.iter().enumerate() {
             let predicate = self.predicates.entry(terms.predicate(head)).or_default();
             predicate.heads.push(head);
@@ -108,8 +151,23 @@ impl Program {
         self.predicates.entry(predicate).or_default().auxiliary = Some(auxiliary);
     }
 
+    /// Lets the literal `N is X` at this place take an expression for X, as long as the current query is posed.
+    pub fn evaluate_expressions(&mut self, rule: RuleId, place: usize) {
+        self.set_operator(rule, place, Operator::Evaluate);
+        self.evaluating.push((rule, place));
+    }
+
+    fn set_operator(&mut self, rule: RuleId, place: usize, new: Operator) {
+        if let Literal::Compute { operator, .. } = &mut self.rules[rule.0 as usize].body[place] {
+            *operator = new;
+        }
+    }
+
     /// Removes the rules and symbols of the current query. A query's rules define only predicates of its own.
     pub fn withdraw_query(&mut self, terms: &Terms) {
+        while let Some((rule, place)) = self.evaluating.pop() {
+            self.set_operator(rule, place, Operator::Identity);
+        }
         for rule in self.rules.split_off(self.own_rules.take().unwrap_or(self.rules.len())) {
             self.labels.remove(&rule.label);
             for head in rule.heads {
@@ -136,6 +194,16 @@ impl Program {
     /// The rules of the program alone.
     pub fn own_rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
         self.rules().take(self.own_rules.unwrap_or(usize::MAX))
+    }
+
+    /// The rules of the query alone.
+    pub fn query_rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
+        self.rules().skip(self.own_rules.unwrap_or(usize::MAX))
+    }
+
+    /// A refusal that the rule depends on.
+    pub fn refusal(&self, terms: &Terms, rule: &Rule) -> Option<&Refusal> {
+        rule.predicates(terms).find_map(|predicate| self.refused.get(&predicate)).map(Rc::as_ref)
     }
 
     pub fn labelled(&self, label: Label) -> Option<RuleId> {

@@ -25,6 +25,8 @@ pub(crate) struct Partial {
     fresh: u32,
     /// Each value is ground or is the variable itself, so that matching can do the work of unification.
     plain: bool,
+    /// A waiting built-in has had a fault, such as overflow. That counts only if the other literals can hold.
+    has_fault: bool,
 }
 
 /// What a partial instance needs next. The number is the place of the literal, which now counts as done.
@@ -50,7 +52,7 @@ impl Partial {
     pub fn new(cx: &Context, rule: RuleId, order: Order) -> Self {
         let fresh = cx.program.rule(rule).variables.len() as u32;
         let values = (0..fresh).map(Term::variable).collect();
-        Self { rule, values, waiting: SmallVec::new(), order, next: 0, tried: 0, fresh, plain: true }
+        Self { rule, values, waiting: SmallVec::new(), order, next: 0, tried: 0, fresh, plain: true, has_fault: false }
     }
 
     /// A term of the rule under the bindings so far.
@@ -129,12 +131,14 @@ impl Partial {
                 self.next += 1;
                 place
             } else {
+                self.raise_fault(cx)?;
                 return Ok(Need::Complete);
             };
             let literal = body[place as usize].map(|term| self.instance(cx.terms, term));
             let closed = |term| !cx.terms.has_variable(term);
             let role = |atom| cx.program.auxiliary(cx.terms.predicate(atom)).map(|auxiliary| auxiliary.role);
             match literal {
+                Literal::Positive(atom) if self.has_fault && self.lacks_value(cx, atom) => self.postpone(place),
                 Literal::Positive(atom) if closed(atom) || role(atom) != Some(Role::Threshold) => {
                     return Ok(Need::Answers(place, cx.terms.canonical(atom)));
                 }
@@ -148,15 +152,42 @@ impl Partial {
                 Literal::Value { aggregate, value } if closed(aggregate.key) => {
                     return Ok(Need::Values(place, aggregate, value));
                 }
-                _ => match cx.solve(literal, self.rule)? {
-                    Solution::Waiting => self.postpone(place),
-                    Solution::Between(value, low, high) => return Ok(Need::Integers(value, low, high)),
-                    Solution::Equal(left, right) if self.equate(cx, left, right) => {}
-                    Solution::Holds(true) => {}
-                    _ => return Ok(Need::Failed(place)),
+                _ => match cx.solve(literal, self.rule) {
+                    Ok(Solution::Waiting) => self.postpone(place),
+                    Ok(Solution::Between(value, low, high)) => return Ok(Need::Integers(value, low, high)),
+                    Ok(Solution::Equal(left, right)) if self.equate(cx, left, right) => {}
+                    Ok(Solution::Holds(true)) => {}
+                    Ok(_) => return Ok(Need::Failed(place)),
+                    Err(_) => {
+                        self.has_fault = true;
+                        self.postpone(place);
+                    }
                 },
             }
         }
+    }
+
+    /// Whether a call of a derived predicate has a variable that a waiting literal was to bind. It might never end.
+    fn lacks_value(&self, cx: &Context, call: Term) -> bool {
+        let body = &cx.program.rule(self.rule).body;
+        let waiting: Vec<_> = self.waiting.iter().flat_map(|&place| body[place as usize].terms()).collect();
+        let variables = cx.terms.unknowns(&waiting).into_iter().filter_map(Term::as_variable);
+        let values: Vec<_> = variables.map(|number| self.values[number as usize]).collect();
+        let unbound = cx.terms.unknowns(&values);
+        cx.program.is_derived(cx.terms.predicate(call))
+            && cx.terms.unknowns(&[call]).iter().any(|own| own.as_variable().is_some() && unbound.contains(own))
+    }
+
+    /// Reports the fault of a built-in that is still waiting.
+    fn raise_fault(&self, cx: &mut Context) -> Result<(), Stop> {
+        if !self.has_fault {
+            return Ok(());
+        }
+        for &place in &self.waiting {
+            let literal = cx.program.rule(self.rule).body[place as usize].map(|term| self.instance(cx.terms, term));
+            cx.solve(literal, self.rule)?;
+        }
+        Ok(())
     }
 }
 

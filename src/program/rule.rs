@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Dialect;
-use crate::term::{Comparison, Functor, Operator, Term};
+use crate::term::{Comparison, Functor, Operator, Sort, Term, Terms};
 
 /// The name of the atom that the calculus gives a denial as its head.
 pub(crate) const DENIAL: &str = "denial";
@@ -40,6 +40,18 @@ pub(crate) struct Rule {
     /// The name of each variable. One that the user did not name is `_`.
     pub variables: Vec<Box<str>>,
     pub label: Label,
+    /// Only in [`Edition::First`](super::Edition::First), for a denial that has instances which the program lacks: an
+    /// atom over its variables, with [`Role::Proviso`], that is true for those. A proof may use only the others.
+    pub proviso: Option<Term>,
+}
+
+impl Rule {
+    /// The predicates of its head, of its body and of its aggregates' elements.
+    pub fn predicates<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = Functor> + 'a {
+        let atoms = self.heads.iter().copied().chain(self.body.iter().filter_map(|literal| literal.atom()));
+        let elements = self.body.iter().filter_map(|literal| Some(literal.aggregate()?.elements));
+        atoms.map(|atom| terms.predicate(atom)).chain(elements)
+    }
 }
 
 /// A body literal. Its terms hold no arithmetic: each operation is a literal of its own.
@@ -48,6 +60,11 @@ pub(crate) enum Literal {
     Positive(Term),
     Negative(Term),
     Compare(Comparison, Term, Term),
+    /// A comparison in Prolog's standard order of terms, as by `@<`.
+    Precede(Comparison, Term, Term),
+    /// The term is of the sort.
+    OfSort(Sort, Term),
+    NotOfSort(Sort, Term),
     /// `result = left operator right`. For a unary operator `right` repeats `left`.
     Compute {
         operator: Operator,
@@ -115,6 +132,22 @@ impl Literal {
         Some(Self::signed(self.atom()?, matches!(self, Self::Negative(_))))
     }
 
+    /// Whether it is a built-in that compares or classifies terms, and computes none.
+    pub fn is_test(self) -> bool {
+        matches!(self, Self::Compare(..) | Self::Precede(..) | Self::OfSort(..) | Self::NotOfSort(..))
+    }
+
+    /// The test that holds where this one does not.
+    pub fn opposite_test(self) -> Option<Self> {
+        match self {
+            Self::Compare(comparison, left, right) => Some(Self::Compare(comparison.negated(), left, right)),
+            Self::Precede(comparison, left, right) => Some(Self::Precede(comparison.negated(), left, right)),
+            Self::OfSort(sort, term) => Some(Self::NotOfSort(sort, term)),
+            Self::NotOfSort(sort, term) => Some(Self::OfSort(sort, term)),
+            _ => None,
+        }
+    }
+
     pub fn aggregate(self) -> Option<Aggregate> {
         if let Self::Threshold { aggregate, .. } | Self::Value { aggregate, .. } = self {
             Some(aggregate)
@@ -129,6 +162,9 @@ impl Literal {
             Self::Positive(atom) => Self::Positive(f(atom)),
             Self::Negative(atom) => Self::Negative(f(atom)),
             Self::Compare(comparison, left, right) => Self::Compare(comparison, f(left), f(right)),
+            Self::Precede(comparison, left, right) => Self::Precede(comparison, f(left), f(right)),
+            Self::OfSort(sort, term) => Self::OfSort(sort, f(term)),
+            Self::NotOfSort(sort, term) => Self::NotOfSort(sort, f(term)),
             Self::Compute { operator, result, left, right } => {
                 Self::Compute { operator, result: f(result), left: f(left), right: f(right) }
             }
@@ -170,8 +206,10 @@ pub(crate) enum Role {
     Element,
     /// Defined by one [`Literal::Threshold`]. It is asked only about atoms without variables.
     Threshold,
-    /// A list predicate that Prolog programs take for granted.
+    /// A predicate that Prolog programs take for granted.
     Library,
+    /// Says which instances of a denial an undefined term drops: see [`Rule::proviso`]. Proofs cannot name its rules.
+    Proviso,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -30,13 +30,13 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub fn new(name: String, text: String, dialect: Dialect) -> Self {
-        Self { name, text: Rc::new(text), dialect, line_starts: OnceCell::new() }
+    pub fn new(name: String, text: impl Into<Rc<String>>, dialect: Dialect) -> Self {
+        Self { name, text: text.into(), dialect, line_starts: OnceCell::new() }
     }
 
     /// A query that is in no file.
     pub fn query(text: &str, dialect: Dialect) -> Self {
-        Self::new("<query>".into(), text.into(), dialect)
+        Self::new("<query>".into(), text.to_owned(), dialect)
     }
 
     /// The line of a byte offset, from 1.

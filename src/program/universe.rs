@@ -102,7 +102,7 @@ impl Universe {
         self.integers
     }
 
-    /// Whether a term such as `1 + 2` is in it. Then `3 is X` has other solutions than 3.
+    /// Whether a term such as `1 + 2` is in it.
     pub fn has_expressions(&self) -> bool {
         self.expressions
     }

@@ -165,6 +165,7 @@ impl Certificate {
             return Err(Misstep::ValueCount(label, rule.variables.len()).into());
         }
         values.iter().try_for_each(|&value| knowledge.check_universe(cx, value))?;
+        knowledge.check_proviso(cx, rule, values)?;
         for literal in &rule.body {
             let holds = match literal.map(|term| cx.terms.instantiate(term, values)) {
                 Literal::Positive(atom) => self.holds(cx, knowledge, (atom, true)),

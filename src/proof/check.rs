@@ -70,6 +70,9 @@ impl<'a> Checker<'a> {
     pub fn apply(&mut self, cx: &mut Context, line: &Line) -> Result<Option<Case>, Reason> {
         let takes_tables = matches!(line, Line::Table(..) | Line::Closed | Line::Order { .. })
             || matches!(line, Line::Step(step) if matches!(step.inference, Inference::Failure { .. }));
+        if line.new_atom().is_some_and(|atom| cx.program.refused.contains_key(&cx.terms.predicate(atom))) {
+            return Err(Reason::Refused);
+        }
         match (line, &mut self.section) {
             _ if self.knowledge.has_unchecked_tables() && !takes_tables => return Err(Reason::OutOfPlace),
             (Line::Order { rule, place, bound, order }, _) => self.knowledge.order(cx, *rule, *place, *bound, order)?,
@@ -189,6 +192,15 @@ pub(crate) fn check(
 ) -> Result<(), Rejection> {
     budget.enter(Phase::Checking);
     let mut reader = Reader::new(proof)?;
+    let mut earlier;
+    let loaded = if reader.edition == loaded.program.edition {
+        loaded
+    } else {
+        earlier = loaded
+            .in_edition(reader.edition, budget)
+            .map_err(|failure| reader.reject(unfit(failure, Reason::BadProgram)))?;
+        &mut earlier
+    };
     let (mut claims, mut next) = (0, reader.line(&mut loaded.terms, budget)?);
     while let Some(first) = next.take() {
         let Line::Query { dialect, open_universe, text } = first else { return Err(reader.reject(Reason::OutOfPlace)) };
@@ -222,6 +234,14 @@ pub(crate) fn check(
     if claims == 0 { Err(reader.reject(Reason::NoClaim)) } else { Ok(()) }
 }
 
+/// Why a proof does not fit, where the text that it is about cannot be read.
+fn unfit(failure: Failure, reason: fn(String) -> Reason) -> Reason {
+    match failure {
+        Failure::Limit(limit) => Stop::Limit(limit).into(),
+        Failure::Invalid(errors) => reason(errors[0].message().into()),
+    }
+}
+
 /// Poses the proof's query, which must lower to the same rules and universe as the wanted one.
 fn pose(
     loaded: &mut Loaded,
@@ -234,8 +254,7 @@ fn pose(
     }
     let mut pose = |text, reading| match loaded.pose(text, reading, budget) {
         Ok((query, _)) => Ok((loaded.outline(&query), query)),
-        Err(Failure::Limit(limit)) => Err(Reason::from(Stop::Limit(limit))),
-        Err(Failure::Invalid(errors)) => Err(Reason::BadQuery(errors[0].message().into())),
+        Err(failure) => Err(unfit(failure, Reason::BadQuery)),
     };
     let wanted = wanted.map(|text| pose(text, reading)).transpose()?;
     let (outline, query) = pose(own.0, own.1)?;

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Reason;
 use crate::calculus::Misstep;
 use crate::program::{
-    Context, Label, Literal, Oracle, Order, Partial, Relation, RuleId, Stop, Threshold, bound_arguments, join,
+    Context, Label, Literal, Oracle, Order, Partial, Relation, Rule, RuleId, Stop, Threshold, bound_arguments, join,
 };
 use crate::term::Term;
 
@@ -105,9 +105,14 @@ impl Knowledge {
                 let falls_short = |threshold: Threshold, cx: &mut Context| {
                     !threshold.is_reached(|(element, positive)| positive || !self.is_true(cx, element))
                 };
-                if !table.covers(cx.terms, head)
-                    && !self.threshold(cx, instance.rule, &instance.values)?.is_some_and(|sum| falls_short(sum, cx))
-                {
+                if table.covers(cx.terms, head) {
+                    return Ok(None);
+                }
+                let variable = cx.terms.unknowns(&[head]).into_iter().find(|unknown| unknown.as_variable().is_some());
+                if variable.is_some() && cx.program.universe.is_finite() {
+                    return Ok(variable);
+                }
+                if !self.threshold(cx, instance.rule, &instance.values)?.is_some_and(|sum| falls_short(sum, cx)) {
                     culprit = Some(rule.label);
                 }
                 Ok(None)
@@ -138,6 +143,29 @@ impl Knowledge {
             }
         }
         Ok(())
+    }
+
+    /// Checks that no undefined term drops the instance of a rule at these values.
+    pub(super) fn check_proviso(&self, cx: &mut Context, rule: &Rule, values: &[Term]) -> Result<(), Misstep> {
+        let Some(proviso) = rule.proviso else { return Ok(()) };
+        let proviso = cx.terms.instantiate(proviso, values);
+        let mut may_be_dropped = cx.terms.has_variable(proviso);
+        // Each rule of a proviso ends in `not defined`, where that atom has only built-ins in its own rules.
+        self.instances(cx, proviso, |cx, _, instance| {
+            let defined = cx.program.rule(instance.rule).body.iter().rev().find_map(|literal| literal.atom());
+            let mut is_defined = false;
+            if let Some(defined) = defined.map(|atom| instance.instance(cx.terms, atom))
+                && !cx.terms.has_variable(defined)
+            {
+                self.instances(cx, defined, |_, _, definition| {
+                    is_defined |= definition.waiting.is_empty();
+                    Ok(None)
+                })?;
+            }
+            may_be_dropped |= !is_defined;
+            Ok(None)
+        })?;
+        if may_be_dropped { Err(Misstep::Dropped(rule.label)) } else { Ok(()) }
     }
 
     /// The sum that a threshold's rule stands for at these values, where its elements are listed.

@@ -1,6 +1,6 @@
 //! The lines of a proof, and the reasons for which one is rejected.
 
-use crate::calculus::{Misstep, Step};
+use crate::calculus::{Inference, Misstep, Step};
 use crate::program::{Dialect, Label, Order, Stop};
 use crate::term::Term;
 
@@ -49,12 +49,27 @@ pub(crate) enum Line {
     Answer(Vec<Term>, Option<Vec<Term>>),
 }
 
+impl Line {
+    /// The atom that it brings into an argument. Only so can an atom matter that neither the query nor a denial reaches.
+    pub fn new_atom(&self) -> Option<Term> {
+        match self {
+            Self::Atom(_, atom) => Some(*atom),
+            Self::Step(Step { inference: Inference::Split(literal), .. }) => literal.atom(),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Reason {
     #[error(transparent)]
     Misstep(#[from] Misstep),
     #[error("this step cannot stand here")]
     OutOfPlace,
+    #[error("the program cannot be read as this version of the format has it: {0}")]
+    BadProgram(String),
+    #[error("the atom depends on a clause that is not supported")]
+    Refused,
     #[error("the query does not fit the program: {0}")]
     BadQuery(String),
     #[error("the proof answers another query")]

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{HEADER, Line, Rejection};
 use crate::budget::Budget;
 use crate::calculus::{Inference, Step};
-use crate::program::{Dialect, Label, Literal};
+use crate::program::{Dialect, Edition, Label, Literal};
 use crate::syntax::Names;
 use crate::term::{Kind, TUPLE, Term, Terms};
 
@@ -26,6 +26,8 @@ pub(super) struct Reader<R> {
     text: String,
     number: usize,
     names: Vocabulary,
+    /// The translation that the proof's version speaks of.
+    pub edition: Edition,
 }
 
 /// The shared terms and the parameters since the last `query` line.
@@ -62,16 +64,19 @@ impl<R> Reader<R> {
 
 impl<R: BufRead> Reader<R> {
     pub fn new(input: R) -> Result<Self, Rejection> {
-        let mut reader = Self { input, text: String::new(), number: 0, names: Vocabulary::default() };
-        if reader.advance()? && reader.text.trim() != HEADER {
-            let is_proof = reader.text.starts_with(HEADER.trim_end_matches(char::is_numeric));
-            let message = if is_proof {
-                "this release does not know that version of the proof format".into()
-            } else {
-                format!("expected `{HEADER}`")
-            };
-            return Err(reader.unreadable(0, message));
+        let mut reader =
+            Self { input, text: String::new(), number: 0, names: Vocabulary::default(), edition: Edition::default() };
+        if !reader.advance()? {
+            return Ok(reader);
         }
+        reader.edition = match reader.text.trim() {
+            HEADER => Edition::Second,
+            "skepsis proof 1" => Edition::First,
+            line if line.starts_with(HEADER.trim_end_matches(char::is_numeric)) => {
+                return Err(reader.unreadable(0, "this release does not know that version of the proof format"));
+            }
+            _ => return Err(reader.unreadable(0, format!("expected `{HEADER}`"))),
+        };
         Ok(reader)
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Knowledge;
 use crate::calculus::{Misstep, Theory};
-use crate::program::{Context, DENIAL, Label, Literal, Stop, Threshold};
+use crate::program::{Context, DENIAL, Label, Literal, Rule, Stop, Threshold};
 use crate::term::{Kind, Term, Terms};
 
 /// How many atoms the checker looks at for a Failure step that lists no unfounded set.
@@ -146,6 +146,10 @@ impl Knowledge {
 impl Theory for Knowledge {
     fn admit(&mut self, cx: &mut Context, term: Term) -> Result<(), Misstep> {
         self.check_universe(cx, term)
+    }
+
+    fn has_instance(&mut self, cx: &mut Context, rule: &Rule, values: &[Term]) -> Result<(), Misstep> {
+        self.check_proviso(cx, rule, values)
     }
 
     /// The unchecked tables belong to this step: they need only hold where the counter-support does.

@@ -11,7 +11,7 @@ use crate::syntax::Names;
 use crate::term::{CONS, Kind, NIL, TUPLE, Term, Terms, View};
 
 /// The first line of a proof, with the version of the format.
-pub(crate) const HEADER: &str = "skepsis proof 1";
+pub(crate) const HEADER: &str = "skepsis proof 2";
 /// A term of up to this many symbols is written out wherever it occurs.
 const SPELT_OUT: u32 = 16;
 

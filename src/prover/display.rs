@@ -65,6 +65,9 @@ impl Run<'_, '_> {
             if !is_shown(self.cx, call) {
                 continue;
             }
+            if self.cx.program.refused.contains_key(&predicate) {
+                return Ok(None);
+            }
             self.tables.effort = self.tables.effort.checked_sub(facts).ok_or(Stop::Effort)?;
             let mut candidates = self.tables.candidates(self.cx, call)?;
             for _ in 0..4 {

@@ -9,8 +9,8 @@ use std::rc::Rc;
 use super::agenda::Agenda;
 use super::attempt::{Finding, Sources};
 use super::{Conclusion, Engine, Evidence, Found, Model, Settings, Verdict};
-use crate::analysis::Dependencies;
-use crate::budget::Phase;
+use crate::analysis::{Dependencies, sources};
+use crate::budget::{Limit, Phase};
 use crate::ground::{Quality, Tables};
 use crate::program::{Context, Literal, Query, RuleId, Stop};
 use crate::syntax::{Diagnostic, Printer};
@@ -95,7 +95,12 @@ pub(crate) fn prove(
         has_all_cases: query.free == 0,
         next_parameter: 0,
     };
-    let ending = match run.turns() {
+    let result = match run.refused_source() {
+        Ok(Some(error)) => return Err(error),
+        Ok(None) => run.turns(),
+        Err(limit) => Err(limit.into()),
+    };
+    let ending = match result {
         Err(Stop::Fault(rule, message)) => return Err(run.diagnostic(rule, Diagnostic::error(message))),
         Err(Stop::Limit(limit)) => limit.to_string(),
         _ if run.is_over => "the number of answers asked for was reached".into(),
@@ -126,6 +131,16 @@ impl Conclusion {
 }
 
 impl Run<'_, '_> {
+    /// The error for a source of inconsistency that reaches a refusal.
+    fn refused_source(&mut self) -> Result<Option<Diagnostic>, Limit> {
+        let program = self.cx.program;
+        if program.refused.is_empty() {
+            return Ok(None);
+        }
+        let rules = sources(self.cx.terms, program, &self.graph, self.cx.budget)?;
+        Ok(rules.into_iter().find_map(|rule| Diagnostic::refusing(self.cx.terms, program, program.rule(rule))))
+    }
+
     fn turns(&mut self) -> Result<(), Stop> {
         if self.query.free == 0 {
             self.agenda.add(self.cx.terms, self.query.atom, false);
@@ -335,7 +350,9 @@ impl Run<'_, '_> {
         }
         if !is_complete {
             let learnt = self.learnt.as_ref().filter(|_| !self.is_over).map(|learnt| format!("; {learnt}"));
-            self.conclusion.reason = Some(format!("{ending}{}", learnt.unwrap_or_default()));
+            let slip = self.unbound_variable().filter(|_| !self.is_over).map(|slip| format!("; {slip}"));
+            self.conclusion.reason =
+                Some(format!("{ending}{}{}", learnt.unwrap_or_default(), slip.unwrap_or_default()));
         }
         self.conclusion.extension = self.is_consistent.then(|| self.extension());
         if self.conclusion.verdict == Verdict::No && !self.settings.credulous {
@@ -351,6 +368,22 @@ impl Run<'_, '_> {
         self.conclusion.warnings =
             self.cx.undefined.iter().take(10).map(|&rule| self.diagnostic(rule, undefined.clone())).collect();
         self.conclusion.warnings.extend(self.universe_warning());
+    }
+
+    /// Names a variable that has been warned about, in a rule that the query or a denial depends on.
+    fn unbound_variable(&self) -> Option<String> {
+        let (terms, program) = (&*self.cx.terms, self.cx.program);
+        program.unbound.first()?;
+        let denials = program.own_rules().filter(|(_, rule)| rule.heads.is_empty());
+        let roots = denials.flat_map(|(_, rule)| rule.predicates(terms)).chain([terms.predicate(self.query.atom)]);
+        let cone = self.graph.cone(roots);
+        program.own_rules().find_map(|(_, rule)| {
+            let (_, name) = program.unbound.iter().find(|unbound| unbound.0 == rule.label.statement)?;
+            let matters = rule.heads.iter().all(|&head| cone.contains(&terms.predicate(head)));
+            matters.then(|| {
+                format!("nothing binds the variable {name} in the rule at {}", self.printer().place(rule.label))
+            })
+        })
     }
 
     /// Where the query's own symbols give an unsafe rule instances that can matter to the program's own atoms.

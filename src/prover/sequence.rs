@@ -34,6 +34,7 @@ type Head = (Term, Option<(RuleId, Vec<Term>)>);
 /// Hands on each module while `take` says so, with up to `most` models. Gives whether the last one was the whole program.
 ///
 /// Head atoms come lightest first. One that cannot be true, or that is in the module already, adds nothing and is skipped.
+/// So is one whose predicate is refused.
 pub(crate) fn sequence(
     cx: &mut Context,
     most: usize,
@@ -81,7 +82,7 @@ pub(crate) fn sequence(
             }
         }
         if is_all {
-            return Ok(builder.module.gap.is_none());
+            return Ok(builder.module.gap.is_none() && cx.program.refused.is_empty());
         }
         tables.next_round(cx)?;
     }
@@ -97,7 +98,7 @@ fn heads(cx: &mut Context, tables: &mut Tables) -> Result<(Vec<Head>, bool), Sto
     predicates.sort();
     for predicate in predicates {
         let call = cx.terms.most_general(predicate);
-        if cx.program.is_made_up(cx.terms, call) {
+        if cx.program.is_made_up(cx.terms, call) || cx.program.refused.contains_key(&predicate) {
             continue;
         }
         let (candidates, quality) = tables.candidates(cx, call)?;

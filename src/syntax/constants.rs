@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use super::diagnostic::{Mistake, Parsed};
 use super::lexer::{self, Class};
 use super::parser::{Declarations, Parser};
-use super::terms::ARGUMENT;
 use super::{Diagnostic, Failure};
 use crate::budget::Budget;
 use crate::program::{Dialect, Source, Span};
@@ -44,10 +43,10 @@ pub(super) fn declare_all(
     Ok(())
 }
 
-fn value(terms: &mut Terms, declarations: &mut Declarations, text: &str, budget: &Budget) -> Parsed<Term> {
+fn value(terms: &mut Terms, declarations: &Declarations, text: &str, budget: &Budget) -> Parsed<Term> {
     let tokens = lexer::statement(text, 0, 0, Dialect::Asp, budget)?;
-    let mut parser = Parser::new(terms, declarations, budget, Dialect::Asp, &tokens);
-    let value = parser.term(ARGUMENT)?;
+    let mut parser = Parser::new(terms, declarations, budget, &tokens);
+    let value = parser.asp_term()?;
     if parser.peek().class != Class::End {
         return Err(parser.expected("the end of the value"));
     }

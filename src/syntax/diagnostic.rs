@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::fmt;
 
 use crate::budget::Limit;
-use crate::program::{Label, Program, Query, Source, Span};
+use crate::program::{Label, Program, Query, Refusal, Rule, Source, Span};
+use crate::term::Terms;
 
 /// How many characters of a long line are shown on each side of the place.
 const CONTEXT: usize = 60;
@@ -37,6 +38,27 @@ impl Diagnostic {
         Self { warning: true, ..Self::error(message) }
     }
 
+    /// The error for a rule that depends on something which has no meaning here. It is the query's, or a source's.
+    pub(crate) fn refusing(terms: &Terms, program: &Program, rule: &Rule) -> Option<Self> {
+        let refusal = program.refusal(terms, rule)?;
+        let mut error = Self { help: refusal.help.clone(), ..Self::error(&refusal.message) };
+        if let Some(span) = program.span(rule.label.statement) {
+            let source = &program.sources[span.source as usize];
+            let place = format!("{}:{}", source.name, source.line(span.start));
+            error.message +=
+                &format!(", and the rule at {place}, which could make the program inconsistent, reaches it");
+        }
+        Some(error.at(&program.sources[refusal.span.source as usize], refusal.span))
+    }
+
+    pub(super) fn into_warning(self) -> Self {
+        Self { warning: true, ..self }
+    }
+
+    pub(super) fn into_refusal(self, span: Span) -> Refusal {
+        Refusal { span, message: self.message, help: self.help }
+    }
+
     pub(crate) fn at(mut self, source: &Source, span: Span) -> Self {
         let (line, column) = source.position(span.start);
         let (head, tail) = source.text.split_at(span.start as usize);
@@ -52,8 +74,8 @@ impl Diagnostic {
     /// Places it in a file of which only this line is at hand.
     pub(crate) fn at_line(self, file: &str, line: usize, column: usize, text: &str) -> Self {
         let start = text.char_indices().nth(column - 1).map_or(text.len(), |found| found.0) as u32;
-        let mut placed =
-            self.at(&Source::new(file.into(), text.into(), Default::default()), Span { source: 0, start, end: start });
+        let mut placed = self
+            .at(&Source::new(file.into(), text.to_owned(), Default::default()), Span { source: 0, start, end: start });
         placed.place.iter_mut().for_each(|place| place.line = line);
         placed
     }
@@ -140,6 +162,12 @@ pub(super) enum Mistake {
 impl From<Limit> for Mistake {
     fn from(limit: Limit) -> Self {
         Self::Limit(limit)
+    }
+}
+
+impl From<Refusal> for Mistake {
+    fn from(refusal: Refusal) -> Self {
+        Self::At(refusal.span, Diagnostic { help: refusal.help, ..Diagnostic::error(refusal.message) })
     }
 }
 

@@ -11,8 +11,7 @@ impl Context<'_> {
             return Some(Printer::new(self.terms, self.program, dialect).brief().term(self.program.fact(label)?) + ".");
         };
         let heads: Vec<_> = rule.heads.iter().map(|&head| self.terms.instantiate(head, values)).collect();
-        let written =
-            rule.body.iter().filter(|literal| literal.atom().is_some() || matches!(literal, Literal::Compare(..)));
+        let written = rule.body.iter().filter(|literal| literal.atom().is_some() || literal.is_test());
         let mut body: Vec<_> =
             written.map(|literal| literal.map(|term| self.terms.instantiate(term, values))).collect();
         let printer = Printer::new(self.terms, self.program, dialect).with_names(names).brief();

@@ -1,11 +1,8 @@
-//! Cuts one statement into tokens with the grammar in `grammar/`, and reads the text of names and strings.
-
-use std::borrow::Cow;
+//! Cuts one statement into tokens with the grammar in `grammar/`.
 
 use pest::Parser;
-use unicode_normalization::UnicodeNormalization;
 
-use super::diagnostic::{Mistake, Parsed};
+use super::diagnostic::Mistake;
 use crate::budget::{Budget, Limit};
 use crate::program::{Dialect, Span};
 
@@ -26,8 +23,12 @@ pub(super) enum Class {
     Integer,
     Character,
     String,
+    /// Prolog's text in backquotes.
+    Codes,
     Keyword,
     Symbol,
+    /// A mathematical sign outside ASCII, in Prolog.
+    Sign,
     /// The full stop, or the `?` after a query.
     Stop,
     /// The end of the text, where it comes before a stop.
@@ -43,6 +44,7 @@ pub(super) struct Token<'a> {
     pub class: Class,
     pub text: &'a str,
     pub span: Span,
+    pub dialect: Dialect,
 }
 
 /// The tokens from byte `start` up to and including the next stop, or the end.
@@ -56,7 +58,7 @@ pub(super) fn statement<'a>(
     let run = if dialect == Dialect::Prolog { Rule::prolog_run } else { Rule::asp_run };
     let token = |class, from: usize, to: usize| {
         let span = Span { source, start: from as u32, end: to as u32 };
-        Token { class, text: &text[from..to], span }
+        Token { class, text: &text[from..to], span, dialect }
     };
     let (mut tokens, mut at) = (Vec::new(), start);
     loop {
@@ -88,15 +90,17 @@ pub(super) fn statement<'a>(
 fn classify(rule: Rule) -> Class {
     match rule {
         Rule::asp_name | Rule::prolog_name => Class::Name,
-        Rule::quoted_name => Class::QuotedName,
+        Rule::asp_quoted | Rule::quoted_name => Class::QuotedName,
         Rule::asp_variable | Rule::prolog_variable => Class::Variable,
-        Rule::integer => Class::Integer,
+        Rule::asp_integer | Rule::prolog_integer => Class::Integer,
         Rule::character => Class::Character,
-        Rule::string => Class::String,
+        Rule::asp_string | Rule::prolog_string => Class::String,
+        Rule::codes => Class::Codes,
         Rule::keyword => Class::Keyword,
         Rule::asp_symbol | Rule::prolog_symbol => Class::Symbol,
+        Rule::sign => Class::Sign,
         Rule::asp_stop | Rule::prolog_stop => Class::Stop,
-        Rule::float => Class::Float,
+        Rule::asp_float | Rule::prolog_float => Class::Float,
         Rule::script => Class::Script,
         Rule::open_comment => Class::OpenComment,
         _ => Class::Stray,
@@ -116,61 +120,29 @@ fn block_comment_length(text: &str) -> Option<usize> {
     None
 }
 
-/// One spelling for accents, whether they were saved composed or not.
-fn composed(text: Cow<'_, str>) -> Cow<'_, str> {
-    if text.is_ascii() { text } else { text.nfc().collect::<String>().into() }
+/// Whether the text is one name, which needs no quotes.
+pub(super) fn is_name(text: &str, dialect: Dialect) -> bool {
+    if text.is_ascii() {
+        let is_asp = dialect == Dialect::Asp;
+        let word = if is_asp { text.trim_start_matches('_') } else { text };
+        let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '\'' && is_asp;
+        return word.starts_with(|c: char| c.is_ascii_lowercase()) && word.chars().all(is_letter);
+    }
+    let name = if dialect == Dialect::Prolog { Rule::prolog_name } else { Rule::asp_name };
+    Grammar::parse(name, text).is_ok_and(|pairs| pairs.as_str() == text)
 }
 
-impl<'a> Token<'a> {
-    /// The name or string that the token stands for.
-    pub fn content(&self) -> Parsed<Cow<'a, str>> {
-        let inner = match self.class {
-            Class::String | Class::QuotedName => &self.text[1..self.text.len() - 1],
-            Class::Character => &self.text[2..],
-            _ => return Ok(composed(self.text.into())),
-        };
-        if inner.contains(char::REPLACEMENT_CHARACTER) {
-            return Err(not_utf8(self.span));
-        }
-        let (mut content, mut rest) = (String::new(), inner.chars());
-        while let Some(c) = rest.next() {
-            content.push(match c {
-                '\'' if self.class != Class::String => rest.next().unwrap_or(c),
-                '\\' => match rest.next() {
-                    Some('n') => '\n',
-                    Some('t') => '\t',
-                    Some(escaped @ ('\\' | '"' | '\'')) => escaped,
-                    _ => {
-                        return Err(Mistake::with_help(
-                            self.span,
-                            "unknown escape",
-                            r#"the escapes are \n, \t, \\, \" and \'"#,
-                        ));
-                    }
-                },
-                _ => c,
-            });
-        }
-        Ok(composed(content.into()))
-    }
-
-    /// The value of an integer or character token, negated if asked.
-    pub fn integer(&self, negative: bool) -> Parsed<i64> {
-        let magnitude = match (self.class, self.text.split_at_checked(2)) {
-            (Class::Character, _) => self.content()?.chars().next().map(|c| c as i128),
-            (_, Some(("0x", digits))) => i128::from_str_radix(digits, 16).ok(),
-            (_, Some(("0o", digits))) => i128::from_str_radix(digits, 8).ok(),
-            (_, Some(("0b", digits))) => i128::from_str_radix(digits, 2).ok(),
-            _ => self.text.parse().ok(),
-        };
-        let value = magnitude.and_then(|magnitude| i64::try_from(if negative { -magnitude } else { magnitude }).ok());
-        value.ok_or_else(|| Mistake::new(self.span, "this integer needs more than 64 bits"))
+impl Token<'_> {
+    /// Whether the other token follows with no space between.
+    pub fn touches(&self, next: Token<'_>) -> bool {
+        self.span.end == next.span.start
     }
 
     /// The mistake that this token is, wherever it stands.
     pub fn mistake(&self) -> Option<Mistake> {
         let advise = |message: &str, help| Some(Mistake::with_help(self.span, message, help));
-        match (self.class, self.text) {
+        let class = if self.class == Class::Sign { Class::Stray } else { self.class };
+        match (class, self.text) {
             (Class::Float, _) => {
                 Some(Mistake::unsupported(self.span, "a float", "scale the quantity to an integer, such as cents"))
             }
@@ -196,6 +168,9 @@ impl<'a> Token<'a> {
             (Class::Stray, "，" | "。" | "（" | "）" | "：" | "；" | "．") => {
                 advise("this is full-width punctuation", "write its ASCII form instead")
             }
+            (Class::Stray, "\"" | "'" | "`") if self.dialect == Dialect::Prolog => {
+                Some(Mistake::new(self.span, "this quote is never closed"))
+            }
             (Class::Stray, "\"" | "'") => {
                 Some(Mistake::new(self.span, "this quote opens no string that ends on its line"))
             }
@@ -209,6 +184,6 @@ impl<'a> Token<'a> {
     }
 }
 
-fn not_utf8(span: Span) -> Mistake {
+pub(super) fn not_utf8(span: Span) -> Mistake {
     Mistake::with_help(span, "this text is not UTF-8", "it may be Latin-1 or another code page; save the file as UTF-8")
 }

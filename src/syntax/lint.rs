@@ -3,15 +3,17 @@
 use rustc_hash::FxHashSet;
 
 use super::Diagnostic;
+use super::link::Deferred;
+use super::load::Loaded;
 use super::parser::Scope;
-use super::tree::{Formula, Head, Shape};
-use crate::program::{Program, Span};
-use crate::term::{Functor, Kind, Terms};
+use super::tree::{Definition, Formula, Head, Shape};
+use crate::program::{Literal, Program, Role, Rule, RuleId, Span};
+use crate::term::{Functor, Kind, Term, Terms};
 
 /// The spans of the outermost negated atoms and formulas.
 fn negations(formula: &Formula, spans: &mut Vec<Span>) {
     match &formula.shape {
-        Shape::Not(inner) if !matches!(inner.shape, Shape::Compare(..)) && !inner.has_elements() => {
+        Shape::Not(inner) if !matches!(inner.shape, Shape::Test(_)) && !inner.has_elements() => {
             spans.push(formula.span)
         }
         _ => formula.parts().into_iter().for_each(|part| negations(part, spans)),
@@ -34,7 +36,7 @@ pub(super) fn variables(scope: &Scope, head: &Head, body: &Formula) -> Vec<(Span
         if name.starts_with('_') {
             continue;
         }
-        if variable.occurrences.iter().all(is_negated) && !bound.contains(&crate::term::Term::variable(number)) {
+        if variable.occurrences.iter().all(is_negated) && !bound.contains(&Term::variable(number)) {
             let help = format!(
                 "the rule applies if there is any {name} for which that holds; `_` would say that there is none"
             );
@@ -45,6 +47,61 @@ pub(super) fn variables(scope: &Scope, head: &Head, body: &Formula) -> Vec<(Span
         }
     }
     found
+}
+
+/// Warns of a variable that ranges over all terms where that is unlikely to be meant: in a statement that counts, or
+/// where only some alternatives of a pool bind it. The statement's rules are those from `first` on.
+pub(super) fn unbound_variables(loaded: &mut Loaded, statement: &Deferred, first: RuleId) {
+    let (terms, program) = (&loaded.terms, &loaded.program);
+    let rules = (first.0..program.next_rule().0).map(|id| program.rule(RuleId(id)));
+    let counts = rules.clone().any(|rule| rule.body.iter().any(|literal| literal.aggregate().is_some()));
+    let has_pool = statement.scope.variables.iter().any(|own| matches!(own.definition, Some(Definition::Pool(_))));
+    if !counts && !has_pool {
+        return;
+    }
+    let (mut bound, mut unbound) = (FxHashSet::default(), Vec::new());
+    for rule in rules {
+        let Some(variables) = bound_variables(terms, program, rule) else { continue };
+        for (number, name) in (0..).zip(&rule.variables) {
+            if variables.contains(&Term::variable(number)) { _ = bound.insert(name) } else { unbound.push(name) }
+        }
+    }
+    let is_slip = |name: &&Box<str>| &***name != "_" && (counts || bound.contains(name));
+    let Some(name) = unbound.into_iter().find(is_slip).cloned() else { return };
+    let Some(variable) = statement.scope.variables.iter().find(|variable| variable.name == name) else { return };
+    let is_warned = |(span, _): &(Span, Diagnostic)| *span == variable.occurrences[0];
+    let warning = if has_pool && bound.contains(&name) {
+        Diagnostic::warning(format!("one alternative of a pool leaves the variable {name} unbound"))
+            .help("a `;` in brackets makes a rule for each alternative, and there it ranges over all terms")
+    } else {
+        Diagnostic::warning(format!("nothing binds the variable {name}"))
+            .help("it ranges over all terms; give it a domain by an atom")
+    };
+    if !variables(&statement.scope, &statement.head, &statement.body).iter().any(is_warned) {
+        loaded.warn(variable.occurrences[0], warning);
+    }
+    loaded.program.unbound.push((statement.statement, name));
+}
+
+/// The variables that a rule's own body binds. `None` for an auxiliary rule whose callers bind them.
+fn bound_variables(terms: &Terms, program: &Program, rule: &Rule) -> Option<FxHashSet<Term>> {
+    let role = |atom| program.auxiliary(terms.predicate(atom)).map(|auxiliary| auxiliary.role);
+    let mut binders = Vec::new();
+    match rule.heads.first().map(|&head| (head, role(head))) {
+        Some((head, Some(Role::Element))) => binders.push(terms.arguments(head)[0]),
+        Some((_, Some(_))) => return None,
+        _ => {}
+    }
+    for literal in &rule.body {
+        if let Literal::Positive(atom) = *literal
+            && role(atom) != Some(Role::Threshold)
+        {
+            binders.push(atom);
+        }
+    }
+    let mut bound = terms.unknowns(&binders).into_iter().collect();
+    rule.bind_by_builtins(terms, &mut bound);
+    Some(bound)
 }
 
 /// `name/arity`.

@@ -2,21 +2,24 @@
 
 use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::constants::{self, Definitions};
 use super::decode::{self, Input};
 use super::diagnostic::{Mistake, Parsed};
 use super::lexer::{self, Class, Token};
 use super::link::{Deferred, Links};
-use super::lower::{Lowering, note_symbols};
+use super::lower::note_symbols;
 use super::parser::{Declarations, Parser, Scope};
 use super::plain_fact::{PlainFacts, skip_space};
+use super::prolog::{self, Consult, Flows, Meanings};
+use super::template::{self, Template};
 use super::tree::{Formula, Head, Shape, Statement};
 use super::{Diagnostic, Failure, lint};
-use crate::budget::Budget;
-use crate::program::{Dialect, Program, Source, Span};
+use crate::budget::{Budget, Limit};
+use crate::program::{Dialect, Edition, Program, Source, Span};
 use crate::term::{Functor, Kind, Mark, Term, Terms};
 
 /// No more errors, and no more warnings, than this are reported.
@@ -43,32 +46,80 @@ pub(crate) struct Loaded {
     /// The dialect of queries that come from no file.
     pub dialect: Dialect,
     pub(super) declarations: Declarations,
-    /// The predicates that the program mentions and gives no rules. A query must not define them from the library.
-    pub(super) declared: FxHashSet<Functor>,
+    pub(super) meanings: Meanings,
+    pub(super) flows: Option<Flows>,
     /// Where the terms of the current query begin.
     pub(super) mark: Option<Mark>,
+    origin: Origin,
+}
+
+/// What a program was read from. It has the texts, so that a second reading opens no file or pipe again.
+#[derive(Clone, Default)]
+struct Origin {
+    roots: Vec<Root>,
+    options: LoadOptions,
+    texts: FxHashMap<PathBuf, Rc<String>>,
+}
+
+#[derive(Clone)]
+enum Root {
+    File(PathBuf),
+    Text { name: String, text: Rc<String> },
 }
 
 pub(crate) fn load(inputs: &[Input], options: &LoadOptions, budget: &Budget) -> Result<Loaded, Failure> {
-    let mut definitions: Definitions = options.constants.iter().cloned().collect();
+    let root = |input: &Input| match input {
+        Input::File(path) => Root::File(path.clone()),
+        Input::Text { name, text } => Root::Text { name: name.clone(), text: decode::normalise(text.clone()).into() },
+    };
+    let origin =
+        Origin { roots: inputs.iter().map(root).collect(), options: options.clone(), texts: FxHashMap::default() };
+    read(origin, Edition::default(), budget)
+}
+
+fn read(mut origin: Origin, edition: Edition, budget: &Budget) -> Result<Loaded, Failure> {
+    let mut definitions: Definitions = origin.options.constants.iter().cloned().collect();
     loop {
-        let mut loader = Loader::new(options, budget, &definitions)?;
-        inputs.iter().try_for_each(|input| loader.input(input))?;
+        let mut loader = Loader::new(origin, edition, budget, &definitions)?;
+        loader.read_roots()?;
         // A constant that was defined after its first use calls for a second reading, with all values known.
         if !loader.has_late_constant {
             return loader.finish();
         }
-        let given = std::mem::take(&mut definitions);
-        definitions = loader.found.into_iter().chain(given).collect();
+        definitions = loader.found.into_iter().chain(definitions).collect();
+        origin = loader.loaded.origin;
     }
 }
 
-struct Loader<'a> {
-    loaded: Loaded,
-    options: &'a LoadOptions,
-    budget: &'a Budget,
+impl Loaded {
+    /// The same statements, as another edition lowers them.
+    pub fn in_edition(&self, edition: Edition, budget: &Budget) -> Result<Self, Failure> {
+        read(self.origin.clone(), edition, budget)
+    }
+
+    pub(super) fn warn(&mut self, span: Span, warning: Diagnostic) {
+        if self.warnings.len() < MAX_REPORTS {
+            self.warnings.push(warning.at(&self.program.sources[span.source as usize], span));
+        }
+    }
+}
+
+/// How reading goes on after a statement.
+pub(super) enum Progress {
+    Continue,
+    /// These sources come before the rest of this one.
+    First(Vec<u32>),
+    EndOfFile,
+}
+
+pub(super) struct Loader<'a> {
+    pub loaded: Loaded,
+    pub budget: &'a Budget,
+    pub links: Links,
+    pub consult: Consult,
+    /// Sources that are open, and are read after all others unless something else asks for them first.
+    pub postponed: Vec<u32>,
     errors: Vec<Diagnostic>,
-    links: Links,
     files: FxHashMap<PathBuf, u32>,
     /// The folder of each source, which its includes are relative to.
     folders: Vec<PathBuf>,
@@ -83,28 +134,48 @@ pub(crate) fn squeezed(text: &str) -> String {
     text.split_whitespace().collect()
 }
 
-fn parse(loaded: &mut Loaded, budget: &Budget, dialect: Dialect, tokens: &[Token<'_>]) -> Parsed<(Statement, Scope)> {
-    let mut parser = Parser::new(&mut loaded.terms, &mut loaded.declarations, budget, dialect, tokens);
-    let statement = if dialect == Dialect::Prolog { parser.prolog_statement() } else { parser.asp_statement() };
-    Ok((statement?, parser.scope))
-}
-
 impl<'a> Loader<'a> {
-    fn new(options: &'a LoadOptions, budget: &'a Budget, definitions: &Definitions) -> Result<Self, Failure> {
-        let mut loaded = Loaded { dialect: options.dialect.unwrap_or_default(), ..Loaded::default() };
+    fn new(origin: Origin, edition: Edition, budget: &'a Budget, definitions: &Definitions) -> Result<Self, Failure> {
+        let mut loaded = Loaded { dialect: origin.options.dialect.unwrap_or_default(), origin, ..Loaded::default() };
+        loaded.program.edition = edition;
         constants::declare_all(&mut loaded.terms, &mut loaded.declarations, definitions, budget)?;
-        let (errors, links, files, folders, reading, found) = Default::default();
-        Ok(Self { loaded, options, budget, errors, links, files, folders, reading, found, has_late_constant: false })
+        Ok(Self {
+            loaded,
+            budget,
+            links: Links::default(),
+            consult: Consult::default(),
+            postponed: Vec::new(),
+            errors: Vec::new(),
+            files: FxHashMap::default(),
+            folders: Vec::new(),
+            reading: Vec::new(),
+            found: Definitions::new(),
+            has_late_constant: false,
+        })
     }
 
-    fn input(&mut self, input: &Input) -> Result<(), Failure> {
-        match input {
-            Input::File(path) => self.open(path, Dialect::Asp)?,
-            Input::Text { name, text } => {
-                let dialect = self.dialect_of(Path::new(name), self.loaded.dialect);
-                self.begin(Source::new(name.clone(), decode::normalise(text.clone()), dialect), PathBuf::new());
-            }
+    fn read_roots(&mut self) -> Result<(), Failure> {
+        for root in self.loaded.origin.roots.clone() {
+            let source = match root {
+                Root::File(path) => match self.open(&path, None)? {
+                    (source, true) => source,
+                    (_, false) => continue,
+                },
+                Root::Text { name, text } => {
+                    let dialect = self.dialect_of(Path::new(&name), self.loaded.dialect);
+                    self.begin(Source::new(name, text, dialect), PathBuf::new(), None)
+                }
+            };
+            self.read_source(source)?;
         }
+        while let Some(source) = self.postponed.pop() {
+            self.read_source(source)?;
+        }
+        Ok(())
+    }
+
+    fn read_source(&mut self, source: u32) -> Result<(), Limit> {
+        self.reading.push((source, 0));
         while self.errors.len() < MAX_REPORTS
             && let Some((source, at)) = self.reading.pop()
         {
@@ -114,130 +185,176 @@ impl<'a> Loader<'a> {
     }
 
     fn dialect_of(&self, path: &Path, otherwise: Dialect) -> Dialect {
-        self.options.dialect.unwrap_or(match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-            Some(extension) if extension == "pl" || extension == "pro" => Dialect::Prolog,
-            Some(extension) if extension == "lp" => Dialect::Asp,
-            _ => otherwise,
+        self.loaded.origin.options.dialect.unwrap_or(
+            match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+                Some(extension) if extension == "pl" || extension == "pro" => Dialect::Prolog,
+                Some(extension) if extension == "lp" => Dialect::Asp,
+                _ => otherwise,
+            },
+        )
+    }
+
+    /// The source of a file, and whether it is yet to be read. `loader` is the source that asks for it.
+    fn open(&mut self, path: &Path, loader: Option<u32>) -> Result<(u32, bool), Failure> {
+        let identity = path.canonicalize().unwrap_or_else(|_| path.into());
+        if let Some(&source) = self.files.get(&identity) {
+            return Ok((source, self.postponed.extract_if(.., |other| *other == source).count() > 0));
+        }
+        let text = match self.loaded.origin.texts.entry(path.into()) {
+            Entry::Occupied(entry) => entry.get().clone(),
+            Entry::Vacant(entry) => entry.insert(decode::read_file(path, self.budget)?.into()).clone(),
+        };
+        let inherited = loader.map_or(Dialect::Asp, |loader| self.loaded.program.sources[loader as usize].dialect);
+        let source = Source::new(path.display().to_string(), text, self.dialect_of(path, inherited));
+        let source = self.begin(source, path.parent().unwrap_or(path).into(), loader);
+        self.files.insert(identity, source);
+        Ok((source, true))
+    }
+
+    /// Opens a file that the directive at `place` names.
+    pub fn open_from(&mut self, file: &str, place: Span) -> Parsed<(u32, bool)> {
+        let mut path = self.folders[place.source as usize].join(file);
+        let is_there = self.loaded.origin.texts.contains_key(&path) || path.exists() && !path.is_dir();
+        if self.loaded.program.sources[place.source as usize].dialect == Dialect::Prolog && !is_there {
+            path.add_extension("pl");
+        }
+        self.open(&path, Some(place.source)).map_err(|failure| match failure {
+            Failure::Invalid(mut errors) => Mistake::At(place, errors.remove(0)),
+            Failure::Limit(limit) => limit.into(),
         })
     }
 
-    /// Starts on a file, unless it has been read.
-    fn open(&mut self, path: &Path, otherwise: Dialect) -> Result<(), Failure> {
-        let identity = path.canonicalize().unwrap_or_else(|_| path.into());
-        if !self.files.contains_key(&identity) {
-            let text = decode::read_file(path, self.budget)?;
-            self.files.insert(identity, self.folders.len() as u32);
-            let source = Source::new(path.display().to_string(), text, self.dialect_of(path, otherwise));
-            self.begin(source, path.parent().unwrap_or(path).into());
+    /// Opens a file whose text is to stand at `place`. Gives it if it is yet to be read.
+    pub fn include(&mut self, file: &str, place: Span) -> Parsed<(u32, bool)> {
+        let (source, is_new) = self.open_from(file, place)?;
+        if source == place.source || self.reading.iter().any(|&(open, at)| open == source && at > 0) {
+            self.loaded.warn(place, Diagnostic::warning(format!("{file} includes itself, and is read only once")));
         }
-        Ok(())
+        Ok((source, is_new))
     }
 
-    fn begin(&mut self, source: Source, folder: PathBuf) {
+    fn begin(&mut self, source: Source, folder: PathBuf, loader: Option<u32>) -> u32 {
         if self.folders.is_empty() {
             self.loaded.dialect = source.dialect;
         }
-        self.reading.push((self.folders.len() as u32, 0));
         self.folders.push(folder);
+        self.consult.begin(loader);
         self.loaded.program.sources.push(source);
+        self.folders.len() as u32 - 1
     }
 
-    /// Reads on in a source, to its end or to its next include.
-    fn resume(&mut self, source: u32, mut at: usize) -> Result<(), Failure> {
+    /// Reads on in a source, to its end or to the next source that it asks for.
+    fn resume(&mut self, source: u32, mut at: usize) -> Result<(), Limit> {
         let text = self.loaded.program.sources[source as usize].text.clone();
         let dialect = self.loaded.program.sources[source as usize].dialect;
         let mut facts = PlainFacts::default();
+        if at == 0 && text.starts_with("#!") {
+            at = text.find('\n').unwrap_or(text.len());
+        }
         while self.errors.len() < MAX_REPORTS {
             self.budget.tick()?;
             at = skip_space(&text, at);
-            let Loaded { terms, program, declarations: Declarations { constants, .. }, .. } = &mut self.loaded;
-            let may_skip_grammar = self.options.retracted.is_empty();
-            if may_skip_grammar
-                && let Some((atom, end)) = facts.read(terms, &text, at, |name| constants.contains_key(name))
-            {
-                note_symbols(terms, program, terms.arguments(atom));
-                program.add_fact(terms, atom, Span { source, start: at as u32, end: end as u32 });
+            if let Some(end) = self.plain_fact(&mut facts, source, &text, at) {
                 at = end;
                 continue;
             }
             let tokens = lexer::statement(&text, source, at, dialect, self.budget)?;
-            let span = Span { end: tokens[tokens.len() - 1].span.end, ..tokens[0].span };
             if tokens[0].class == Class::End {
                 break;
             }
-            at = span.end as usize;
-            let known = self.loaded.terms.next_functor();
-            match parse(&mut self.loaded, self.budget, dialect, &tokens) {
-                Ok((Statement::Include(file, place), _)) => {
+            let span = Span { end: tokens[tokens.len() - 1].span.end, ..tokens[0].span };
+            at = end_of_statement(&text, &tokens);
+            let progress = match dialect {
+                Dialect::Asp => self.asp_statement(&tokens, span),
+                Dialect::Prolog => self.prolog_statement(&tokens, span),
+            };
+            match progress {
+                Ok(Progress::First(sources)) if !sources.is_empty() => {
                     self.reading.push((source, at));
-                    return self.include(&file, place);
+                    self.reading.extend(sources.into_iter().rev().map(|source| (source, 0)));
+                    return Ok(());
                 }
-                Ok((statement, scope)) => {
-                    self.statement(statement, scope, span, known).or_else(|mistake| self.report(mistake))?
-                }
+                Ok(Progress::Continue | Progress::First(_)) => {}
+                Ok(Progress::EndOfFile) => break,
+                Err(mistake) if template::is_template(&tokens) => match template::pass_over(mistake, &text, &tokens) {
+                    Ok((span, warning, end)) => {
+                        self.loaded.warn(span, warning);
+                        at = end;
+                    }
+                    Err(mistake) => self.report(mistake)?,
+                },
                 Err(mistake) => self.report(mistake)?,
             }
-            // These go on after their full stop.
-            if matches!(tokens[0].text, ":~" | "#external" | "#heuristic")
-                && text[skip_space(&text, at)..].starts_with('[')
-            {
-                at += text[at..].find(']').map_or(0, |length| length + 1);
-            }
         }
-        Ok(())
+        self.end_prolog_file(source).or_else(|mistake| self.report(mistake))
     }
 
-    fn include(&mut self, file: &str, place: Span) -> Result<(), Failure> {
-        let dialect = self.loaded.program.sources[place.source as usize].dialect;
-        let mut path = self.folders[place.source as usize].join(file);
-        if dialect == Dialect::Prolog && !path.exists() {
-            path.add_extension("pl");
+    /// Adds the fact at this offset if it needs no parser, and gives the offset after it.
+    fn plain_fact(&mut self, facts: &mut PlainFacts, source: u32, text: &str, at: usize) -> Option<usize> {
+        let Loaded { terms, program, declarations, origin, .. } = &mut self.loaded;
+        let is_prolog = program.sources[source as usize].dialect == Dialect::Prolog;
+        if !origin.options.retracted.is_empty()
+            || is_prolog && !self.consult.takes_plain_fact(source, &declarations.notation, &text[at..])
+        {
+            return None;
         }
-        let earlier = path.canonicalize().ok().and_then(|identity| self.files.get(&identity).copied());
-        if self.reading.iter().any(|&(source, _)| Some(source) == earlier) {
-            self.loaded.warn(place, Diagnostic::warning(format!("{file} includes itself, and is read only once")));
-        }
-        match self.open(&path, dialect) {
-            Err(Failure::Invalid(errors)) => {
-                errors.into_iter().try_for_each(|error| self.report(Mistake::At(place, error)))
-            }
-            other => other,
-        }
+        let (atom, end) = facts.read(terms, text, at, |name| declarations.constants.contains_key(name))?;
+        note_symbols(terms, program, terms.arguments(atom));
+        program.add_fact(terms, atom, Span { source, start: at as u32, end: end as u32 });
+        Some(end)
     }
 
-    fn report(&mut self, mistake: Mistake) -> Result<(), Failure> {
+    pub fn report(&mut self, mistake: Mistake) -> Result<(), Limit> {
         match mistake {
+            Mistake::At(..) if self.errors.len() >= MAX_REPORTS => {}
             Mistake::At(span, error) => {
                 self.errors.push(error.at(&self.loaded.program.sources[span.source as usize], span))
             }
-            Mistake::Limit(limit) => return Err(limit.into()),
+            Mistake::Limit(limit) => return Err(limit),
         }
         Ok(())
+    }
+
+    pub fn is_retracted(&self, span: Span) -> bool {
+        self.loaded.origin.options.retracted.iter().any(|text| *text == squeezed(self.loaded.program.text(span)))
+    }
+
+    fn asp_statement(&mut self, tokens: &[Token<'_>], span: Span) -> Parsed<Progress> {
+        let known = self.loaded.terms.next_functor();
+        let mut parser = Parser::new(&mut self.loaded.terms, &self.loaded.declarations, self.budget, tokens);
+        let statement = parser.asp_statement()?;
+        let scope = parser.scope;
+        match statement {
+            Statement::Rule(..) if self.is_retracted(span) => _ = self.loaded.program.add_statement(span),
+            Statement::Rule(head, body) => self.asp_rule(head, body, scope, span)?,
+            Statement::ShowTerm(term, body) => {
+                let atom = self.loaded.terms.build("show", Kind::Internal, &[term]);
+                self.loaded.program.shown_terms = Some(self.loaded.terms.predicate(atom));
+                self.asp_rule(Head::Disjunction(vec![Formula::new(Shape::Atom(atom), span)]), body, scope, span)?;
+            }
+            Statement::Query(text) => self.loaded.queries.push(text),
+            Statement::Constant(name, value, text) => self.constant(name, value, text, known)?,
+            Statement::Show(predicates) => self.loaded.program.shown.get_or_insert_default().extend(predicates),
+            Statement::Defined(predicates) => self.loaded.meanings.declared.extend(predicates),
+            Statement::Template(template) => self.add_template(template),
+            Statement::Include(file, place) => {
+                if let (source, true) = self.include(&file, place)? {
+                    return Ok(Progress::First(vec![source]));
+                }
+            }
+            Statement::Nothing => {}
+        }
+        Ok(Progress::Continue)
+    }
+
+    pub fn add_template(&mut self, template: Template) {
+        self.loaded.program.templates.push((template.literal, template.pieces));
+        for (span, warning) in template.warnings {
+            self.loaded.warn(span, warning);
+        }
     }
 
     /// `known` is the first functor that this statement made.
-    fn statement(&mut self, statement: Statement, scope: Scope, span: Span, known: Functor) -> Parsed<()> {
-        let Loaded { terms, program, .. } = &mut self.loaded;
-        match statement {
-            Statement::Rule(..) if self.options.retracted.iter().any(|text| *text == squeezed(program.text(span))) => {
-                _ = program.add_statement(span)
-            }
-            Statement::Rule(head, body) => return self.rule(head, body, scope, span),
-            Statement::ShowTerm(term, body) => {
-                let atom = terms.build("show", Kind::Internal, &[term]);
-                program.shown_terms = Some(terms.predicate(atom));
-                return self.rule(Head::Disjunction(vec![Formula::new(Shape::Atom(atom), span)]), body, scope, span);
-            }
-            Statement::Query(text) => self.loaded.queries.push(text),
-            Statement::Constant(name, value, text) => return self.constant(name, value, text, known),
-            Statement::Show(predicates) => program.shown.get_or_insert_default().extend(predicates),
-            Statement::Defined(predicates) => self.loaded.declared.extend(predicates),
-            Statement::Template(literal, pieces) => program.templates.push((literal, pieces)),
-            Statement::Include(..) | Statement::Nothing => {}
-        }
-        Ok(())
-    }
-
     fn constant(&mut self, name: String, value: Term, text: Span, known: Functor) -> Parsed<()> {
         let Loaded { terms, program, declarations, .. } = &mut self.loaded;
         if self.found.insert(name.clone(), program.text(text).into()).is_some_and(|old| old != program.text(text)) {
@@ -253,36 +370,37 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
-    fn rule(&mut self, head: Head, body: Formula, scope: Scope, span: Span) -> Parsed<()> {
+    fn asp_rule(&mut self, head: Head, body: Formula, scope: Scope, span: Span) -> Parsed<()> {
         let Loaded { terms, program, .. } = &mut self.loaded;
-        if let (Head::Disjunction(heads), []) = (&head, &body.conjuncts()[..])
-            && let [Formula { shape: Shape::Atom(atom), .. }] = heads[..]
-            && terms.is_ground(atom)
-            && !scope.arithmetic
-            && terms.kind(terms.predicate(atom)) == Kind::Name
-        {
+        let statement = program.add_statement(span);
+        let rule = Deferred { statement, head, body, helpers: Vec::new(), scope };
+        if let Some(atom) = rule.fact(terms) {
             note_symbols(terms, program, terms.arguments(atom));
-            program.add_fact(terms, atom, span);
+            program.set_fact(terms, statement, atom);
             return Ok(());
         }
-        let rule = Deferred { statement: program.add_statement(span), head, body, scope };
-        self.links.note(terms, &rule);
+        self.lint(&rule);
+        self.add_rule(rule)
+    }
+
+    pub fn lint(&mut self, rule: &Deferred) {
         for (place, warning) in lint::variables(&rule.scope, &rule.head, &rule.body) {
             self.loaded.warn(place, warning);
         }
-        if rule.body.has_elements() || rule.head.literals().iter().any(|(_, condition)| condition.is_some()) {
-            self.links.deferred.push(rule);
-            return Ok(());
-        }
-        rule.lower(&mut self.loaded, self.budget, &|_| false)
+    }
+
+    pub fn add_rule(&mut self, rule: Deferred) -> Parsed<()> {
+        self.links.add(&mut self.loaded, rule, self.budget)
     }
 
     fn finish(mut self) -> Result<Loaded, Failure> {
+        let is_read = self.errors.is_empty();
+        self.translate_clauses().or_else(|mistake| self.report(mistake))?;
         if self.errors.is_empty() {
             for mistake in std::mem::take(&mut self.links).resolve(&mut self.loaded, self.budget) {
                 self.report(mistake)?;
             }
-        } else {
+        } else if !is_read {
             self.suggest_dialect();
         }
         self.errors.truncate(MAX_REPORTS);
@@ -303,32 +421,21 @@ impl<'a> Loader<'a> {
                 let message = format!("{} parses in the other dialect", source.name);
                 return self.errors.insert(1, Diagnostic::warning(message).help(format!("try --dialect {name}")));
             }
-            if parse(&mut scratch, self.budget, other, &tokens).is_err() {
+            let mut parser = Parser::new(&mut scratch.terms, &scratch.declarations, self.budget, &tokens);
+            if !if other == Dialect::Prolog { prolog::is_clause(parser) } else { parser.asp_statement().is_ok() } {
                 return;
             }
-            at = tokens[tokens.len() - 1].span.end as usize;
+            at = end_of_statement(&source.text, &tokens);
         }
     }
 }
 
-impl Loaded {
-    pub(super) fn warn(&mut self, span: Span, warning: Diagnostic) {
-        if self.warnings.len() < MAX_REPORTS {
-            self.warnings.push(warning.at(&self.program.sources[span.source as usize], span));
-        }
+/// The offset after a statement. Some of clingo's go on after their full stop.
+fn end_of_statement(text: &str, tokens: &[Token<'_>]) -> usize {
+    let end = tokens[tokens.len() - 1].span.end as usize;
+    let has_suffix = tokens[0].dialect == Dialect::Asp && matches!(tokens[0].text, ":~" | "#external" | "#heuristic");
+    if has_suffix && text[skip_space(text, end)..].starts_with('[') {
+        return end + text[end..].find(']').map_or(0, |length| length + 1);
     }
-}
-
-impl Deferred {
-    pub fn lower(&self, loaded: &mut Loaded, budget: &Budget, is_recursive: &dyn Fn(Functor) -> bool) -> Parsed<()> {
-        let Loaded { terms, program, .. } = loaded;
-        let dialect = program.sources[self.body.span.source as usize].dialect;
-        let is_shown = matches!(&self.head, Head::Disjunction(heads)
-            if matches!(heads[..], [Formula { shape: Shape::Atom(atom), .. }] if Some(terms.predicate(atom)) == program.shown_terms));
-        let mut lowering = Lowering::new(terms, program, budget, &self.scope, self.statement, dialect);
-        (lowering.is_recursive, lowering.extends_universe) = (is_recursive, !is_shown);
-        lowering.rule(&self.head, &self.body)?;
-        lowering.finish(None);
-        Ok(())
-    }
+    end
 }

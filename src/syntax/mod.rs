@@ -1,27 +1,26 @@
 //! Text to programs and queries, and terms back to text.
 //!
-//! `lexer` cuts a statement into tokens, `parser` and its dialects nest them into the `tree` of a statement, and
-//! `lower` turns that into rules of the core language. `load` drives all this over files.
+//! `lexer` cuts a statement into tokens, `asp` and `prolog` nest them into the `tree` of a statement, and `lower` turns
+//! that into rules of the core language. `load` drives all this over files.
 
 mod asp;
 mod constants;
 mod decode;
 mod diagnostic;
-mod formula;
 mod instance;
 mod lexer;
-mod library;
 mod link;
 mod lint;
 mod load;
 mod lower;
-mod operators;
 mod parser;
 mod plain_fact;
 mod pose;
 mod print;
 mod prolog;
-mod terms;
+mod refusals;
+mod spelling;
+mod template;
 mod tree;
 
 pub(crate) use decode::Input;

@@ -4,17 +4,34 @@ use rustc_hash::FxHashMap;
 
 use super::diagnostic::{Mistake, Parsed};
 use super::lexer::{Class, Token};
-use super::operators::Operators;
 use super::tree::{Definition, Variable};
 use crate::budget::Budget;
-use crate::program::{Dialect, Span};
-use crate::term::{Term, Terms};
+use crate::program::{Operators, Span};
+use crate::term::{Kind, Operator, Term, Terms, Undefined};
 
 /// What earlier statements have declared about the reading of later ones.
 #[derive(Default)]
 pub(crate) struct Declarations {
     pub(super) constants: FxHashMap<String, Term>,
-    pub(super) operators: Operators,
+    pub(super) notation: Notation,
+}
+
+/// What Prolog's directives can change about the reading of terms.
+#[derive(Clone, Default)]
+pub(super) struct Notation {
+    pub operators: Operators,
+    /// `None` until a directive sets them.
+    pub double_quotes: Option<Quotation>,
+    pub back_quotes: Option<Quotation>,
+}
+
+/// What quoted text stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Quotation {
+    String,
+    Atom,
+    Codes,
+    Characters,
 }
 
 /// What a statement's terms refer to.
@@ -27,9 +44,8 @@ pub(super) struct Scope {
 
 pub(super) struct Parser<'a> {
     pub terms: &'a mut Terms,
-    pub declarations: &'a mut Declarations,
+    pub declarations: &'a Declarations,
     pub budget: &'a Budget,
-    pub dialect: Dialect,
     pub scope: Scope,
     pub names: FxHashMap<Box<str>, Term>,
     /// The last one is a stop or the end, and the cursor never passes it.
@@ -40,25 +56,11 @@ pub(super) struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(
         terms: &'a mut Terms,
-        declarations: &'a mut Declarations,
+        declarations: &'a Declarations,
         budget: &'a Budget,
-        dialect: Dialect,
         tokens: &'a [Token<'a>],
     ) -> Self {
-        Self {
-            terms,
-            declarations,
-            budget,
-            dialect,
-            scope: Scope::default(),
-            names: FxHashMap::default(),
-            tokens,
-            at: 0,
-        }
-    }
-
-    pub fn is_prolog(&self) -> bool {
-        self.dialect == Dialect::Prolog
+        Self { terms, declarations, budget, scope: Scope::default(), names: FxHashMap::default(), tokens, at: 0 }
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -108,7 +110,12 @@ impl<'a> Parser<'a> {
             Class::End => Mistake::new(token.span, format!("expected {what}, but the text ends here")),
             _ => {
                 let shown: String = token.text.chars().take(40).collect();
-                Mistake::new(token.span, format!("expected {what}, found `{shown}`"))
+                let message = format!("expected {what}, found `{shown}`");
+                if self.at > 0 && self.previous().text.contains('\n') {
+                    Mistake::with_help(token.span, message, "the quote before it opens on an earlier line")
+                } else {
+                    Mistake::new(token.span, message)
+                }
             }
         })
     }
@@ -118,28 +125,98 @@ impl<'a> Parser<'a> {
         Span { end: self.previous().span.end.max(first.start), ..first }
     }
 
-    pub fn new_variable(&mut self, name: &str, definition: Option<Definition>) -> Term {
-        self.scope.variables.push(Variable { name: name.into(), definition, occurrences: Vec::new() });
-        Term::variable(self.scope.variables.len() as u32 - 1)
-    }
-
-    pub fn define(&mut self, definition: Definition) -> Term {
-        self.new_variable("_", Some(definition))
-    }
-
     /// The variable that a token names. Each `_` is a new one.
     pub fn variable(&mut self, token: Token<'_>) -> Parsed<Term> {
         let name = token.content()?;
-        let variable = self.names.get(&*name).copied().unwrap_or_else(|| self.new_variable(&name, None));
+        let variable = self.names.get(&*name).copied().unwrap_or_else(|| self.scope.new_variable(&name));
         if name != "_" {
             self.names.entry(name.into()).or_insert(variable);
         }
         self.scope.variables[variable.as_variable().unwrap_or_default() as usize].occurrences.push(token.span);
         Ok(variable)
     }
+
+    /// The term that a name without arguments stands for.
+    pub fn constant(&mut self, name: &str) -> Term {
+        self.declarations.constants.get(name).copied().unwrap_or_else(|| self.terms.build(name, Kind::Name, &[]))
+    }
+
+    /// Whether `exists X` or `forall X` comes next.
+    pub fn at_quantifier(&self) -> bool {
+        matches!(self.peek().text, "exists" | "forall") && self.ahead(1).class == Class::Variable
+    }
+
+    /// Reads `exists X, Y:` or `forall X, Y:`. Its variables are new ones until it is closed.
+    pub fn open_quantifier(&mut self) -> Parsed<Quantifier> {
+        let is_universal = self.advance().text == "forall";
+        let mut quantifier = Quantifier { is_universal, variables: Vec::new(), shadowed: Vec::new() };
+        while quantifier.variables.is_empty() || self.eat(",") {
+            if self.peek().class != Class::Variable {
+                return Err(self.expected("a variable"));
+            }
+            let token = self.advance();
+            let name: Box<str> = token.content()?.into();
+            quantifier.shadowed.push((self.names.remove(&name), name));
+            quantifier.variables.push(self.variable(token)?);
+        }
+        self.expect(":")?;
+        Ok(quantifier)
+    }
+
+    pub fn close_quantifier(&mut self, quantifier: &Quantifier) {
+        for (outer, name) in quantifier.shadowed.iter().rev() {
+            match outer {
+                Some(outer) => self.names.insert(name.clone(), *outer),
+                None => self.names.remove(name),
+            };
+        }
+    }
+}
+
+/// The `exists X, Y:` or `forall X, Y:` of a query.
+pub(super) struct Quantifier {
+    pub is_universal: bool,
+    pub variables: Vec<Term>,
+    /// Each name with what it stood for before.
+    shadowed: Vec<(Option<Term>, Box<str>)>,
 }
 
 impl Scope {
+    pub fn new_variable(&mut self, name: &str) -> Term {
+        self.variables.push(Variable { name: name.into(), definition: None, occurrences: Vec::new() });
+        Term::variable(self.variables.len() as u32 - 1)
+    }
+
+    pub fn define(&mut self, definition: Definition) -> Term {
+        self.variables.push(Variable { name: "_".into(), definition: Some(definition), occurrences: Vec::new() });
+        Term::variable(self.variables.len() as u32 - 1)
+    }
+
+    /// The value of an operation if it is known now, and otherwise a variable defined as it.
+    pub fn operation(
+        &mut self,
+        terms: &mut Terms,
+        operator: Operator,
+        operands: [Term; 2],
+        span: Span,
+    ) -> Parsed<Term> {
+        let [left, right] = operands;
+        self.arithmetic = true;
+        if terms.is_ground(left) && terms.is_ground(right) {
+            match terms.compute(operator, left, right) {
+                Ok(value) => return Ok(value),
+                Err(Undefined::Operand) => {}
+                Err(error) => return Err(Mistake::new(span, error.to_string())),
+            }
+        }
+        Ok(self.define(Definition::Compute(operator, left, right)))
+    }
+
+    /// Whether the term is a written `_`.
+    pub fn is_anonymous(&self, term: Term) -> bool {
+        self.variable(term).is_some_and(|variable| &*variable.name == "_" && !variable.occurrences.is_empty())
+    }
+
     pub fn variable(&self, term: Term) -> Option<&Variable> {
         self.variables.get(term.as_variable()? as usize)
     }

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::operators::Operators;
+use super::lexer;
+use super::spelling::quote;
 use crate::program::{DENIAL, Dialect, Label, Literal, Piece, Program, Role};
 use crate::term::{CONS, Comparison, Kind, NIL, Operator, TUPLE, Term, Terms, View};
 
@@ -14,8 +15,9 @@ pub(crate) const CUT_MARK: &str = "... (cut short)";
 const SYMBOLS: usize = 1 << 20;
 const KEPT_BYTES: usize = 1000;
 const BRIEF_BYTES: usize = 160;
-/// The priority of an argument.
+/// The priorities of an argument and of a whole clause.
 const ARGUMENT: u32 = 999;
+const CLAUSE: u32 = 1200;
 
 /// The names of variables and parameters.
 pub(crate) type Names = FxHashMap<Term, String>;
@@ -29,8 +31,11 @@ pub(crate) struct Printer<'a> {
     is_brief: bool,
 }
 
+#[derive(Clone, Copy)]
 enum Task<'a> {
     Term(Term, u32),
+    /// An operand of an operator, where a name that is an operator needs brackets.
+    Operand(Term, u32),
     Text(&'a str),
     /// What follows an item of a list.
     Tail(Term),
@@ -70,7 +75,11 @@ impl<'a> Printer<'a> {
                 return out + CUT_MARK;
             }
             match task {
-                Task::Text(text) => out.push_str(text),
+                Task::Text(text) => push_apart(&mut out, text),
+                Task::Operand(term, _) if self.is_operator(term) => {
+                    tasks.extend([Task::Text(")"), Task::Term(term, ARGUMENT), Task::Text("(")])
+                }
+                Task::Operand(term, priority) => tasks.push(Task::Term(term, priority)),
                 Task::Term(term, priority) => self.open(term, priority, &mut out, &mut tasks),
                 Task::Tail(tail) => match self.shape(tail) {
                     Some((CONS, &[item, rest])) => {
@@ -103,7 +112,7 @@ impl<'a> Printer<'a> {
             View::Integer(value) if value < 0 && priority < 200 => {
                 return out.extend(["(", itoa::Buffer::new().format(value), ")"]);
             }
-            View::Integer(value) => return out.push_str(itoa::Buffer::new().format(value)),
+            View::Integer(value) => return push_apart(out, itoa::Buffer::new().format(value)),
             View::Variable(number) | View::Parameter(number) => {
                 return match self.names.and_then(|names| names.get(&term)) {
                     Some(name) => out.push_str(name),
@@ -113,34 +122,40 @@ impl<'a> Printer<'a> {
             View::Apply(functor, arguments) => (functor, arguments),
         };
         let (name, kind) = (self.terms.name(functor), self.terms.kind(functor));
-        let infix = Operators::default().infix(Dialect::Prolog, name).filter(|_| self.dialect == Dialect::Prolog);
+        let is_prolog = self.dialect == Dialect::Prolog;
+        let infix = self.program.operators.unchanged_infix(name).filter(|_| is_prolog && name != "|");
         let mut closer = ")";
+        if kind == Kind::Negated {
+            push_apart(out, "-");
+        }
         match (kind, name, arguments, infix) {
-            (Kind::String, ..) => return quote(name, '"', out),
-            (Kind::Name, CONS, &[item, rest], _) => {
+            (Kind::String, ..) => return quote(name, '"', self.dialect, out),
+            (Kind::Internal, ..) => push_apart(out, &format!("#{name}")),
+            (_, CONS, &[item, rest], _) => {
                 out.push('[');
                 return tasks.extend([Task::Tail(rest), Task::Term(item, ARGUMENT)]);
             }
+            (_, NIL, [], _) => out.push_str(NIL),
             (Kind::Name, _, &[left, right], Some(fixity)) => {
-                let bracketed = fixity.priority > priority;
-                let gap = if name.starts_with(char::is_alphabetic) || self.starts_with_sign(right) { " " } else { "" };
-                out.push_str(if bracketed { "(" } else { "" });
-                tasks.extend([Task::Text(if bracketed { ")" } else { "" }), Task::Term(right, fixity.right)]);
-                return tasks.extend([
-                    Task::Text(gap),
-                    Task::Text(name),
-                    Task::Text(gap),
-                    Task::Term(left, fixity.left),
-                ]);
+                if fixity.priority > priority {
+                    out.push('(');
+                    tasks.push(Task::Text(")"));
+                }
+                let is_negative = self.terms.as_integer(right).is_some_and(|value| value < 0);
+                let gap = Task::Text(if name.starts_with(char::is_alphabetic) || is_negative { " " } else { "" });
+                tasks.extend([Task::Operand(right, fixity.right), gap, Task::Text(name), gap]);
+                return tasks.push(Task::Operand(left, fixity.left));
             }
-            (Kind::Name, TUPLE, [], _) if self.dialect == Dialect::Asp => out.push_str("()"),
-            (Kind::Name, TUPLE, [_], _) => closer = ",)",
-            (Kind::Name, TUPLE, [_, ..], _) => {}
-            (Kind::Internal, ..) => _ = write!(out, "#{name}"),
-            _ => {
-                out.push_str(if kind == Kind::Negated { "-" } else { "" });
-                if self.is_bare(name) { out.push_str(name) } else { quote(name, '\'', out) }
+            (Kind::Name, "{}", [], _) if is_prolog => out.push_str("{}"),
+            (Kind::Name, "{}", &[inner], _) if is_prolog => {
+                out.push('{');
+                return tasks.extend([Task::Text("}"), Task::Term(inner, CLAUSE)]);
             }
+            (_, TUPLE, [], _) if !is_prolog => out.push_str("()"),
+            (_, TUPLE, [_], _) if !is_prolog => closer = ",)",
+            (_, TUPLE, _, _) if !is_prolog => {}
+            _ if self.is_bare(name) => push_apart(out, name),
+            _ => quote(name, '\'', self.dialect, out),
         }
         if !arguments.is_empty() {
             out.push('(');
@@ -150,19 +165,16 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Whether the term's text could run together with an operator before it.
-    fn starts_with_sign(&self, term: Term) -> bool {
-        self.terms.as_integer(term).is_some_and(|value| value < 0)
-            || self.shape(term).is_some_and(|(name, arguments)| arguments.len() != 2 && is_symbolic(name))
+    fn is_operator(&self, term: Term) -> bool {
+        let is_operator = |name| self.program.operators.is_operator(name) || is_symbolic(name);
+        self.shape(term).is_some_and(|(name, arguments)| arguments.is_empty() && is_operator(name))
     }
 
     fn is_bare(&self, name: &str) -> bool {
-        let asp = self.dialect == Dialect::Asp;
-        let word = if asp { name.trim_start_matches('_') } else { name };
-        let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '\'' && asp || c.is_alphanumeric();
-        name == NIL
-            || !asp && is_symbolic(name)
-            || word.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase()) && word.chars().all(is_letter)
+        match self.dialect {
+            Dialect::Asp => lexer::is_name(name, Dialect::Asp) && name != "not",
+            Dialect::Prolog => lexer::is_name(name, Dialect::Prolog) || is_symbolic(name),
+        }
     }
 
     /// The pieces with each argument filled in.
@@ -236,6 +248,12 @@ impl<'a> Printer<'a> {
                 };
                 format!("{} {symbol} {}", self.term(left), self.term(right))
             }
+            Literal::Precede(comparison, left, right) => {
+                let symbol = if comparison == Comparison::AtMost { "=<" } else { comparison.symbol() };
+                format!("{} @{symbol} {}", self.term(left), self.term(right))
+            }
+            Literal::OfSort(sort, term) => format!("{}({})", sort.name(), self.term(term)),
+            Literal::NotOfSort(sort, term) => format!("not {}({})", sort.name(), self.term(term)),
             Literal::Compute { operator, result, left, right } => {
                 let operation = operation(operator, &self.term(left), &self.term(right), prolog);
                 format!("{} {} {operation}", self.term(result), if prolog { "is" } else { "=" })
@@ -274,35 +292,40 @@ fn is_bracketed(text: &str) -> bool {
     closer == Some(text.len() - 1)
 }
 
+/// Whether Prolog reads a run of such characters as one name.
+fn is_graphic(character: char) -> bool {
+    "+-*/\\^<>=~:.?@#&$".contains(character)
+}
+
 fn is_symbolic(name: &str) -> bool {
-    !name.is_empty() && name.chars().all(|c| "+-*/\\^<>=~:?@#&$".contains(c))
+    !name.is_empty() && name.chars().all(is_graphic) && !name.contains('.') && !name.starts_with("/*")
+}
+
+/// Adds the text, with a space if it would run together with what is there.
+fn push_apart(out: &mut String, text: &str) {
+    if text.starts_with(is_graphic) && out.ends_with(is_graphic) {
+        out.push(' ');
+    }
+    out.push_str(text);
 }
 
 fn suffix(number: u32) -> String {
     if number == 0 { String::new() } else { number.to_string() }
 }
 
-fn quote(text: &str, mark: char, out: &mut String) {
-    out.push(mark);
-    for c in text.chars() {
-        match c {
-            '\n' => out.push_str("\\n"),
-            _ if c == mark || c == '\\' => out.extend(['\\', c]),
-            _ => out.push(c),
-        }
-    }
-    out.push(mark);
-}
-
 fn operation(operator: Operator, left: &str, right: &str, prolog: bool) -> String {
     let spellings = match operator {
-        Operator::Identity => return left.into(),
+        Operator::Identity | Operator::Evaluate => return left.into(),
         Operator::Negate => return format!("-({left})"),
         Operator::Absolute if prolog => return format!("abs({left})"),
         Operator::Absolute => return format!("|{left}|"),
         Operator::Complement => return format!("{}({left})", if prolog { '\\' } else { '~' }),
         Operator::Min => return format!("min({left},{right})"),
         Operator::Max => return format!("max({left},{right})"),
+        Operator::Gcd => return format!("gcd({left},{right})"),
+        Operator::Sign => return format!("sign({left})"),
+        Operator::ShiftLeft => ["<<"; 2],
+        Operator::ShiftRight => [">>"; 2],
         Operator::Add => ["+"; 2],
         Operator::Subtract => ["-"; 2],
         Operator::Multiply => ["*"; 2],

@@ -2,7 +2,9 @@
 //!
 //! Terms are already plain: each operation, interval and pool is a variable with a [`Definition`].
 
-use crate::program::{Function, Literal, Piece, Span};
+use super::diagnostic::{Mistake, Parsed};
+use super::template::Template;
+use crate::program::{Function, Literal, Span};
 use crate::term::{Comparison, Functor, Operator, Term};
 
 #[derive(Clone, Debug)]
@@ -25,10 +27,28 @@ pub(super) struct Formula {
     pub span: Span,
 }
 
+/// How deep a formula lies in its statement. Formulas, unlike terms, are handled by recursion, so that is limited.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Nesting(usize);
+
+impl Nesting {
+    const MOST: usize = 100;
+
+    pub fn deeper(self, at: Span) -> Parsed<Self> {
+        if self.0 >= Self::MOST {
+            return Err(Mistake::new(at, format!("a formula can nest at most {} deep", Self::MOST)));
+        }
+        Ok(Self(self.0 + 1))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum Shape {
     Atom(Term),
-    Compare(Comparison, Term, Term),
+    /// A literal of which [`Literal::is_test`] holds.
+    Test(Literal),
+    /// The term has a value: its operations are defined, and its intervals are not empty.
+    Defined(Term),
     Not(Box<Formula>),
     /// True if empty.
     And(Vec<Formula>),
@@ -52,10 +72,19 @@ pub(super) struct Aggregate {
     pub span: Span,
 }
 
+/// What tells the instances of an aggregate's elements apart. Those that are alike count once.
+#[derive(Clone, Debug)]
+pub(super) enum Identity {
+    Tuple(Vec<Term>),
+    /// In plain braces there is no tuple, and the literal itself is counted.
+    Literal,
+    /// Each solution that Prolog would find counts, with this weight.
+    Solution(Term),
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Element {
-    /// In plain braces there is no tuple, and the literal itself is counted.
-    pub tuple: Option<Vec<Term>>,
+    pub identity: Identity,
     pub literal: Option<Formula>,
     pub condition: Formula,
 }
@@ -66,6 +95,7 @@ pub(super) enum Head {
     Choice(Aggregate),
 }
 
+/// A statement in ASP spelling.
 pub(super) enum Statement {
     Rule(Head, Formula),
     /// The query's text, without `?-` or the stop.
@@ -76,7 +106,7 @@ pub(super) enum Statement {
     ShowTerm(Term, Formula),
     Defined(Vec<Functor>),
     Include(String, Span),
-    Template(Literal, Vec<Piece>),
+    Template(Template),
     /// A directive that changes no meaning.
     Nothing,
 }
@@ -84,6 +114,18 @@ pub(super) enum Statement {
 impl Formula {
     pub fn new(shape: Shape, span: Span) -> Self {
         Self { shape, span }
+    }
+
+    pub fn comparison(comparison: Comparison, left: Term, right: Term, span: Span) -> Self {
+        Self::new(Shape::Test(Literal::Compare(comparison, left, right)), span)
+    }
+
+    pub fn truth(span: Span) -> Self {
+        Self::new(Shape::And(Vec::new()), span)
+    }
+
+    pub fn falsity(span: Span) -> Self {
+        Self::new(Shape::Or(Vec::new()), span)
     }
 
     pub fn negated(self) -> Self {
@@ -100,6 +142,10 @@ impl Formula {
         if variables.is_empty() { self } else { Self::new(Shape::Exists(variables, Box::new(self)), span) }
     }
 
+    pub fn for_all(self, variables: Vec<Term>) -> Self {
+        self.negated().exists(variables).negated()
+    }
+
     /// The conjuncts, with nested conjunctions flattened.
     pub fn conjuncts(&self) -> Vec<&Self> {
         match &self.shape {
@@ -111,7 +157,7 @@ impl Formula {
     /// The formulas directly inside this one.
     pub fn parts(&self) -> Vec<&Self> {
         match &self.shape {
-            Shape::Atom(_) | Shape::Compare(..) => Vec::new(),
+            Shape::Atom(_) | Shape::Test(_) | Shape::Defined(_) => Vec::new(),
             Shape::Not(inner) | Shape::Exists(_, inner) => vec![inner],
             Shape::And(parts) | Shape::Or(parts) => parts.iter().collect(),
             Shape::If(first, second) | Shape::Conditional(first, second) => vec![first, second],
@@ -135,9 +181,24 @@ impl Formula {
     }
 }
 
+impl Element {
+    /// The terms that are written for its identity.
+    pub fn tuple(&self) -> &[Term] {
+        match &self.identity {
+            Identity::Tuple(tuple) => tuple,
+            Identity::Literal => &[],
+            Identity::Solution(weight) => std::slice::from_ref(weight),
+        }
+    }
+
+    pub fn parts(&self) -> Vec<&Formula> {
+        self.literal.iter().chain([&self.condition]).collect()
+    }
+}
+
 impl Aggregate {
     pub fn parts(&self) -> Vec<&Formula> {
-        self.elements.iter().flat_map(|element| element.literal.iter().chain([&element.condition])).collect()
+        self.elements.iter().flat_map(Element::parts).collect()
     }
 }
 

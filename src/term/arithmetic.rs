@@ -30,8 +30,15 @@ pub(crate) enum Operator {
     And,
     Or,
     Xor,
-    /// The operand's value as Prolog's `is` sees it: an integer, or an expression such as `1 + 2`.
+    ShiftLeft,
+    /// Rounds down.
+    ShiftRight,
+    Gcd,
+    Sign,
+    /// The operand, which must be an integer.
     Identity,
+    /// The value of an integer or of an expression such as `1 + 2`, as Prolog's `is` sees it.
+    Evaluate,
     /// Also gives a name or compound term the other sign.
     Negate,
     Absolute,
@@ -50,11 +57,31 @@ pub(crate) enum Undefined {
     /// The value is not an integer: an error.
     #[error("the value is a float, and floats are not supported; `//` divides and rounds")]
     Fraction,
+    /// An expression has a function of Prolog's that is not among the operators: an error.
+    #[error("an expression has the function {0}, which is not supported")]
+    Function(&'static str),
+}
+
+/// The functions of SWI-Prolog that are not among the operators, by arity. Most of them give floats. `e` is left out,
+/// since it is far more often just a name.
+const OTHER_FUNCTIONS: [&str; 4] = [
+    "cputime epsilon inf infinite max_integer max_tagged_integer min_integer min_tagged_integer nan pi random \
+     random_float realtime",
+    "acos acosh asin asinh atan atanh cos cosh cot denominator erf erfc eval exp float float_fractional_part \
+     float_integer_part lgamma log log10 log2 lsb msb numerator popcount random rational rationalize sin sinh sqrt tan \
+     tanh",
+    "atan atan2 copysign getbit lcm log nexttoward rdiv roundtoward",
+    "powm",
+];
+
+/// The name of a function that SWI-Prolog evaluates and no [`Operator`] stands for.
+pub(crate) fn other_function(name: &str, arity: usize) -> Option<&'static str> {
+    OTHER_FUNCTIONS.get(arity)?.split_ascii_whitespace().find(|&function| function == name)
 }
 
 impl Operator {
     pub fn is_unary(self) -> bool {
-        matches!(self, Self::Identity | Self::Negate | Self::Absolute | Self::Complement)
+        matches!(self, Self::Identity | Self::Evaluate | Self::Sign | Self::Negate | Self::Absolute | Self::Complement)
     }
 
     /// The operation that a Prolog term with this name and arity stands for under `is`.
@@ -74,7 +101,11 @@ impl Operator {
             ("/\\", 2) => Self::And,
             ("\\/", 2) => Self::Or,
             ("xor", 2) => Self::Xor,
-            ("+", 1) => Self::Identity,
+            ("<<", 2) => Self::ShiftLeft,
+            (">>", 2) => Self::ShiftRight,
+            ("gcd", 2) => Self::Gcd,
+            ("sign", 1) => Self::Sign,
+            ("+" | "integer" | "truncate" | "floor" | "ceiling" | "ceil" | "round", 1) => Self::Identity,
             ("-", 1) => Self::Negate,
             ("abs", 1) => Self::Absolute,
             ("\\", 1) => Self::Complement,
@@ -108,13 +139,29 @@ impl Operator {
             Self::And => x & y,
             Self::Or => x | y,
             Self::Xor => x ^ y,
-            Self::Identity => x,
+            Self::ShiftLeft => shifted(x, y),
+            Self::ShiftRight => shifted(x, -y),
+            Self::Gcd => gcd(x.abs(), y.abs()),
+            Self::Sign => x.signum(),
+            Self::Identity | Self::Evaluate => x,
             Self::Negate => -x,
             Self::Absolute => x.abs(),
             Self::Complement => !x,
         };
         i64::try_from(value).map_err(|_| Undefined::Overflow)
     }
+}
+
+/// A 64-bit integer shifted left, or right by a negative distance. A value too wide for 64 bits stays so.
+fn shifted(value: i128, distance: i128) -> i128 {
+    if distance < 0 { value >> (-distance).min(64) } else { value << distance.min(64) }
+}
+
+fn gcd(mut x: i128, mut y: i128) -> i128 {
+    while y != 0 {
+        (x, y) = (y, x % y);
+    }
+    x
 }
 
 impl Terms {
@@ -129,7 +176,7 @@ impl Terms {
             let (name, arguments) = (self.name(functor).to_owned(), arguments.to_vec());
             return Ok(self.build(&name, opposite, &arguments));
         }
-        let x = if operator == Operator::Identity {
+        let x = if operator == Operator::Evaluate {
             self.evaluate(left)?
         } else {
             self.as_integer(left).ok_or(Undefined::Operand)?
@@ -148,8 +195,12 @@ impl Terms {
             let value = match self.view(term) {
                 View::Integer(value) => value,
                 View::Apply(functor, arguments) if self.kind(functor) == Kind::Name => {
-                    let operator = Operator::from_prolog(self.name(functor), arguments.len());
-                    let operator = operator.ok_or(Undefined::Operand)?;
+                    let name = self.name(functor);
+                    let Some(operator) = Operator::from_prolog(name, arguments.len()) else {
+                        return Err(
+                            other_function(name, arguments.len()).map_or(Undefined::Operand, Undefined::Function)
+                        );
+                    };
                     if let Some(&open) = arguments.iter().find(|argument| !values.contains_key(argument)) {
                         stack.push(open);
                         continue;
@@ -176,6 +227,14 @@ mod tests {
         assert_eq!(values, [Ok(-3), Ok(-1), Ok(-4), Ok(1)]);
         assert_eq!(ExactDivide.on_integers(7, 2), Err(Undefined::Fraction));
         assert_eq!(Divide.on_integers(1, 0), Err(Undefined::Operand));
+    }
+
+    #[test]
+    fn shifts_go_either_way() {
+        let values =
+            [(ShiftLeft, 1, 3), (ShiftLeft, 1, -1), (ShiftRight, -5, 1), (ShiftRight, 1, -1), (ShiftLeft, 0, 99)];
+        assert_eq!(values.map(|(operator, x, y)| operator.on_integers(x, y)), [Ok(8), Ok(0), Ok(-3), Ok(2), Ok(0)]);
+        assert_eq!(ShiftLeft.on_integers(i64::MIN, i64::MAX), Err(Undefined::Overflow));
     }
 
     #[test]

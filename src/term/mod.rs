@@ -4,11 +4,13 @@
 
 mod arithmetic;
 mod order;
+mod sort;
 mod store;
 mod unify;
 mod walk;
 
-pub(crate) use arithmetic::{Operator, Undefined};
-pub(crate) use order::Comparison;
+pub(crate) use arithmetic::{Operator, Undefined, other_function};
+pub(crate) use order::{Comparison, TermOrder};
+pub(crate) use sort::Sort;
 pub(crate) use store::{CONS, Functor, Kind, MAX_WEIGHT, Mark, NIL, TUPLE, Term, Terms, View};
 pub(crate) use unify::Substitution;

@@ -1,8 +1,16 @@
-//! The total order of ground terms, which is clingo's: `#inf`, integers, constants, strings, compound terms, `#sup`.
+//! The total orders of ground terms.
 
 use std::cmp::Ordering;
 
-use super::{Kind, Term, Terms, View};
+use super::{Kind, NIL, Term, Terms, View};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum TermOrder {
+    /// `#inf`, integers, constants, strings, compound terms, `#sup`.
+    Clingo,
+    /// SWI-Prolog's standard order, in which strings and then `[]` come before the other constants.
+    Standard,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparison {
@@ -71,10 +79,15 @@ impl Terms {
         self.build("sup", Kind::Internal, &[])
     }
 
+    /// Compares in clingo's order.
+    pub fn compare(&self, left: Term, right: Term) -> Ordering {
+        self.compare_in(TermOrder::Clingo, left, right)
+    }
+
     /// Compound terms compare by sign, arity, name, then arguments. Unknowns come first, only to make sorting total.
-    pub fn compare(&self, mut left: Term, mut right: Term) -> Ordering {
+    pub fn compare_in(&self, order: TermOrder, mut left: Term, mut right: Term) -> Ordering {
         while left != right {
-            let ordering = self.rank(left).cmp(&self.rank(right));
+            let ordering = self.rank(order, left).cmp(&self.rank(order, right));
             let mut pairs = self.arguments(left).iter().zip(self.arguments(right));
             match pairs.find(|(x, y)| x != y) {
                 Some((&x, &y)) if ordering.is_eq() => (left, right) = (x, y),
@@ -84,7 +97,7 @@ impl Terms {
         Ordering::Equal
     }
 
-    fn rank(&self, term: Term) -> (u8, u8, i64, &str) {
+    fn rank(&self, order: TermOrder, term: Term) -> (u8, u8, i64, &str) {
         match self.view(term) {
             View::Variable(number) => (0, 0, number.into(), ""),
             View::Parameter(number) => (0, 1, number.into(), ""),
@@ -93,10 +106,12 @@ impl Terms {
                 let (name, kind) = (self.name(functor), self.kind(functor));
                 let class = match (kind, name, arguments.len()) {
                     (Kind::Internal, "inf", 0) => 1,
-                    (Kind::Internal, "sup", 0) => 6,
-                    (Kind::String, ..) => 4,
-                    (_, _, 0) => 3,
-                    _ => 5,
+                    (Kind::Internal, "sup", 0) => 8,
+                    (Kind::String, ..) if order == TermOrder::Standard => 3,
+                    (Kind::Name, NIL, 0) if order == TermOrder::Standard => 4,
+                    (Kind::String, ..) => 6,
+                    (_, _, 0) => 5,
+                    _ => 7,
                 };
                 let sign = u8::from(kind == Kind::Negated) + 2 * u8::from(kind == Kind::Internal);
                 (class, sign, arguments.len() as i64, name)

@@ -1,16 +1,43 @@
-//! Aggregates and conditional literals, as element predicates and thresholds over them.
+//! Aggregates, as element predicates and thresholds over them.
 //!
 //! A lower bound is a threshold atom and an upper bound is a negated one. That is clingo's meaning wherever the
 //! aggregate is convex or not recursive, and the rest is refused.
 
-use super::{Draft, Lowering, Stretch};
-use crate::program::{self, Function, Literal, Piece, Role, Span};
+use super::{Draft, Lowering, Solutions, Stretch, text};
+use crate::program::{self, Edition, Function, Literal, Piece, Role, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::tree::{Aggregate, Element, Formula, Shape};
-use crate::term::{Comparison, Term};
+use crate::syntax::tree::{Aggregate, Element, Formula, Identity, Shape};
+use crate::term::{Comparison, Kind, Term};
 
-fn text(text: &str) -> Stretch {
-    Stretch::Piece(Piece::Text(text.into()))
+/// In plain braces the weights 0, 1 and 2 are for an atom under that many `not`, and these for all else.
+const FIRST_OTHER_WEIGHT: i64 = 3;
+
+/// The literal of an element in plain braces, taken apart.
+struct Counted<'a> {
+    nots: i64,
+    /// The `_` that are bound under its `not`.
+    anonymous: &'a [Term],
+    core: &'a Formula,
+}
+
+impl<'a> Counted<'a> {
+    fn new(element: &'a Element) -> Self {
+        let mut counted =
+            Self { nots: 0, anonymous: &[], core: element.literal.as_ref().unwrap_or(&element.condition) };
+        loop {
+            counted.core = match &counted.core.shape {
+                Shape::Not(inner) => {
+                    counted.nots += 1;
+                    inner
+                }
+                Shape::Exists(variables, inner) => {
+                    counted.anonymous = variables;
+                    inner
+                }
+                _ => return counted,
+            };
+        }
+    }
 }
 
 impl Lowering<'_> {
@@ -36,7 +63,7 @@ impl Lowering<'_> {
             _ => None,
         };
         self.note_terms(extreme.as_slice());
-        let tuples = aggregate.elements.iter().flat_map(|element| element.tuple.iter().flatten());
+        let tuples = aggregate.elements.iter().flat_map(Element::tuple);
         self.note_terms(&tuples.flat_map(|&term| self.scope.alternatives(term)).collect::<Vec<_>>());
         for &(comparison, bound) in &aggregate.guards {
             let bound = self.resolve(bound, draft);
@@ -74,43 +101,92 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// A new predicate for elements that share these variables with their rule.
+    pub(super) fn element_predicate(&mut self, function: Function, shared: &[Term]) -> program::Aggregate {
+        let key = self.terms.tuple(shared);
+        let atom = self.auxiliary(Role::Element, Vec::new(), &[key; 3]);
+        program::Aggregate { function, elements: self.terms.predicate(atom), key, recursive: false }
+    }
+
     /// Adds the rules of the element predicate.
     fn elements(&mut self, aggregate: &Aggregate) -> Parsed<program::Aggregate> {
         let unguarded = Shape::Aggregate(Aggregate { guards: Vec::new(), ..aggregate.clone() });
         let shared = self.free_variables(&Formula::new(unguarded, aggregate.span), false);
-        let key = self.terms.tuple(&shared);
-        let atom = self.auxiliary(Role::Element, Vec::new(), &[key; 3]);
-        let elements = self.terms.predicate(atom);
-        for (place, element) in (0..).zip(&aggregate.elements) {
-            let (weight, rest) = self.tuple(element, place);
-            let head = self.terms.apply(elements, &[key, weight, rest]);
-            self.clause(&[head], &element.literal.iter().chain([&element.condition]).collect::<Vec<_>>(), &[])?;
+        let set = self.element_predicate(aggregate.function, &shared);
+        for (place, element) in aggregate.elements.iter().enumerate() {
+            let body = element.parts();
+            let mut terms = element.tuple().to_vec();
+            terms.extend(body.iter().flat_map(|part| part.terms()));
+            let mut copies = self.open_pool(&terms, &[]).map(|_| 0..);
+            self.for_each_choice(&terms, &[], &mut |this| {
+                let (weight, rest) = match &element.identity {
+                    Identity::Tuple(tuple) => match tuple[..] {
+                        [weight, ref rest @ ..] => (weight, this.terms.tuple(rest)),
+                        [] if matches!(set.function, Function::Min | Function::Max) => return Ok(()),
+                        [] => (this.terms.tuple(&[]), this.terms.integer(0)),
+                    },
+                    Identity::Literal => this.counted(aggregate, place, copies.as_mut().and_then(Iterator::next)),
+                    Identity::Solution(weight) => return this.solutions(set, *weight, &element.condition),
+                };
+                let head = this.terms.apply(set.elements, &[set.key, weight, rest]);
+                this.clause(&[head], &body, &[])
+            })?;
         }
-        Ok(program::Aggregate { function: aggregate.function, elements, key, recursive: false })
+        Ok(set)
     }
 
-    /// An element's weight, and what else tells it from the others.
-    fn tuple(&mut self, element: &Element, place: i64) -> (Term, Term) {
-        if let Some(tuple) = &element.tuple {
-            return match tuple[..] {
-                [weight, ref rest @ ..] => (weight, self.terms.tuple(rest)),
-                [] => (self.terms.tuple(&[]), self.terms.integer(0)),
-            };
+    /// The weight and the rest of the tuple for the element at this place in plain braces. Equal atoms count once.
+    /// Another literal counts once for each copy that its element's pools make, and each value of its own variables.
+    fn counted(&mut self, aggregate: &Aggregate, place: usize, copy: Option<i64>) -> (Term, Term) {
+        let element = &aggregate.elements[place];
+        let counted = Counted::new(element);
+        if let Shape::Atom(atom) = counted.core.shape
+            && !self.keeps_first_tuple(aggregate, place)
+        {
+            let atom = self.choose(atom);
+            let blank = self.blank();
+            let anonymous = |variable| if counted.anonymous.contains(&variable) { blank } else { variable };
+            return (self.terms.integer(counted.nots), self.terms.map_unknowns(atom, anonymous));
         }
-        let (mut literal, mut nots, mut terms) = (element.literal.as_ref(), 0, Vec::new());
-        while let Some(Shape::Not(inner)) = literal.map(|literal| &literal.shape) {
-            (literal, nots) = (Some(&**inner), nots + 1);
-        }
-        literal.inspect(|literal| literal.outer_terms(true, &mut terms));
-        let mut bound = Default::default();
-        literal.inspect(|literal| literal.collect(false, &mut Default::default(), &mut bound));
-        let is_atom = bound.is_empty() && matches!(literal.map(|literal| &literal.shape), Some(Shape::Atom(_)));
-        if is_atom {
-            return (self.terms.integer(nots), terms[0]);
-        }
-        let mut variables = self.written(&terms);
-        variables.retain(|variable| !bound.contains(variable));
-        (self.terms.integer(3 + place), self.terms.tuple(&variables))
+        let mut items = self.varying(&counted.core.terms());
+        items.retain(|variable| !counted.anonymous.contains(variable));
+        items.extend(copy.map(|copy| self.terms.integer(copy)));
+        (self.terms.integer(FIRST_OTHER_WEIGHT + place as i64), self.terms.tuple(&items))
+    }
+
+    /// The first edition tells `not p(X,_)` by its place and its variables. That is right unless it can meet its like.
+    fn keeps_first_tuple(&self, aggregate: &Aggregate, place: usize) -> bool {
+        let projected = |element| match Counted::new(element) {
+            Counted { core: &Formula { shape: Shape::Atom(atom), .. }, anonymous: [_, ..], nots } => Some((atom, nots)),
+            _ => None,
+        };
+        let element = &aggregate.elements[place];
+        let Some((atom, nots)) = projected(element).filter(|_| self.program.edition == Edition::First) else {
+            return false;
+        };
+        let is_alike = |&(other, other_nots): &(Term, i64)| {
+            let mut alternatives = self.scope.alternatives(other).into_iter();
+            other_nots == nots && alternatives.any(|other| self.terms.predicate(other) == self.terms.predicate(atom))
+        };
+        aggregate.elements.iter().filter_map(projected).filter(is_alike).count() == 1
+            && !element.parts().into_iter().any(|part| self.has_alternatives(part))
+            && !self.has_definitions(Counted::new(element).core)
+    }
+
+    /// Stands in a tuple for a variable whose value does not tell elements apart.
+    pub(super) fn blank(&mut self) -> Term {
+        self.terms.build("any", Kind::Internal, &[])
+    }
+
+    /// Adds `goal(Key, Weight) :- condition`. The element rules are made from it once all the clauses are known.
+    fn solutions(&mut self, set: program::Aggregate, weight: Term, condition: &Formula) -> Parsed<()> {
+        let goal = self.auxiliary(Role::Formula, vec![Stretch::Source(condition.span)], &[set.key, weight]);
+        self.solutions.push(Solutions {
+            goal: self.terms.predicate(goal),
+            elements: set.elements,
+            span: condition.span,
+        });
+        self.clause(&[goal], &[condition], &[])
     }
 
     /// The bound is an argument of the atom, so that one rule serves every value.
@@ -126,75 +202,5 @@ impl Lowering<'_> {
         let head = self.auxiliary(Role::Threshold, reading, &[&shared[..], &[own]].concat());
         self.add_rule(vec![head], vec![Literal::Threshold { aggregate, bound: own, strict }]);
         self.terms.apply(self.terms.predicate(head), &[&shared[..], &[bound]].concat())
-    }
-
-    /// `literal : condition` in a body.
-    pub(super) fn conditional(&mut self, whole: &Formula, literal: &Formula, condition: &Formula) -> Parsed<Literal> {
-        let shared = self.free_variables(whole, false);
-        if !self.depends_on_head(literal) {
-            let reading = vec![text("not ("), Stretch::Source(whole.span), text(")")];
-            let counterexample = self.auxiliary(Role::Formula, reading, &shared);
-            let fails = match &literal.shape {
-                Shape::Not(inner) if !self.has_definitions(inner) => inner.as_ref().clone(),
-                _ if self.has_definitions(literal) => self.named(literal)?.negated(),
-                _ => literal.clone().negated(),
-            };
-            self.clause(&[counterexample], &[condition, &fails], &[])?;
-            return Ok(Literal::Negative(counterexample));
-        }
-        // Each instance of the condition counts -1, and +1 again where the implication holds.
-        let (recursive, fixed): (Vec<_>, Vec<_>) =
-            condition.conjuncts().into_iter().cloned().partition(|part| self.depends_on_head(part));
-        let domain = Formula::all(fixed, condition.span);
-        let holds =
-            if recursive.is_empty() { literal.clone() } else { self.implication(whole, literal, &recursive, &domain)? };
-        let instance = self.free_variables(condition, false);
-        let elements = [(-1, None), (1, Some(holds))].map(|(weight, literal)| {
-            let tuple = [&[self.terms.integer(weight)], &instance[..]].concat();
-            Element { tuple: Some(tuple), literal, condition: domain.clone() }
-        });
-        let sum =
-            Aggregate { function: Function::Sum, elements: elements.into(), guards: Vec::new(), span: whole.span };
-        let (aggregate, bound) = (self.elements(&sum)?, self.terms.integer(0));
-        let shared = self.terms.arguments(aggregate.key).to_vec();
-        let head = self.auxiliary(Role::Threshold, vec![Stretch::Source(whole.span)], &shared);
-        self.add_rule(vec![head], vec![Literal::Threshold { aggregate, bound, strict: false }]);
-        Ok(Literal::Positive(head))
-    }
-
-    /// An atom for the formula, inside which its intervals and pools are alternatives.
-    pub(super) fn named(&mut self, formula: &Formula) -> Parsed<Formula> {
-        Ok(Formula::new(Shape::Atom(self.name(formula, false, &mut Draft::default())?), formula.span))
-    }
-
-    /// An atom for `premises -> literal`, where both sides are recursive. In the logic of stable models that is three
-    /// kinds of rule: `holds :- literal`, `holds :- not premise`, and `premise | holds :- not not literal`.
-    fn implication(
-        &mut self,
-        whole: &Formula,
-        literal: &Formula,
-        premises: &[Formula],
-        domain: &Formula,
-    ) -> Parsed<Formula> {
-        let both = Formula::all([premises, std::slice::from_ref(literal)].concat(), whole.span);
-        let (arguments, bound) = (self.free_variables(&both, false), self.free_variables(domain, false));
-        let atoms =
-            premises.iter().map(|premise| if let Shape::Atom(atom) = premise.shape { Some(atom) } else { None });
-        let closed = arguments.iter().all(|variable| self.global.contains(variable) || bound.contains(variable));
-        let Some(atoms) = atoms.collect::<Option<Vec<_>>>().filter(|_| closed && !self.has_definitions(&both)) else {
-            let what = "a conditional literal that is recursive on both sides and has no domain";
-            return Err(Mistake::unsupported(
-                whole.span,
-                what,
-                "bind its variables by a predicate outside the recursion",
-            ));
-        };
-        let holds = self.auxiliary(Role::Formula, vec![Stretch::Source(whole.span)], &arguments);
-        self.clause(&[holds], &[literal], &[])?;
-        for (premise, atom) in premises.iter().zip(atoms) {
-            self.clause(&[holds], &[&premise.clone().negated()], &[])?;
-            self.clause(&[atom, holds], &[domain, &both.clone().negated().negated()], &[])?;
-        }
-        Ok(Formula::new(Shape::Atom(holds), whole.span))
     }
 }

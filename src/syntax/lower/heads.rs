@@ -1,91 +1,152 @@
 //! Whole rules: disjunctions, choices and their bounds.
+//!
+//! One statement becomes several rules here. Where an undefined term or an empty interval drops an instance of the
+//! statement, it must drop that instance of each of them, so each has the *requirements* of the others.
 
 use super::Lowering;
-use crate::program::{Function, Span};
+use crate::program::{Edition, Function, Literal, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::tree::{Aggregate, Element, Formula, Head, Shape};
-use crate::term::{Comparison, Term};
+use crate::syntax::tree::{Aggregate, Element, Formula, Head, Identity, Shape};
+use crate::term::{Comparison, Sort, Term};
 
 impl Lowering<'_> {
     pub fn rule(&mut self, head: &Head, body: &Formula) -> Parsed<()> {
-        let mut outer = Vec::new();
-        body.outer_terms(true, &mut outer);
+        self.outer_terms = body.terms();
         match head {
-            Head::Choice(choice) => outer.extend(choice.guards.iter().map(|guard| guard.1)),
-            Head::Disjunction(literals) => literals.iter().for_each(|literal| literal.outer_terms(true, &mut outer)),
+            Head::Choice(choice) => self.outer_terms.extend(choice.guards.iter().map(|guard| guard.1)),
+            Head::Disjunction(literals) => self.outer_terms.extend(literals.iter().flat_map(Formula::terms)),
         }
-        self.global = self.written(&outer).into_iter().collect();
+        self.find_global_variables();
+        self.note_surroundings(body);
         match head {
             Head::Choice(choice) => self.choice(choice, body),
             Head::Disjunction(literals) if literals.iter().any(Formula::has_elements) => {
-                self.shifted(head, literals[0].span, body)
+                let unconditional: Vec<_> = literals.iter().flat_map(Formula::terms).collect();
+                self.for_each_choice(&unconditional, &[], &mut |this| this.shifted(head, literals[0].span, body))
             }
-            Head::Disjunction(literals) => {
-                let (mut atoms, mut others) = (Vec::new(), Vec::new());
-                for literal in literals {
-                    match &literal.shape {
-                        Shape::Atom(atom) => atoms.push(*atom),
-                        Shape::Or(_) => {}
-                        _ => others.push(literal.clone().negated()),
-                    }
-                }
-                self.clause(&atoms, &[body].into_iter().chain(&others).collect::<Vec<_>>(), &[])
+            Head::Disjunction(literals) => self.disjunction(literals, body),
+        }
+    }
+
+    /// A literal of the head that is no atom moves to the body, negated.
+    fn disjunction(&mut self, literals: &[Formula], body: &Formula) -> Parsed<()> {
+        let mut atoms = Vec::new();
+        let mut moved = Vec::new();
+        for literal in literals {
+            match &literal.shape {
+                Shape::Atom(atom) => atoms.push(*atom),
+                Shape::Or(_) => {}
+                _ => moved.push(literal.clone().negated()),
             }
         }
+        self.clause(&atoms, &[body].into_iter().chain(&moved).collect::<Vec<_>>(), &[])
     }
 
     /// `{ a : c } :- body` is `a :- body, c, not not a`, and its bounds are denials.
     fn choice(&mut self, choice: &Aggregate, body: &Formula) -> Parsed<()> {
-        self.choices(choice, &[body])?;
-        for &(comparison, bound) in &choice.guards {
+        let bounds: Vec<_> = choice.guards.iter().map(|guard| guard.1).collect();
+        self.choices(choice, &[body], &self.defined(&bounds, choice.span))?;
+        for (place, &(comparison, bound)) in choice.guards.iter().enumerate() {
+            let mut other_bounds = bounds.clone();
+            other_bounds.remove(place);
+            let requirements = self.defined(&other_bounds, choice.span);
             let broken = match comparison {
                 Comparison::Equal => vec![Comparison::Less, Comparison::Greater],
                 _ => vec![comparison.negated()],
             };
             for comparison in broken {
                 let broken = Aggregate { guards: vec![(comparison, bound)], ..choice.clone() };
-                // A denial supports nothing, so nothing in it is recursive.
-                let outer = std::mem::replace(&mut self.is_recursive, &|_| false);
-                self.clause(&[], &[body, &Formula::new(Shape::Aggregate(broken), choice.span)], &[])?;
-                self.is_recursive = outer;
+                let broken = Formula::new(Shape::Aggregate(broken), choice.span);
+                self.outside_recursion(|this| this.denial(&[body, &broken], &requirements))?;
             }
         }
         Ok(())
     }
 
-    fn choices(&mut self, choice: &Aggregate, body: &[&Formula]) -> Parsed<()> {
+    /// That each of the terms has a value, leaving out those that plainly have one.
+    fn defined(&self, terms: &[Term], span: Span) -> Vec<Formula> {
+        let all = terms.iter().map(|&term| Formula::new(Shape::Defined(term), span));
+        all.filter(|formula| self.has_definitions(formula)).collect()
+    }
+
+    /// The rules that let each atom of a head be chosen.
+    fn choices(&mut self, choice: &Aggregate, body: &[&Formula], requirements: &[Formula]) -> Parsed<()> {
         for element in &choice.elements {
-            if let Some(literal @ Formula { shape: Shape::Atom(atom), .. }) = &element.literal {
-                let chosen = literal.clone().negated().negated();
-                self.clause(&[*atom], &[body, &[&element.condition, &chosen]].concat(), &[])?;
+            let Some(literal @ Formula { shape: Shape::Atom(atom), .. }) = &element.literal else { continue };
+            let is_chosen = literal.clone().negated().negated();
+            let tuple_counts = self.tuple_requirements(choice.function, element, choice.span);
+            let mut parts = body.to_vec();
+            parts.push(&element.condition);
+            // More choices only add stable models, so the first edition is sound without the requirements.
+            if self.program.edition != Edition::First {
+                parts.extend(requirements);
+                parts.extend(&tuple_counts);
             }
+            parts.push(&is_chosen);
+            self.clause(&[*atom], &parts, &[])?;
         }
         Ok(())
     }
 
-    /// A disjunction with conditions has no fixed width. Without a head cycle it says that some atom is true, and
-    /// supports an atom that is the only true one.
-    fn shifted(&mut self, head: &Head, span: Span, body: &Formula) -> Parsed<()> {
-        let mut elements = Vec::new();
-        for (literal, condition) in head.literals() {
-            if self.depends_on_head(literal) || condition.is_some_and(|condition| self.depends_on_head(condition)) {
-                let instead = "write the disjuncts out, or use a choice rule with bounds";
-                return Err(Mistake::unsupported(literal.span, "a condition in a recursive disjunctive head", instead));
+    /// An element is dropped whole if its tuple is undefined, or is none that the function can use.
+    fn tuple_requirements(&self, function: Function, element: &Element, span: Span) -> Vec<Formula> {
+        let Identity::Tuple(tuple) = &element.identity else { return Vec::new() };
+        let mut requirements = self.defined(tuple, span);
+        match (function, tuple.first()) {
+            (Function::Count, _) => {}
+            (_, None) => requirements.push(Formula::falsity(span)),
+            (Function::Sum | Function::PositiveSum, Some(&weight)) if self.terms.as_integer(weight).is_none() => {
+                requirements.push(Formula::new(Shape::Test(Literal::OfSort(Sort::Integer, weight)), span));
             }
-            if self.has_alternatives(literal) {
-                let (what, instead) =
-                    ("a pool or an interval in a disjunctive head with conditions", "write a rule for each value");
-                return Err(Mistake::unsupported(literal.span, what, instead));
-            }
-            let condition = condition.cloned().unwrap_or(Formula::all(Vec::new(), span));
-            elements.push(Element { tuple: None, literal: Some(literal.clone()), condition });
+            _ => {}
         }
+        requirements
+    }
+
+    /// A disjunction with conditions has no fixed width. Without a head cycle it says that some literal is true, and
+    /// supports an atom that is the only true one. The pools of its literals without conditions have been chosen from.
+    fn shifted(&mut self, head: &Head, span: Span, body: &Formula) -> Parsed<()> {
+        let mut body = vec![body.clone()];
+        let mut elements = Vec::new();
+        let mut requirements = Vec::new();
+        for (literal, condition) in head.literals() {
+            self.check_disjunct(literal, condition)?;
+            let defined = self.defined(&literal.terms(), literal.span);
+            match condition {
+                // Each value of an interval makes a rule of its own.
+                None if self.has_alternatives(literal) => body.extend(defined),
+                None => requirements.extend(defined),
+                // A disjunct without a value is an empty conjunction, so it is true wherever its condition is.
+                Some(condition) => requirements.extend(defined.into_iter().map(|defined| {
+                    Formula::new(Shape::Conditional(defined.into(), condition.clone().into()), literal.span)
+                })),
+            }
+            let condition = condition.cloned().unwrap_or(Formula::truth(span));
+            elements.push(Element { identity: Identity::Literal, literal: Some(literal.clone()), condition });
+        }
+        let body = Formula::all(body, span);
         let choice = Aggregate { function: Function::Count, elements, guards: Vec::new(), span };
         let [none, at_most_one] = [0, 1].map(|most| {
-            let guards: Vec<(_, Term)> = vec![(Comparison::Greater, self.terms.integer(most))];
+            let guards = vec![(Comparison::Greater, self.terms.integer(most))];
             Formula::new(Shape::Aggregate(Aggregate { guards, ..choice.clone() }), span).negated()
         });
-        self.choices(&choice, &[body, &at_most_one])?;
-        self.clause(&[], &[body, &none], &[])
+        self.choices(&choice, &[&body, &at_most_one], &requirements)?;
+        self.denial(&[&body, &none], &requirements)
+    }
+
+    fn check_disjunct(&self, literal: &Formula, condition: Option<&Formula>) -> Parsed<()> {
+        if self.depends_on_head(literal) || condition.is_some_and(|condition| self.depends_on_head(condition)) {
+            let instead = "write the disjuncts out, or use a choice rule with bounds";
+            return Err(Mistake::unsupported(literal.span, "a condition in a recursive disjunctive head", instead));
+        }
+        if condition.is_some() && self.has_alternatives(literal) {
+            let what = "a pool or an interval before a condition in a disjunctive head";
+            return Err(Mistake::unsupported(
+                literal.span,
+                what,
+                "move it into the condition, or write a rule for each value",
+            ));
+        }
+        Ok(())
     }
 }

@@ -2,24 +2,25 @@
 //!
 //! A subformula that is no literal becomes an auxiliary predicate over its free variables. Proofs name these
 //! predicates and rules, so the lowering is part of the proof format: docs/proofs.md states it, and it must not change
-//! within a format version.
+//! within an [`Edition`](crate::program::Edition), except where it is wrong.
 
 mod aggregates;
+mod conditionals;
 mod heads;
+mod pools;
+mod provisos;
 mod query;
+mod tidy;
 mod variables;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::diagnostic::{Mistake, Parsed};
+use super::diagnostic::Parsed;
 use super::parser::Scope;
 use super::tree::{Definition, Formula, Shape};
 use crate::budget::Budget;
 use crate::program::{Auxiliary, Dialect, Literal, Piece, Program, Role, Rule, Span};
 use crate::term::{Comparison, Functor, Kind, Operator, Term, Terms, View};
-
-/// Pools are expanded by recursion.
-const MAX_POOLS: usize = 100;
 
 pub(super) struct Lowering<'a> {
     terms: &'a mut Terms,
@@ -33,19 +34,49 @@ pub(super) struct Lowering<'a> {
     pub extends_universe: bool,
     /// The predicates that depend positively on this statement's head, and it on them.
     pub is_recursive: &'a dyn Fn(Functor) -> bool,
-    /// The variables that occur outside aggregate elements and conditional literals.
+    /// The terms of the statement that are outside aggregate elements and conditional literals.
+    outer_terms: Vec<Term>,
+    /// Their variables, as the pools are chosen just now.
     global: FxHashSet<Term>,
+    /// The literals of the body beside its conditional ones.
+    surroundings: Vec<Formula>,
     /// The alternative that each pool stands for just now.
     chosen: FxHashMap<Term, Term>,
-    /// The user's own rules come first among a statement's parts, and then the auxiliary ones.
-    rules: [Vec<Rule>; 2],
+    naming: Naming,
+    /// The rules with the user's own heads, which come first among a statement's parts.
+    own_rules: Vec<Rule>,
+    auxiliary_rules: Vec<Rule>,
+    hidden_rules: Vec<Rule>,
     auxiliaries: Vec<(Functor, Role, Vec<Stretch>, Vec<Term>)>,
+    /// What the names of the auxiliary predicates start with.
+    pub prefix: String,
+    hidden_auxiliaries: usize,
+    solutions: Vec<Solutions>,
+}
+
+/// Whether proofs can name the rules and predicates that are being made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Naming {
+    Parts,
+    Hidden,
+}
+
+/// An aggregate over the solutions of a Prolog goal, whose element rules are yet to be made.
+pub(super) struct Solutions {
+    /// Its rules are `goal(Key, Weight) :- ...`.
+    pub goal: Functor,
+    pub elements: Functor,
+    pub span: Span,
 }
 
 /// A stretch of the reading of an auxiliary atom.
 enum Stretch {
     Source(Span),
     Piece(Piece),
+}
+
+fn text(text: &str) -> Stretch {
+    Stretch::Piece(Piece::Text(text.into()))
 }
 
 /// A rule body under construction.
@@ -74,15 +105,23 @@ impl<'a> Lowering<'a> {
             hoists: dialect == Dialect::Asp,
             extends_universe: true,
             is_recursive: &|_| false,
+            outer_terms: Vec::new(),
             global: FxHashSet::default(),
+            surroundings: Vec::new(),
             chosen: FxHashMap::default(),
-            rules: Default::default(),
+            naming: Naming::Parts,
+            own_rules: Vec::new(),
+            auxiliary_rules: Vec::new(),
+            hidden_rules: Vec::new(),
             auxiliaries: Vec::new(),
+            prefix: format!("aux{statement}"),
+            hidden_auxiliaries: 0,
+            solutions: Vec::new(),
         }
     }
 
     /// Adds the rules to the program. `text` is what the spans point into, if that is no source of the program.
-    pub fn finish(mut self, text: Option<&str>) {
+    pub fn finish(mut self, text: Option<&str>) -> Vec<Solutions> {
         if self.scope.arithmetic && self.extends_universe {
             self.program.universe.add_all_integers();
         }
@@ -97,14 +136,34 @@ impl<'a> Lowering<'a> {
             let auxiliary = Auxiliary { role, reading: reading.collect() };
             self.program.declare_auxiliary(predicate, auxiliary);
         }
-        for rule in self.rules.into_iter().flatten() {
+        for rule in self.own_rules.into_iter().chain(self.auxiliary_rules) {
             self.program.add_rule(self.terms, self.statement, rule);
         }
+        for rule in self.hidden_rules {
+            self.program.add_unlabelled_rule(self.terms, rule);
+        }
+        self.solutions
+    }
+
+    /// Adds the clauses that stand for `maplist` and its kin.
+    pub fn helpers(&mut self, helpers: &[(Term, Formula)]) -> Parsed<()> {
+        for (head, body) in helpers {
+            let auxiliary = Auxiliary { role: Role::Library, reading: Vec::new() };
+            self.program.declare_auxiliary(self.terms.predicate(*head), auxiliary);
+            self.clause(&[*head], &[body], &[])?;
+        }
+        Ok(())
     }
 
     /// A new auxiliary atom. `arguments` are the variables that its reading can mention, by place.
     fn auxiliary(&mut self, role: Role, reading: Vec<Stretch>, arguments: &[Term]) -> Term {
-        let name = format!("aux{}_{}", self.statement, self.auxiliaries.len());
+        let name = match self.naming {
+            Naming::Parts => format!("{}_{}", self.prefix, self.auxiliaries.len() - self.hidden_auxiliaries),
+            Naming::Hidden => {
+                self.hidden_auxiliaries += 1;
+                format!("proviso{}_{}", self.statement, self.hidden_auxiliaries)
+            }
+        };
         let atom = self.terms.build(&name, Kind::Internal, arguments);
         self.auxiliaries.push((self.terms.predicate(atom), role, reading, arguments.to_vec()));
         atom
@@ -114,38 +173,41 @@ impl<'a> Lowering<'a> {
     fn clause(&mut self, heads: &[Term], body: &[&Formula], given: &[Term]) -> Parsed<()> {
         let mut outer = heads.to_vec();
         body.iter().for_each(|formula| formula.outer_terms(self.hoists, &mut outer));
-        if let Some((pool, alternatives)) = self.open_pool(&outer, given) {
-            if self.chosen.len() >= MAX_POOLS {
-                let span = self.program.span(self.statement).unwrap_or_default();
-                return Err(Mistake::new(span, format!("a rule can have at most {MAX_POOLS} pools")));
-            }
-            for &alternative in alternatives {
-                self.budget.spend(16)?;
-                self.chosen.insert(pool, alternative);
-                self.clause(heads, body, given)?;
-            }
-            self.chosen.remove(&pool);
-            return Ok(());
-        }
+        self.for_each_choice(&outer, given, &mut |this| {
+            let (heads, body) = this.flattened(heads, body, given)?;
+            this.add_rule(heads, body);
+            Ok(())
+        })
+    }
+
+    /// The head atoms and the body literals of a clause whose pools have been chosen from.
+    fn flattened(&mut self, heads: &[Term], body: &[&Formula], given: &[Term]) -> Parsed<(Vec<Term>, Vec<Literal>)> {
         let mut draft = Draft { body: Vec::new(), defined: given.iter().copied().collect() };
         let heads: Vec<_> = heads.iter().map(|&head| self.resolve(head, &mut draft)).collect();
         for &head in &heads {
             self.note_atom(head);
         }
         for formula in body {
-            self.lower(formula, &mut draft)?;
+            if formula.has_elements() {
+                self.with_open_elements(|this| this.lower(formula, &mut draft))?;
+            } else {
+                self.lower(formula, &mut draft)?;
+            }
         }
         self.merge_assignments(&heads, &mut draft.body);
         self.bound_integers(&mut draft.body);
-        self.add_rule(heads, draft.body);
-        Ok(())
+        Ok((heads, draft.body))
     }
 
     fn lower(&mut self, formula: &Formula, draft: &mut Draft) -> Parsed<()> {
         self.budget.tick()?;
         let literal = match &formula.shape {
             Shape::Atom(atom) => Literal::Positive(self.body_atom(*atom, draft)),
-            Shape::Compare(comparison, left, right) => self.comparison(*comparison, *left, *right, draft),
+            Shape::Test(test) => self.test(*test, draft),
+            Shape::Defined(term) => {
+                self.resolve(*term, draft);
+                return Ok(());
+            }
             Shape::And(parts) => return parts.iter().try_for_each(|part| self.lower(part, draft)),
             Shape::Exists(_, inner) if !matches!(inner.shape, Shape::Or(_)) => return self.lower(inner, draft),
             Shape::Or(_) | Shape::If(..) | Shape::Exists(..) => Literal::Positive(self.name(formula, false, draft)?),
@@ -161,17 +223,22 @@ impl<'a> Lowering<'a> {
         let direct = self.hoists || !self.has_definitions(inner);
         Ok(match inner.shape {
             Shape::Atom(atom) if direct => Literal::Negative(self.body_atom(atom, draft)),
-            Shape::Compare(comparison, left, right) if direct => {
-                self.comparison(comparison.negated(), left, right, draft)
-            }
-            _ => {
-                // Nothing under `not` supports the head.
-                let outer = std::mem::replace(&mut self.is_recursive, &|_| false);
-                let atom = self.name(inner, self.hoists, draft);
-                self.is_recursive = outer;
-                Literal::Negative(atom?)
-            }
+            Shape::Test(test) if direct && let Some(opposite) = test.opposite_test() => self.test(opposite, draft),
+            _ => Literal::Negative(self.outside_recursion(|this| this.name(inner, this.hoists, draft))?),
         })
+    }
+
+    /// Lowers what supports nothing, as under `not` or in a denial.
+    fn outside_recursion<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let is_recursive = std::mem::replace(&mut self.is_recursive, &|_| false);
+        let result = lower(self);
+        self.is_recursive = is_recursive;
+        result
+    }
+
+    /// An atom for the formula, inside which its intervals and pools are alternatives.
+    fn named(&mut self, formula: &Formula) -> Parsed<Formula> {
+        Ok(Formula::new(Shape::Atom(self.name(formula, false, &mut Draft::default())?), formula.span))
     }
 
     /// A new atom that is true where the formula is. With `hoisted`, the values of its operations are arguments.
@@ -208,13 +275,16 @@ impl<'a> Lowering<'a> {
         atom
     }
 
-    fn comparison(&mut self, comparison: Comparison, left: Term, right: Term, draft: &mut Draft) -> Literal {
-        if self.extends_universe && !matches!(comparison, Comparison::Equal | Comparison::Unequal) {
+    fn test(&mut self, test: Literal, draft: &mut Draft) -> Literal {
+        if let Literal::Compare(comparison, ..) | Literal::Precede(comparison, ..) = test
+            && !matches!(comparison, Comparison::Equal | Comparison::Unequal)
+            && self.extends_universe
+        {
             self.program.universe.add_all_integers();
         }
-        let [left, right] = [left, right].map(|side| self.resolve(side, draft));
-        self.note_terms(&[left, right]);
-        Literal::Compare(comparison, left, right)
+        let test = test.map(|term| self.resolve(term, draft));
+        self.note_terms(&test.terms());
+        test
     }
 
     /// The term with its pools chosen. The definitions of its variables go into the draft.
@@ -253,18 +323,30 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn add_rule(&mut self, mut heads: Vec<Term>, mut body: Vec<Literal>) {
+    fn add_rule(&mut self, heads: Vec<Term>, body: Vec<Literal>) {
+        self.add_rule_with(heads, body, None);
+    }
+
+    fn add_rule_with(&mut self, mut heads: Vec<Term>, mut body: Vec<Literal>, proviso: Option<Term>) {
         let all: Vec<_> = heads.iter().copied().chain(body.iter().flat_map(|literal| literal.terms())).collect();
         let unknowns = self.terms.unknowns(&all);
         let numbers: FxHashMap<_, _> = unknowns.iter().copied().zip((0..).map(Term::variable)).collect();
-        let mut renumber = |term| self.terms.map_unknowns(term, |variable| numbers[&variable]);
+        // Only a proviso can have a variable that the rule lacks.
+        let unbound = Term::variable(unknowns.len() as u32);
+        let mut renumber =
+            |term| self.terms.map_unknowns(term, |variable| numbers.get(&variable).copied().unwrap_or(unbound));
         heads.iter_mut().for_each(|head| *head = renumber(*head));
         body.iter_mut().for_each(|literal| *literal = literal.map(&mut renumber));
+        let proviso = proviso.map(renumber);
         let name = |&variable| self.scope.variable(variable).map_or("_".into(), |variable| variable.name.clone());
         let is_auxiliary =
             |&head| self.auxiliaries.iter().rev().any(|auxiliary| auxiliary.0 == self.terms.predicate(head));
-        let group = usize::from(heads.iter().any(is_auxiliary));
-        self.rules[group].push(Rule { heads, body, variables: unknowns.iter().map(name).collect(), ..Rule::default() });
+        let rules = match self.naming {
+            Naming::Hidden => &mut self.hidden_rules,
+            Naming::Parts if heads.iter().any(is_auxiliary) => &mut self.auxiliary_rules,
+            Naming::Parts => &mut self.own_rules,
+        };
+        rules.push(Rule { heads, body, variables: unknowns.iter().map(name).collect(), proviso, ..Rule::default() });
     }
 }
 

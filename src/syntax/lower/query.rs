@@ -49,7 +49,7 @@ fn spread(formula: Formula) -> Formula {
 }
 
 impl Lowering<'_> {
-    pub fn query(mut self, formula: Formula, text: &str, dialect: Dialect, credulous: bool) -> Parsed<Query> {
+    pub fn query(&mut self, formula: Formula, text: &str, dialect: Dialect, credulous: bool) -> Parsed<Query> {
         self.hoists = false;
         let mut variables = self.free_variables(&formula, false);
         let free = variables.len();
@@ -80,12 +80,11 @@ impl Lowering<'_> {
             self.add_rule(vec![atom], Vec::from_iter(hypothesis.complement()));
         }
         // These rules come first among the query's, and number the query's variables alike.
-        let own = &self.rules[0];
+        let own = &self.own_rules;
         let (atom, goal) = (own[0].heads[0], own[0].body.clone());
         let hypotheses = own[1..].iter().filter_map(|rule| rule.body[0].complement()).collect();
         let (variables, rule) = (self.names(&variables), self.program.next_rule());
         debug_assert_eq!(self.statement, Label::QUERY);
-        self.finish(Some(text));
         Ok(Query { text: text.into(), dialect, variables, free, atom, rule, goal, hypotheses, witness })
     }
 
@@ -104,7 +103,7 @@ impl Lowering<'_> {
             let inner = if let Shape::Not(inner) = &part.shape { inner } else { part };
             let is_plain = match inner.shape {
                 Shape::Atom(_) => !self.has_definitions(inner),
-                Shape::Compare(..) => comparisons && !self.has_definitions(inner),
+                Shape::Test(_) => comparisons && !self.has_definitions(inner),
                 _ => false,
             };
             if is_plain {

@@ -1,19 +1,19 @@
-//! Which variables a formula has, and the small rewritings of a body that depend on that.
+//! Which variables a formula has. That depends on the pools that have been chosen from, since clingo expands pools first.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Lowering;
-use crate::program::{Literal, Piece, Span};
+use crate::program::{Piece, Span};
 use crate::syntax::parser::Scope;
-use crate::syntax::tree::{Definition, Formula, Shape};
-use crate::term::{Comparison, Term};
+use crate::syntax::tree::{Definition, Element, Formula, Shape};
+use crate::term::Term;
 
 impl Formula {
     /// The terms that belong to the rule whose body this is, rather than to an auxiliary rule.
     pub(in crate::syntax) fn outer_terms(&self, through_not: bool, found: &mut Vec<Term>) {
         match &self.shape {
-            Shape::Atom(atom) => found.push(*atom),
-            Shape::Compare(_, left, right) => found.extend([left, right]),
+            Shape::Atom(term) | Shape::Defined(term) => found.push(*term),
+            Shape::Test(test) => found.extend(test.terms()),
             Shape::Aggregate(aggregate) => found.extend(aggregate.guards.iter().map(|guard| guard.1)),
             Shape::Not(_) if !through_not => {}
             Shape::Conditional(..) | Shape::Or(_) | Shape::If(..) => {}
@@ -21,14 +21,23 @@ impl Formula {
         }
     }
 
+    /// The terms of a literal or of a conjunction of literals.
+    pub(in crate::syntax) fn terms(&self) -> Vec<Term> {
+        let mut terms = Vec::new();
+        self.outer_terms(true, &mut terms);
+        terms
+    }
+
     /// Collects the terms outside and inside elements, and the variables that quantifiers bind.
     pub(in crate::syntax) fn collect(&self, inside: bool, terms: &mut [Vec<Term>; 2], bound: &mut FxHashSet<Term>) {
         match &self.shape {
-            Shape::Atom(_) | Shape::Compare(..) => self.outer_terms(false, &mut terms[usize::from(inside)]),
+            Shape::Atom(_) | Shape::Test(_) | Shape::Defined(_) => {
+                self.outer_terms(false, &mut terms[usize::from(inside)])
+            }
             Shape::Exists(variables, _) => bound.extend(variables),
             Shape::Aggregate(aggregate) => {
                 self.outer_terms(false, &mut terms[0]);
-                terms[1].extend(aggregate.elements.iter().flat_map(|element| element.tuple.iter().flatten()));
+                terms[1].extend(aggregate.elements.iter().flat_map(Element::tuple));
             }
             _ => {}
         }
@@ -60,21 +69,9 @@ impl Scope {
     }
 }
 
-impl<'a> Lowering<'a> {
-    /// The term with each pool that has been chosen from replaced by the choice.
-    pub(super) fn choose(&mut self, mut term: Term) -> Term {
-        while !self.chosen.is_empty() {
-            let next =
-                self.terms.map_unknowns(term, |variable| self.chosen.get(&variable).copied().unwrap_or(variable));
-            if std::mem::replace(&mut term, next) == next {
-                break;
-            }
-        }
-        term
-    }
-
+impl Lowering<'_> {
     /// The variables of the terms and of their definitions, in a fixed order. Those in `given` are not looked into.
-    fn reachable(&self, terms: &[Term], given: &[Term]) -> Vec<Term> {
+    pub(super) fn reachable(&self, terms: &[Term], given: &[Term]) -> Vec<Term> {
         let mut found = self.terms.unknowns(terms);
         let mut seen: FxHashSet<_> = found.iter().copied().collect();
         let mut next = 0;
@@ -99,22 +96,17 @@ impl<'a> Lowering<'a> {
         variables
     }
 
-    /// An outermost pool in the terms that has not been chosen from.
-    pub(super) fn open_pool(&self, terms: &[Term], given: &[Term]) -> Option<(Term, &'a [Term])> {
-        self.reachable(terms, given).into_iter().find_map(|variable| match self.scope.definition(variable) {
-            Some(Definition::Pool(alternatives)) if !self.chosen.contains_key(&variable) => {
-                Some((variable, &alternatives[..]))
-            }
-            _ => None,
-        })
+    /// The variables that an instance of the terms gives a value to: the written ones, and those of intervals.
+    pub(super) fn varying(&self, terms: &[Term]) -> Vec<Term> {
+        let mut variables = self.reachable(terms, &[]);
+        variables.retain(|&variable| matches!(self.scope.definition(variable), None | Some(Definition::Range(..))));
+        variables
     }
 
     /// Whether a literal has a pool or an interval.
     pub(super) fn has_alternatives(&self, literal: &Formula) -> bool {
-        let mut terms = Vec::new();
-        literal.outer_terms(true, &mut terms);
-        let mut definitions =
-            self.reachable(&terms, &[]).into_iter().filter_map(|variable| self.scope.definition(variable));
+        let variables = self.reachable(&literal.terms(), &[]);
+        let mut definitions = variables.into_iter().filter_map(|variable| self.scope.definition(variable));
         definitions.any(|definition| !matches!(definition, Definition::Compute(..)))
     }
 
@@ -132,67 +124,12 @@ impl<'a> Lowering<'a> {
         let [outer, inner] = terms;
         let outer: Vec<_> = outer.into_iter().map(|term| self.choose(term)).collect();
         let mut free = if hoisted { self.terms.unknowns(&outer) } else { self.written(&outer) };
-        free.extend(self.written(&inner).into_iter().filter(|variable| self.global.contains(variable)));
+        // Outside ASP's rules, a quantifier binds each variable that is local.
+        let is_global = |variable: &Term| !self.hoists || self.global.contains(variable);
+        free.extend(self.varying(&inner).into_iter().filter(is_global));
         free.retain(|variable| !bound.contains(variable));
         free.sort();
         free.dedup();
         free
-    }
-
-    /// Turns `V = Y + 1, X = V` into `X = Y + 1`, where V stands for the operation and occurs nowhere else.
-    pub(super) fn merge_assignments(&self, heads: &[Term], body: &mut Vec<Literal>) {
-        if !self.scope.arithmetic {
-            return;
-        }
-        let mut uses = FxHashMap::<Term, usize>::default();
-        for term in heads.iter().copied().chain(body.iter().flat_map(|literal| literal.terms())) {
-            self.terms.unknowns(&[term]).into_iter().for_each(|variable| *uses.entry(variable).or_default() += 1);
-        }
-        let mut definitions = FxHashMap::default();
-        for literal in std::mem::take(body) {
-            if let Literal::Compare(Comparison::Equal, left, right) = literal
-                && let Some((own, other)) = [(right, left), (left, right)]
-                    .into_iter()
-                    .find(|(own, _)| definitions.contains_key(own) && uses[own] == 2)
-            {
-                let place: usize = definitions[&own];
-                body[place] = body[place].map(|term| if term == own { other } else { term });
-                continue;
-            }
-            if let Literal::Compute { result: own, .. } | Literal::Range { value: own, .. } = literal {
-                definitions.insert(own, body.len());
-            }
-            body.push(literal);
-        }
-    }
-
-    /// Adds `X = 0..9` for `X >= 0, X < 10` where no atom binds X. Only integers lie between integers, so this changes
-    /// no meaning.
-    pub(super) fn bound_integers(&mut self, body: &mut Vec<Literal>) {
-        let mut bounds = std::collections::BTreeMap::<Term, [Option<i64>; 2]>::new();
-        for literal in body.iter() {
-            let Literal::Compare(comparison, left, right) = *literal else { continue };
-            for (comparison, variable, bound) in [(comparison, left, right), (comparison.flipped(), right, left)] {
-                let (Some(_), Some(bound)) = (variable.as_variable(), self.terms.as_integer(bound)) else { continue };
-                let [low, high] = bounds.entry(variable).or_default();
-                let at_most = |own: i64| Some(high.map_or(own, |high| high.min(own)));
-                match comparison {
-                    Comparison::AtLeast => *low = (*low).max(Some(bound)),
-                    Comparison::Greater => *low = (*low).max(Some(bound.saturating_add(1))),
-                    Comparison::AtMost => *high = at_most(bound),
-                    Comparison::Less => *high = at_most(bound.saturating_sub(1)),
-                    _ => {}
-                }
-            }
-        }
-        let atoms: Vec<_> =
-            body.iter().filter(|l| matches!(l, Literal::Positive(_))).filter_map(|l| l.atom()).collect();
-        for (value, bounds) in bounds {
-            if let [Some(low), Some(high)] = bounds
-                && !self.terms.unknowns(&atoms).contains(&value)
-            {
-                body.push(Literal::Range { value, low: self.terms.integer(low), high: self.terms.integer(high) });
-            }
-        }
     }
 }

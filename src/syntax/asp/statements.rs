@@ -1,12 +1,12 @@
 //! Statements in ASP spelling.
 
-use super::diagnostic::{Mistake, Parsed};
-use super::lexer::{Class, Token};
-use super::parser::Parser;
-use super::terms::ARGUMENT;
-use super::tree::{Aggregate, Element, Formula, Head, Shape, Statement};
-use crate::program::Function;
-use crate::term::{Comparison, Functor, Kind, Term};
+use super::terms::continues_term;
+use crate::program::{Function, Literal, Span};
+use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::lexer::{Class, Token};
+use crate::syntax::parser::Parser;
+use crate::syntax::tree::{Aggregate, Element, Formula, Head, Identity, Shape, Statement};
+use crate::term::{CONS, Comparison, Functor, Kind, NIL, TUPLE, Term};
 
 const BOUND_THE_COST: &str = "state a bound on the cost as a denial over #sum, or ask what holds under that bound";
 
@@ -33,6 +33,12 @@ fn function(token: Token<'_>) -> Option<Function> {
     })
 }
 
+/// Whether the formula under this many `not` says that two terms are equal.
+fn is_equation(formula: &Formula, nots: usize) -> bool {
+    let Shape::Test(Literal::Compare(comparison, ..)) = formula.shape else { return false };
+    comparison == if nots == 1 { Comparison::Unequal } else { Comparison::Equal }
+}
+
 /// Where a literal stands, which decides whether it can be an aggregate and of what form.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Position {
@@ -50,19 +56,20 @@ impl Parser<'_> {
         if first.text == ":~" {
             return Err(Mistake::unsupported(first.span, "optimisation by a weak constraint", BOUND_THE_COST));
         }
-        if first.class == Class::Keyword && function(first).is_none() && !matches!(first.text, "#true" | "#false") {
+        let is_literal = matches!(first.text, "#true" | "#false" | "#inf" | "#infimum" | "#sup" | "#supremum");
+        if first.class == Class::Keyword && function(first).is_none() && !is_literal {
             return self.asp_directive();
         }
         let head = self.head()?;
         let has_body = self.eat(":-");
-        let body = if has_body { self.body()? } else { Formula::all(Vec::new(), first.span) };
+        let body = if has_body { self.body()? } else { Formula::truth(first.span) };
         self.finish(if has_body { "`,` or " } else { "`:-` or " })?;
         Ok(Statement::Rule(head, body))
     }
 
-    pub fn query_statement(&mut self) -> Parsed<Statement> {
+    fn query_statement(&mut self) -> Parsed<Statement> {
         let start = self.peek().span;
-        self.query()?;
+        self.asp_query()?;
         self.finish("")?;
         Ok(Statement::Query(self.since(start)))
     }
@@ -117,11 +124,18 @@ impl Parser<'_> {
         let nots: Vec<_> = std::iter::from_fn(|| self.eat("not").then(|| self.previous().span)).take(2).collect();
         let literal =
             self.unsigned(if nots.is_empty() || position == Position::Body { position } else { Position::Condition })?;
-        Ok(nots.into_iter().rev().fold(literal, |inner, start| Formula { span: self.since(start), ..inner.negated() }))
+        let negate = |inner: Formula, start: &Span| Formula { span: self.since(*start), ..inner.negated() };
+        Ok(match literal.shape {
+            // In effect it is an equation, which gives its `_` a value.
+            Shape::Exists(anonymous, inner) if is_equation(&inner, nots.len()) => {
+                nots.iter().rev().fold(*inner, negate).exists(anonymous)
+            }
+            _ => nots.iter().rev().fold(literal, negate),
+        })
     }
 
     /// An atom or a comparison in a query.
-    pub fn asp_literal(&mut self) -> Parsed<Formula> {
+    pub(super) fn query_literal(&mut self) -> Parsed<Formula> {
         if function(self.peek()).is_some() || self.peek().class != Class::Name && function(self.ahead(2)).is_some() {
             let instead = "define a predicate by a rule with the aggregate, and ask about that";
             return Err(Mistake::unsupported(self.peek().span, "an aggregate in a query", instead));
@@ -140,15 +154,14 @@ impl Parser<'_> {
             ));
         }
         if self.eat("#true") || self.eat("#false") {
-            let shape = if first.text == "#true" { Shape::And(Vec::new()) } else { Shape::Or(Vec::new()) };
-            return Ok(Formula::new(shape, first.span));
+            return Ok(if first.text == "#true" { Formula::truth(first.span) } else { Formula::falsity(first.span) });
         }
         if aggregate_follows(self) {
             return self.aggregate(first, None, position);
         }
         let mut left = match self.proposition()? {
             Some(atom) => atom,
-            None => self.term(ARGUMENT)?,
+            None => self.asp_term()?,
         };
         if aggregate_follows(self) {
             return self.aggregate(first, Some((Comparison::AtLeast, left)), position);
@@ -159,8 +172,8 @@ impl Parser<'_> {
             if chain.is_empty() && aggregate_follows(self) {
                 return self.aggregate(first, Some((comparison.flipped(), left)), position);
             }
-            let right = self.term(ARGUMENT)?;
-            chain.push(Formula::new(Shape::Compare(comparison, left, right), self.since(first.span)));
+            let right = self.asp_term()?;
+            chain.push(Formula::comparison(comparison, left, right, self.since(first.span)));
             left = right;
         }
         let span = self.since(first.span);
@@ -168,17 +181,44 @@ impl Parser<'_> {
         Ok(if position == Position::Head { formula } else { self.with_anonymous(formula, count) })
     }
 
+    /// Binds each `_` made since there were `count` variables.
+    fn with_anonymous(&self, formula: Formula, count: usize) -> Formula {
+        let new = (count..self.scope.variables.len()).map(|number| Term::variable(number as u32));
+        formula.exists(new.filter(|&variable| self.scope.is_anonymous(variable)).collect())
+    }
+
+    /// Checks that a term can stand as an atom.
+    fn atom(&self, term: Term, span: Span) -> Parsed<Formula> {
+        let is_atom = |&term: &Term| {
+            self.terms.functor_of(term).is_some_and(|functor| {
+                matches!(self.terms.kind(functor), Kind::Name | Kind::Negated)
+                    && !matches!(self.terms.name(functor), TUPLE | CONS | NIL)
+            })
+        };
+        if self.scope.alternatives(term).iter().all(is_atom) {
+            return Ok(Formula::new(Shape::Atom(term), span));
+        }
+        let message = "expected an atom or a comparison";
+        Err(match self.scope.variable(term) {
+            Some(variable) if variable.definition.is_none() => {
+                Mistake::with_help(span, message, "this is a variable; a predicate starts with a small letter")
+            }
+            _ => Mistake::new(span, message),
+        })
+    }
+
     /// Reads an atom without arguments, which is not replaced even if a constant has its name.
     fn proposition(&mut self) -> Parsed<Option<Term>> {
         let sign = usize::from(self.peek().text == "-");
-        let (name, next) = (self.ahead(sign), self.ahead(sign + 1));
-        let continues =
-            next.text == "(" || self.infix(next).is_some() || comparison(next).is_some() || function(next).is_some();
+        let brackets = if (self.ahead(sign + 1).text, self.ahead(sign + 2).text) == ("(", ")") { 2 } else { 0 };
+        let (name, next) = (self.ahead(sign), self.ahead(sign + 1 + brackets));
+        let continues = next.text == "(" || continues_term(next) || function(next).is_some();
         if name.class != Class::Name || name.text == "not" || continues && next.class != Class::Stop {
             return Ok(None);
         }
-        self.eat("-");
-        self.advance();
+        for _ in 0..sign + 1 + brackets {
+            self.advance();
+        }
         Ok(Some(self.terms.build(&name.content()?, if sign == 1 { Kind::Negated } else { Kind::Name }, &[])))
     }
 
@@ -197,7 +237,7 @@ impl Parser<'_> {
         while elements.is_empty() && self.peek().text != "}" || self.eat(";") {
             let mut tuple = Vec::new();
             while !plain && (tuple.is_empty() && self.peek().text != ":" || self.eat(",")) {
-                tuple.push(self.term(ARGUMENT)?);
+                tuple.push(self.asp_term()?);
             }
             if !plain && position == Position::Head {
                 self.expect(":")?;
@@ -207,7 +247,8 @@ impl Parser<'_> {
             // Each instance of `p(_)` in braces counts, so the `_` is not bound at its atom.
             let literal =
                 literal.map(|literal| if let Shape::Exists(_, atom) = literal.shape { *atom } else { literal });
-            elements.push(Element { tuple: (!plain).then_some(tuple), literal, condition: self.condition()? });
+            let identity = if plain { Identity::Literal } else { Identity::Tuple(tuple) };
+            elements.push(Element { identity, literal, condition: self.condition()? });
         }
         if !self.eat("}") {
             return Err(self.expected("`;` or `}`"));
@@ -216,10 +257,11 @@ impl Parser<'_> {
         let next = self.peek();
         if let Some(comparison) = comparison(next) {
             self.advance();
-            guards.push((comparison, self.term(ARGUMENT)?));
-        } else if matches!(next.class, Class::Integer | Class::Variable | Class::Name) || matches!(next.text, "(" | "-")
+            guards.push((comparison, self.asp_term()?));
+        } else if matches!(next.class, Class::Integer | Class::Variable | Class::Name | Class::String | Class::Keyword)
+            || matches!(next.text, "(" | "-" | "~" | "|")
         {
-            guards.push((Comparison::AtMost, self.term(ARGUMENT)?));
+            guards.push((Comparison::AtMost, self.asp_term()?));
         }
         let aggregate = Aggregate { function: function(opener).unwrap_or(Function::Count), elements, guards, span };
         Ok(Formula::new(Shape::Aggregate(aggregate), self.since(first.span)))
@@ -236,14 +278,14 @@ impl Parser<'_> {
                 let name = self.advance().content()?.into_owned();
                 self.expect("=")?;
                 let start = self.peek().span;
-                Statement::Constant(name, self.term(ARGUMENT)?, self.since(start))
+                Statement::Constant(name, self.asp_term()?, self.since(start))
             }
             "#show" if self.is_finished() => Statement::Show(Vec::new()),
             "#show" => match self.signature()? {
                 Some(predicate) => Statement::Show(vec![predicate]),
                 None => {
-                    let term = self.term(ARGUMENT)?;
-                    let body = if self.eat(":") { self.body()? } else { Formula::all(Vec::new(), keyword.span) };
+                    let term = self.asp_term()?;
+                    let body = if self.eat(":") { self.body()? } else { Formula::truth(keyword.span) };
                     Statement::ShowTerm(term, body)
                 }
             },
@@ -270,8 +312,32 @@ impl Parser<'_> {
         Ok(statement)
     }
 
+    fn include(&mut self) -> Parsed<Statement> {
+        let bracketed = self.eat("(");
+        if !matches!(self.peek().class, Class::String | Class::QuotedName | Class::Name) {
+            return Err(self.expected("a file name in quotes"));
+        }
+        let file = self.advance();
+        if bracketed {
+            self.expect(")")?;
+        }
+        Ok(Statement::Include(file.content()?.into_owned(), file.span))
+    }
+
+    /// Reads `p(X) :: "some text about @(X)"`.
+    fn template(&mut self) -> Parsed<Statement> {
+        let is_negated = self.eat("not");
+        let start = self.peek().span;
+        let atom = self.asp_term()?;
+        self.atom(atom, self.since(start))?;
+        if !(self.eat(":") && self.eat(":")) {
+            return Err(self.expected("`::`"));
+        }
+        self.sentence(Literal::signed(atom, !is_negated)).map(Statement::Template)
+    }
+
     /// Reads `name/arity` or `-name/arity` if that comes next.
-    pub fn signature(&mut self) -> Parsed<Option<Functor>> {
+    fn signature(&mut self) -> Parsed<Option<Functor>> {
         let sign = usize::from(self.peek().text == "-");
         let [name, slash, arity] = [0, 1, 2].map(|distance| self.ahead(sign + distance));
         let named = matches!(name.class, Class::Name | Class::QuotedName);

@@ -1,15 +1,34 @@
-//! Terms of both dialects, by operator precedence over a stack of open brackets.
+//! Terms in ASP spelling, by operator precedence over a stack of open brackets.
 
-use super::diagnostic::{Mistake, Parsed};
-use super::lexer::{Class, Token};
-use super::operators::Fixity;
-use super::parser::Parser;
-use super::tree::Definition;
-use crate::program::Span;
-use crate::term::{Kind, Operator, TUPLE, Term, Undefined};
+use crate::program::{Dialect, Fixity};
+use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::lexer::{self, Class, Token};
+use crate::syntax::parser::Parser;
+use crate::syntax::tree::Definition;
+use crate::term::{Kind, Operator, TUPLE, Term};
 
-/// The priority of an argument or a list item.
-pub(super) const ARGUMENT: u32 = 999;
+/// The priority of `-` and `~` before a term, which bind most tightly.
+const PREFIX: u32 = 100;
+
+fn infix(token: Token<'_>) -> Option<Fixity> {
+    let (priority, kind) = match token.text {
+        _ if token.class != Class::Symbol => return None,
+        ".." => (690, "yfx"),
+        "^" => (680, "yfx"),
+        "?" => (670, "yfx"),
+        "&" => (660, "yfx"),
+        "+" | "-" => (500, "yfx"),
+        "*" | "/" | "\\" => (400, "yfx"),
+        "**" => (200, "xfy"),
+        _ => return None,
+    };
+    Some(Fixity::new(priority, kind))
+}
+
+/// Whether the token shows that what came before it is a term.
+pub(super) fn continues_term(token: Token<'_>) -> bool {
+    infix(token).is_some() || super::statements::comparison(token).is_some()
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Bracket {
@@ -19,7 +38,6 @@ enum Bracket {
     Square,
     /// A list after its `|`.
     Tail,
-    Curly,
     Absolute,
 }
 
@@ -55,8 +73,7 @@ impl<'a> Stacks<'a> {
 }
 
 impl<'a> Parser<'a> {
-    /// Reads a term whose outermost operators have at most this priority.
-    pub fn term(&mut self, priority: u32) -> Parsed<Term> {
+    pub fn asp_term(&mut self) -> Parsed<Term> {
         let frame =
             Frame { bracket: Bracket::Outermost, opener: self.peek(), operands: 0, operators: 0, pool: Vec::new() };
         let mut stacks = Stacks { frame, outer: Vec::new(), operands: Vec::new(), operators: Vec::new() };
@@ -67,13 +84,7 @@ impl<'a> Parser<'a> {
                 has_operand = self.operand(&mut stacks)?;
                 continue;
             }
-            let token = self.peek();
-            let ceiling = match stacks.frame.bracket {
-                Bracket::Outermost => priority,
-                Bracket::Round | Bracket::Curly => 1200,
-                _ => ARGUMENT,
-            };
-            if let Some(fixity) = self.infix(token).filter(|fixity| fixity.priority <= ceiling) {
+            if let Some(fixity) = infix(self.peek()) {
                 self.reduce(&mut stacks, fixity.left)?;
                 stacks.operators.push(Pending { token: self.advance(), fixity, prefix: false });
                 has_operand = false;
@@ -87,62 +98,59 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn infix(&self, token: Token<'_>) -> Option<Fixity> {
-        let could_be = matches!(token.class, Class::Symbol | Class::Name);
-        could_be.then(|| self.declarations.operators.infix(self.dialect, token.text)).flatten()
-    }
-
     /// Reads an operand, which gives true, or else what opens one.
     fn operand(&mut self, stacks: &mut Stacks<'a>) -> Parsed<bool> {
-        let (token, next, prolog) = (self.peek(), self.ahead(1), self.is_prolog());
-        let touching = token.span.end == next.span.start;
-        let punctuation = |text| matches!(text, "(" | ")" | "[" | "]" | "{" | "}" | "," | "|");
-        let named = matches!(token.class, Class::Name | Class::QuotedName) && (prolog || token.text != "not")
-            || prolog && token.class == Class::Symbol && !punctuation(token.text);
-        let ends_operand = matches!(next.text, ")" | "]" | "}" | "," | "|" | "." | "" | "=") && prolog;
+        let (token, next) = (self.peek(), self.ahead(1));
+        let named = token.class == Class::QuotedName || token.class == Class::Name && token.text != "not";
         let operand = match (token.class, token.text) {
             (Class::Variable, _) => self.variable(token)?,
-            (Class::Integer | Class::Character, _) => self.terms.integer(token.integer(false)?),
+            (Class::Integer, _) => self.terms.integer(token.value(false)?.ok_or_else(|| token.too_large())?),
             (Class::String, _) => self.terms.build(&token.content()?, Kind::String, &[]),
             (Class::Keyword, "#inf" | "#infimum") => self.terms.infimum(),
             (Class::Keyword, "#sup" | "#supremum") => self.terms.supremum(),
-            (Class::Symbol, "-") if next.class == Class::Integer && (touching || !prolog) => {
+            (Class::Symbol, "-") if next.class == Class::Integer => {
                 self.advance();
-                self.terms.integer(next.integer(true)?)
+                self.terms.integer(next.value(true)?.ok_or_else(|| next.too_large())?)
+            }
+            // To clingo these quotes are part of another name.
+            (Class::QuotedName, _) if lexer::is_name(&token.content()?, Dialect::Asp) && token.text != "'not'" => {
+                return Err(Mistake::with_help(
+                    token.span,
+                    "this name needs no quotes",
+                    "a string is in double quotes",
+                ));
             }
             (Class::Symbol, "[") if next.text == "]" => {
                 self.advance();
                 self.terms.list(&[], None)
             }
-            (Class::Symbol, "@") if !prolog => {
+            (Class::Symbol, "@") => {
                 return Err(Mistake::unsupported(token.span, "an external function", "load its values as facts"));
             }
-            (Class::Symbol, ")" | ";") if !prolog && self.may_end_without_item(stacks) => {
-                return self.separator(stacks);
+            (Class::Symbol, ")" | ";") if self.may_end_without_item(stacks) => return self.separator(stacks),
+            (Class::Symbol, ",") if self.previous().text == "(" && stacks.frame.bracket == Bracket::Round => {
+                self.advance();
+                return if matches!(next.text, ")" | ";") { self.separator(stacks) } else { Err(self.expected("`)`")) };
             }
-            _ if named && next.text == "(" && (touching || !prolog) => {
+            _ if named && next.text == "(" => {
                 stacks.open(Bracket::Call, self.advance());
                 self.advance();
                 return Ok(false);
             }
-            (Class::Symbol | Class::Name, text)
-                if let Some(fixity) = self.declarations.operators.prefix(self.dialect, text)
-                    && !ends_operand =>
-            {
-                stacks.operators.push(Pending { token: self.advance(), fixity, prefix: true });
+            (Class::Symbol, "-" | "~") => {
+                stacks.operators.push(Pending {
+                    token: self.advance(),
+                    fixity: Fixity::new(PREFIX, "fy"),
+                    prefix: true,
+                });
                 return Ok(false);
             }
-            _ if named => {
-                let name = token.content()?;
-                let constant = self.declarations.constants.get(&*name).copied();
-                constant.unwrap_or_else(|| self.terms.build(&name, Kind::Name, &[]))
-            }
+            _ if named => self.constant(&token.content()?),
             (_, text) => {
                 let bracket = match text {
                     "(" => Bracket::Round,
                     "[" => Bracket::Square,
-                    "{" if prolog => Bracket::Curly,
-                    "|" if !prolog => Bracket::Absolute,
+                    "|" => Bracket::Absolute,
                     _ => return Err(self.expected("a term")),
                 };
                 stacks.open(bracket, self.advance());
@@ -168,12 +176,11 @@ impl<'a> Parser<'a> {
         let (bracket, text) = (stacks.frame.bracket, self.peek().text);
         let closes = match (bracket, text) {
             (Call | Round | Square, ",") | (Square, "|") => false,
-            (Call | Round | Absolute, ";") if !self.is_prolog() => false,
-            (Call | Round, ")") | (Square | Tail, "]") | (Curly, "}") | (Absolute, "|") => true,
+            (Call | Round | Absolute, ";") => false,
+            (Call | Round, ")") | (Square | Tail, "]") | (Absolute, "|") => true,
             (Call | Round, _) => return Err(self.expected("`,` or `)`")),
             (Square, _) => return Err(self.expected("`,`, `|` or `]`")),
             (Tail, _) => return Err(self.expected("`]`")),
-            (Curly, _) => return Err(self.expected("`}`")),
             (Absolute | Outermost, _) => return Err(self.expected("`|`")),
         };
         if closes || text == ";" {
@@ -186,19 +193,21 @@ impl<'a> Parser<'a> {
         self.advance();
         if closes && let Some(outer) = stacks.outer.pop() {
             let pool = std::mem::replace(&mut stacks.frame, outer).pool;
-            stacks.operands.push(if let [only] = pool[..] { only } else { self.define(Definition::Pool(pool)) });
+            stacks.operands.push(if let [only] = pool[..] { only } else { self.scope.define(Definition::Pool(pool)) });
         }
         Ok(closes)
     }
 
     fn bracketed(&mut self, frame: &Frame<'_>, items: &[Term]) -> Parsed<Term> {
         Ok(match (frame.bracket, items) {
+            (Bracket::Call, []) => self.constant(&frame.opener.content()?),
             (Bracket::Call, _) => self.terms.build(&frame.opener.content()?, Kind::Name, items),
             (Bracket::Round, &[only]) if self.previous().text != "," => only,
             (Bracket::Square, _) => self.terms.list(items, None),
             (Bracket::Tail, [items @ .., tail]) => self.terms.list(items, Some(*tail)),
-            (Bracket::Curly, _) => self.terms.build("{}", Kind::Name, items),
-            (Bracket::Absolute, &[only]) => self.operation(Operator::Absolute, only, only, frame.opener.span)?,
+            (Bracket::Absolute, &[only]) => {
+                self.scope.operation(self.terms, Operator::Absolute, [only; 2], frame.opener.span)?
+            }
             _ => self.terms.build(TUPLE, Kind::Name, items),
         })
     }
@@ -209,21 +218,17 @@ impl<'a> Parser<'a> {
             && let Some(pending) = stacks.operators.pop_if(|pending| pending.fixity.priority <= priority)
         {
             let operands = stacks.operands.split_off(stacks.operands.len() - if pending.prefix { 1 } else { 2 });
-            let term = if self.is_prolog() {
-                self.terms.build(pending.token.text, Kind::Name, &operands)
-            } else {
-                self.asp_operator(&pending, operands[0], operands[operands.len() - 1])?
-            };
+            let term = self.applied(&pending, operands[0], operands[operands.len() - 1])?;
             stacks.operands.push(term);
         }
         Ok(())
     }
 
-    fn asp_operator(&mut self, pending: &Pending<'_>, left: Term, right: Term) -> Parsed<Term> {
+    fn applied(&mut self, pending: &Pending<'_>, left: Term, right: Term) -> Parsed<Term> {
         let operator = match pending.token.text {
             ".." => {
                 self.scope.arithmetic = true;
-                return Ok(self.define(Definition::Range(left, right)));
+                return Ok(self.scope.define(Definition::Range(left, right)));
             }
             "-" if pending.prefix => match self.opposite(left) {
                 Some(opposite) => return Ok(opposite),
@@ -240,29 +245,16 @@ impl<'a> Parser<'a> {
             "?" => Operator::Or,
             _ => Operator::Xor,
         };
-        self.operation(operator, left, right, pending.token.span)
+        self.scope.operation(self.terms, operator, [left, right], pending.token.span)
     }
 
     /// A name or compound term, or a pool of them, under the other sign.
-    pub fn opposite(&mut self, term: Term) -> Option<Term> {
+    fn opposite(&mut self, term: Term) -> Option<Term> {
         let mut pool = self.scope.alternatives(term);
         for term in &mut pool {
             self.terms.functor_of(*term)?;
             *term = self.terms.compute(Operator::Negate, *term, *term).ok()?;
         }
-        Some(if let [only] = pool[..] { only } else { self.define(Definition::Pool(pool)) })
-    }
-
-    /// The value of an operation if it is known now, and otherwise a variable defined as it.
-    pub fn operation(&mut self, operator: Operator, left: Term, right: Term, span: Span) -> Parsed<Term> {
-        self.scope.arithmetic = true;
-        if self.terms.is_ground(left) && self.terms.is_ground(right) {
-            match self.terms.compute(operator, left, right) {
-                Ok(value) => return Ok(value),
-                Err(Undefined::Operand) => {}
-                Err(error) => return Err(Mistake::new(span, error.to_string())),
-            }
-        }
-        Ok(self.define(Definition::Compute(operator, left, right)))
+        Some(if let [only] = pool[..] { only } else { self.scope.define(Definition::Pool(pool)) })
     }
 }

@@ -1,0 +1,69 @@
+//! Small rewritings of a finished body, which change no meaning.
+
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use crate::program::Literal;
+use crate::term::{Comparison, Term};
+
+impl Lowering<'_> {
+    /// Turns `V = Y + 1, X = V` into `X = Y + 1`, where V stands for the operation and occurs nowhere else.
+    pub(super) fn merge_assignments(&self, heads: &[Term], body: &mut Vec<Literal>) {
+        if !self.scope.arithmetic {
+            return;
+        }
+        let mut uses = FxHashMap::<Term, usize>::default();
+        for term in heads.iter().copied().chain(body.iter().flat_map(|literal| literal.terms())) {
+            self.terms.unknowns(&[term]).into_iter().for_each(|variable| *uses.entry(variable).or_default() += 1);
+        }
+        let mut definitions = FxHashMap::default();
+        for literal in std::mem::take(body) {
+            if let Literal::Compare(Comparison::Equal, left, right) = literal
+                && let Some((own, other)) = [(right, left), (left, right)]
+                    .into_iter()
+                    .find(|(own, _)| definitions.contains_key(own) && uses[own] == 2)
+            {
+                let place: usize = definitions[&own];
+                body[place] = body[place].map(|term| if term == own { other } else { term });
+                continue;
+            }
+            if let Literal::Compute { result: own, .. } | Literal::Range { value: own, .. } = literal {
+                definitions.insert(own, body.len());
+            }
+            body.push(literal);
+        }
+    }
+
+    /// Adds `X = 0..9` for `X >= 0, X < 10` where no atom binds X. Only integers lie between integers, so this changes
+    /// no meaning.
+    pub(super) fn bound_integers(&mut self, body: &mut Vec<Literal>) {
+        let mut bounds = std::collections::BTreeMap::<Term, [Option<i64>; 2]>::new();
+        for literal in body.iter() {
+            let (Literal::Compare(comparison, left, right) | Literal::Precede(comparison, left, right)) = *literal
+            else {
+                continue;
+            };
+            for (comparison, variable, bound) in [(comparison, left, right), (comparison.flipped(), right, left)] {
+                let (Some(_), Some(bound)) = (variable.as_variable(), self.terms.as_integer(bound)) else { continue };
+                let [low, high] = bounds.entry(variable).or_default();
+                let at_most = |own: i64| Some(high.map_or(own, |high| high.min(own)));
+                match comparison {
+                    Comparison::AtLeast => *low = (*low).max(Some(bound)),
+                    Comparison::Greater => *low = (*low).max(Some(bound.saturating_add(1))),
+                    Comparison::AtMost => *high = at_most(bound),
+                    Comparison::Less => *high = at_most(bound.saturating_sub(1)),
+                    _ => {}
+                }
+            }
+        }
+        let atoms: Vec<_> =
+            body.iter().filter(|l| matches!(l, Literal::Positive(_))).filter_map(|l| l.atom()).collect();
+        for (value, bounds) in bounds {
+            if let [Some(low), Some(high)] = bounds
+                && !self.terms.unknowns(&atoms).contains(&value)
+            {
+                body.push(Literal::Range { value, low: self.terms.integer(low), high: self.terms.integer(high) });
+            }
+        }
+    }
+}

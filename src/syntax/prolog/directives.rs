@@ -1,0 +1,378 @@
+//! What the directives of Prolog and s(CASP) say. A term that is none of them is the body of a denial.
+
+use super::meanings::Selection;
+use super::{atom_name, items, provided, shape};
+use crate::program::{Affix, Fixity};
+use crate::syntax::parser::Quotation;
+use crate::term::{CONS, Functor, Kind, NIL, Term, Terms};
+
+/// The directives that s(CASP) writes after `#` or `:-` without brackets.
+pub(super) const OF_S_CASP: &[&str] = &["pred", "show", "abducible"];
+/// These are directives even where the program has a predicate of their name, and take no number among its statements.
+pub(super) const RESERVED: &[&str] = &[
+    "consult",
+    "discontiguous",
+    "dynamic",
+    "encoding",
+    "ensure_loaded",
+    "include",
+    "initialization",
+    "module",
+    "multifile",
+    "op",
+    "set_prolog_flag",
+    "style_check",
+    "table",
+    "use_module",
+];
+/// Goals that change no meaning when they are run as directives.
+const INERT: &[&str] = &[
+    "begin_scasp",
+    "create_prolog_flag",
+    "debug",
+    "det",
+    "end_scasp",
+    "format",
+    "halt",
+    "license",
+    "listing",
+    "meta_predicate",
+    "mode",
+    "module_transparent",
+    "nl",
+    "no_style_check",
+    "nodebug",
+    "predicate_options",
+    "print",
+    "print_message",
+    "prompt",
+    "public",
+    "require",
+    "run_tests",
+    "set_test_options",
+    "use_package",
+    "volatile",
+    "write",
+    "writeln",
+    "writeq",
+];
+/// The flags that change what a text means, each with the value that it is read under.
+const FIXED_FLAGS: &[(&str, &str)] = &[
+    ("allow_dot_in_atom", "false"),
+    ("allow_variable_name_as_functor", "false"),
+    ("character_escapes", "true"),
+    ("char_conversion", "false"),
+    ("iso", "false"),
+    ("rational_syntax", "compatibility"),
+    ("var_prefix", "false"),
+];
+
+#[derive(Clone)]
+pub(super) struct Declaration {
+    pub name: String,
+    pub affix: Affix,
+    pub fixity: Fixity,
+}
+
+pub(super) enum Place {
+    File(String),
+    Library(String),
+    /// Under a search path, as in `app(util)`.
+    Alias,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Manner {
+    /// The file must be there.
+    Consult,
+    Use,
+    Reexport,
+}
+
+pub(super) enum Directive {
+    Operators(Vec<Declaration>),
+    DoubleQuotes(Quotation),
+    BackQuotes(Quotation),
+    Module {
+        name: Option<String>,
+        exports: Vec<Functor>,
+        operators: Vec<Declaration>,
+    },
+    Load {
+        places: Vec<Place>,
+        manner: Manner,
+        selection: Selection,
+    },
+    Dynamic(Vec<Functor>),
+    Multifile(Vec<Functor>),
+    /// The second list has those with modes, which keep only some of their answers.
+    Table(Vec<Functor>, Vec<Functor>),
+    Initialization(Term),
+    BeginTests(String),
+    EndTests,
+    /// `if`, `elif`, `else` and `endif` are followed even in text that is left out.
+    If(Term),
+    ElseIf(Term),
+    Else,
+    EndIf,
+    /// What it is, and what to write instead.
+    Unsupported(String, &'static str),
+    Nothing,
+}
+
+/// The goals of a conjunction.
+pub(super) fn conjuncts(terms: &Terms, goal: Term) -> Vec<Term> {
+    let mut goals = Vec::new();
+    let mut rest = goal;
+    while let Some((",", &[first, others])) = shape(terms, rest) {
+        goals.push(first);
+        rest = others;
+    }
+    goals.push(rest);
+    goals
+}
+
+pub(super) fn is_inert(terms: &Terms, goal: Term) -> bool {
+    shape(terms, goal).is_some_and(|(name, _)| INERT.contains(&name))
+}
+
+/// The predicate of `name/arity`, `-name/arity` or `name//arity`.
+pub(super) fn indicator(terms: &mut Terms, term: Term) -> Option<Functor> {
+    let (slash @ ("/" | "//"), &[name, arity]) = shape(terms, term)? else { return None };
+    let arity = usize::from(u16::try_from(terms.as_integer(arity)?).ok()?) + if slash == "//" { 2 } else { 0 };
+    let (name, kind) = match shape(terms, name)? {
+        ("-", &[positive]) => (atom_name(terms, positive)?, Kind::Negated),
+        _ => (atom_name(terms, name)?, Kind::Name),
+    };
+    let name = name.to_owned();
+    Some(terms.functor(&name, arity, kind))
+}
+
+/// The items of a list or a conjunction, without what a module's name, `not` or `as` adds to them.
+fn listed(terms: &Terms, term: Term) -> Vec<Term> {
+    let mut found = Vec::new();
+    let mut stack = vec![term];
+    while let Some(term) = stack.pop() {
+        match shape(terms, term) {
+            Some(("," | CONS, &[first, rest])) => stack.extend([rest, first]),
+            Some((":", &[_, inner]) | ("as", &[inner, _]) | ("not", &[inner])) => stack.push(inner),
+            Some((NIL, [])) => {}
+            _ => found.push(term),
+        }
+    }
+    found
+}
+
+/// The predicates that a term lists.
+pub(super) fn indicators(terms: &mut Terms, term: Term) -> Vec<Functor> {
+    listed(terms, term).into_iter().filter_map(|item| indicator(terms, item)).collect()
+}
+
+/// `None` for a term that is no directive.
+pub(super) fn directive(terms: &mut Terms, name: &str, arguments: &[Term]) -> Option<Directive> {
+    let is_ground = arguments.iter().all(|&argument| terms.is_ground(argument));
+    Some(match (name, arguments) {
+        ("table", &[specification]) => return table(terms, specification),
+        ("module", &[name, exports, ..]) if name.as_variable().is_some() || atom_name(terms, name).is_some() => {
+            module(terms, name, exports)?
+        }
+        ("initialization", &[goal] | &[goal, _]) => Directive::Initialization(goal),
+        ("if", &[condition]) => Directive::If(condition),
+        ("elif", &[condition]) => Directive::ElseIf(condition),
+        ("else", []) => Directive::Else,
+        ("endif", []) => Directive::EndIf,
+        _ if !is_ground => return None,
+        ("op", [_, _, _]) => match operators(terms, arguments) {
+            Some(operators) => Directive::Operators(operators),
+            None => {
+                Directive::Unsupported("this op/3".into(), "give a priority up to 1200, a type such as xfy, and names")
+            }
+        },
+        ("set_prolog_flag", &[flag, value]) => set_flag(atom_name(terms, flag)?, atom_name(terms, value)),
+        ("dynamic" | "thread_local", &[predicates, ..]) => Directive::Dynamic(indicators(terms, predicates)),
+        ("multifile", &[predicates]) => Directive::Multifile(indicators(terms, predicates)),
+        ("discontiguous" | "style_check" | "encoding", [_]) => Directive::Nothing,
+        ("include" | "consult" | "ensure_loaded", &[files]) | ("load_files", &[files, ..]) => {
+            Directive::Load { places: places(terms, files)?, manner: Manner::Consult, selection: Selection::ALL }
+        }
+        (CONS, &[first, rest]) => {
+            let files = terms.list(&[first], Some(rest));
+            Directive::Load { places: places(terms, files)?, manner: Manner::Consult, selection: Selection::ALL }
+        }
+        ("use_module" | "autoload" | "reexport", &[files, ref imports @ ..]) => {
+            let manner = if name == "reexport" { Manner::Reexport } else { Manner::Use };
+            let selection = imports.first().map_or(Selection::ALL, |&imports| selection(terms, imports));
+            Directive::Load { places: places(terms, files)?, manner, selection }
+        }
+        ("begin_tests", &[unit, ..]) => Directive::BeginTests(atom_name(terms, unit)?.into()),
+        ("end_tests", [_]) => Directive::EndTests,
+        ("expects_dialect" | "char_conversion" | "set_module" | "redefine_system_predicate", [_, ..]) => {
+            Directive::Unsupported(
+                format!("the directive {name}"),
+                "write the program as SWI-Prolog reads it by default",
+            )
+        }
+        _ => return None,
+    })
+}
+
+/// The arguments of `op/3`.
+fn operators(terms: &Terms, arguments: &[Term]) -> Option<Vec<Declaration>> {
+    let &[priority, kind, names] = arguments else { return None };
+    let priority = u32::try_from(terms.as_integer(priority)?).ok().filter(|&priority| priority <= 1200)?;
+    let kind = atom_name(terms, kind)?;
+    let (affix, fixity) = (Affix::of_kind(kind)?, Fixity::new(priority, kind));
+    let declaration = |name| {
+        let name = atom_name(terms, name).filter(|&name| name != ",")?;
+        Some(Declaration { name: name.into(), affix, fixity })
+    };
+    listed(terms, names).into_iter().map(declaration).collect()
+}
+
+/// The operators that a library declares.
+pub(super) fn operators_of_library(library: &str) -> Vec<Declaration> {
+    let table: &[(u32, &str, &str)] = match library.trim_start_matches("clp/") {
+        "clpfd" => &[
+            (760, "yfx", "#<==>"),
+            (750, "xfy", "#==>"),
+            (750, "yfx", "#<=="),
+            (740, "yfx", "#\\/"),
+            (730, "yfx", "#\\"),
+            (720, "yfx", "#/\\"),
+            (710, "fy", "#\\"),
+            (700, "xfx", "in"),
+            (700, "xfx", "ins"),
+            (700, "xfx", "in_set"),
+            (450, "xfx", ".."),
+            (150, "fx", "#"),
+        ],
+        "clpb" => &[(300, "fy", "~"), (500, "yfx", "#")],
+        "scasp" => &[(900, "fx", "?"), (900, "fx", "??")],
+        _ => &[],
+    };
+    let declaration = |&(priority, kind, name): &(u32, &str, &str)| {
+        Some(Declaration { name: name.into(), affix: Affix::of_kind(kind)?, fixity: Fixity::new(priority, kind) })
+    };
+    table.iter().filter_map(declaration).collect()
+}
+
+fn set_flag(flag: &str, value: Option<&str>) -> Directive {
+    let quotation = match value {
+        Some("string") => Some(Quotation::String),
+        Some("atom") => Some(Quotation::Atom),
+        Some("codes") => Some(Quotation::Codes),
+        Some("chars") => Some(Quotation::Characters),
+        _ => None,
+    };
+    let is_changed = FIXED_FLAGS.iter().any(|&(fixed, default)| fixed == flag && Some(default) != value);
+    match (flag, quotation) {
+        ("double_quotes", Some(quotation)) => Directive::DoubleQuotes(quotation),
+        ("back_quotes", Some(quotation)) => Directive::BackQuotes(quotation),
+        _ if is_changed || matches!(flag, "double_quotes" | "back_quotes") => {
+            Directive::Unsupported(format!("this value of the flag {flag}"), "write the program for its default value")
+        }
+        _ => Directive::Nothing,
+    }
+}
+
+fn table(terms: &mut Terms, specification: Term) -> Option<Directive> {
+    let (mut plain, mut moded) = (Vec::new(), Vec::new());
+    for item in listed(terms, specification) {
+        if let Some(predicate) = indicator(terms, item) {
+            plain.push(predicate);
+            continue;
+        }
+        let (_, modes) = shape(terms, item).filter(|(_, modes)| !modes.is_empty())?;
+        let is_index = |&mode: &Term| mode.is_unknown() || matches!(atom_name(terms, mode), Some("index" | "+"));
+        if modes.iter().all(is_index) { &mut plain } else { &mut moded }.push(terms.predicate(item));
+    }
+    Some(Directive::Table(plain, moded))
+}
+
+fn module(terms: &mut Terms, name: Term, exports: Term) -> Option<Directive> {
+    let mut declared = Vec::new();
+    for export in items(terms, exports).or_else(|| exports.as_variable().map(|_| Vec::new()))? {
+        if let Some(("op", arguments)) = shape(terms, export) {
+            declared.extend(operators(terms, arguments)?);
+        }
+    }
+    let name = atom_name(terms, name).map(Into::into);
+    Some(Directive::Module { name, exports: indicators(terms, exports), operators: declared })
+}
+
+fn selection(terms: &mut Terms, imports: Term) -> Selection {
+    if let Some(("except", &[left_out])) = shape(terms, imports) {
+        return Selection::Except(indicators(terms, left_out));
+    }
+    let mut names = Vec::new();
+    for import in items(terms, imports).unwrap_or_default() {
+        let (original, alias) = match shape(terms, import) {
+            Some(("as", &[original, alias])) => (original, atom_name(terms, alias).map(str::to_owned)),
+            _ => (import, None),
+        };
+        if let Some(original) = indicator(terms, original) {
+            names.push((
+                alias.map_or(original, |alias| terms.functor(&alias, terms.arity(original), Kind::Name)),
+                original,
+            ));
+        }
+    }
+    Selection::Only(names)
+}
+
+fn places(terms: &Terms, files: Term) -> Option<Vec<Place>> {
+    let place = |file| match shape(terms, file) {
+        Some(("library", &[library])) => path(terms, library).map(Place::Library),
+        Some((_, [_])) => Some(Place::Alias),
+        _ => path(terms, file).map(Place::File),
+    };
+    listed(terms, files).into_iter().map(place).collect()
+}
+
+/// The text of an atom or a string, or of several with `/` between.
+fn path(terms: &Terms, mut term: Term) -> Option<String> {
+    let text =
+        |term| terms.functor_of(term).filter(|&functor| terms.arity(functor) == 0).map(|functor| terms.name(functor));
+    let mut segments = Vec::new();
+    while let Some(("/", &[folder, last])) = shape(terms, term) {
+        segments.push(text(last)?);
+        term = folder;
+    }
+    segments.push(text(term)?);
+    segments.reverse();
+    Some(segments.join("/"))
+}
+
+/// The value of the condition of `:- if`, where it does not depend on running the program. `is_defined` tells the
+/// predicates that have been read.
+pub(super) fn condition(
+    terms: &mut Terms,
+    goal: Term,
+    is_defined: &dyn Fn(Functor) -> bool,
+    depth: u32,
+) -> Option<bool> {
+    let (name, arguments) = shape(terms, goal)?;
+    let (name, arguments) = (name.to_owned(), arguments.to_vec());
+    let mut value = |goal| condition(terms, goal, is_defined, depth.checked_sub(1)?);
+    match (name.as_str(), &arguments[..]) {
+        ("true", []) => Some(true),
+        ("fail" | "false", []) => Some(false),
+        ("\\+" | "not", &[inner]) => Some(!value(inner)?),
+        (",", &[first, second]) => Some(value(first)? && value(second)?),
+        (";", &[first, second]) => Some(value(first)? || value(second)?),
+        ("current_prolog_flag", &[flag, value]) if atom_name(terms, flag) == Some("dialect") => {
+            Some(atom_name(terms, value)? == "swi")
+        }
+        ("exists_source", &[file]) => match &places(terms, file)?[..] {
+            [Place::Library(library)] if provided::has_library(library) => Some(true),
+            _ => None,
+        },
+        ("current_predicate", &[predicate]) => {
+            let predicate = indicator(terms, predicate)?;
+            // Whether a library's predicate is current depends on what has been called.
+            (is_defined(predicate) || !provided::has_predicate(terms.name(predicate), terms.arity(predicate)))
+                .then(|| is_defined(predicate))
+        }
+        _ => None,
+    }
+}

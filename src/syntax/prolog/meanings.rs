@@ -1,0 +1,168 @@
+//! Which predicate a name stands for. All share one program, so one that a module keeps to itself is named `module:name`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::term::{Functor, Terms};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct ModuleId(usize);
+
+impl ModuleId {
+    /// The module of the first file, of files that declare none, and of queries.
+    pub const USER: Self = Self(0);
+}
+
+/// Which of a module's exports are imported.
+#[derive(Clone)]
+pub(super) enum Selection {
+    /// Each under the name that it gets, with the name that it has.
+    Only(Vec<(Functor, Functor)>),
+    Except(Vec<Functor>),
+}
+
+impl Selection {
+    pub const ALL: Self = Self::Except(Vec::new());
+
+    /// The exported predicate that this name could stand for.
+    fn original(&self, predicate: Functor) -> Option<Functor> {
+        match self {
+            Self::Only(names) => names.iter().find(|name| name.0 == predicate).map(|name| name.1),
+            Self::Except(left_out) => (!left_out.contains(&predicate)).then_some(predicate),
+        }
+    }
+}
+
+pub(super) struct Import {
+    pub from: ModuleId,
+    pub selection: Selection,
+    pub is_exported_again: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Module {
+    pub name: String,
+    pub exports: FxHashSet<Functor>,
+    pub imports: Vec<Import>,
+    /// The predicates that it has clauses for.
+    pub defined: FxHashSet<Functor>,
+    /// Those that it does not export, and that others see all the same since the name has no other meaning.
+    revealed: FxHashSet<Functor>,
+}
+
+pub(crate) struct Meanings {
+    modules: Vec<Module>,
+    /// The predicates that the program mentions and need not give rules. The library does not define them.
+    pub(in crate::syntax) declared: FxHashSet<Functor>,
+    /// The predicates to which several modules give clauses.
+    pub(super) shared: FxHashSet<Functor>,
+    /// The predicates whose answers Prolog gives once each, by their names in the program.
+    pub(super) tabled: FxHashSet<Functor>,
+    /// The libraries in use whose exports are not known.
+    pub(super) unknown_libraries: Vec<(String, Selection)>,
+}
+
+impl Default for Meanings {
+    fn default() -> Self {
+        Self {
+            modules: vec![Module::default()],
+            declared: FxHashSet::default(),
+            shared: FxHashSet::default(),
+            tabled: FxHashSet::default(),
+            unknown_libraries: Vec::new(),
+        }
+    }
+}
+
+impl Meanings {
+    pub(super) fn module(&mut self, id: ModuleId) -> &mut Module {
+        &mut self.modules[id.0]
+    }
+
+    pub(super) fn find_module(&self, name: &str) -> Option<ModuleId> {
+        if name == "user" {
+            Some(ModuleId::USER)
+        } else {
+            self.modules.iter().position(|own| own.name == name).map(ModuleId)
+        }
+    }
+
+    /// The module of this name, which is made if it is new.
+    pub(super) fn named_module(&mut self, name: &str) -> ModuleId {
+        self.find_module(name).unwrap_or_else(|| {
+            self.modules.push(Module { name: name.into(), ..Module::default() });
+            ModuleId(self.modules.len() - 1)
+        })
+    }
+
+    /// The program's own predicate that a goal in this module calls, if there is one.
+    pub(super) fn own(&self, terms: &mut Terms, module: ModuleId, predicate: Functor) -> Option<Functor> {
+        let Some(definition) = self.definition(module, predicate) else {
+            return self.declared.contains(&predicate).then_some(predicate);
+        };
+        let (home, original) = definition;
+        if self.shared.contains(&original) || self.definition(ModuleId::USER, original) == Some(definition) {
+            return Some(original);
+        }
+        let name = format!("{}:{}", self.modules[home.0].name, terms.name(original));
+        Some(terms.functor(&name, terms.arity(original), terms.kind(original)))
+    }
+
+    /// A library in use that the predicate may come from.
+    pub(super) fn unknown_library(&self, predicate: Functor) -> Option<&str> {
+        let library = self.unknown_libraries.iter().find(|library| library.1.original(predicate).is_some());
+        library.map(|library| library.0.as_str())
+    }
+
+    /// Shows queries the predicates that only one module has, unless `is_provided` says that they would hide another.
+    pub(super) fn reveal_private_predicates(&mut self, is_provided: impl Fn(Functor) -> bool) {
+        let mut homes = FxHashMap::<Functor, Vec<ModuleId>>::default();
+        for (number, module) in self.modules.iter().enumerate().skip(1) {
+            for &predicate in &module.defined {
+                homes.entry(predicate).or_default().push(ModuleId(number));
+            }
+        }
+        let mut revealed = vec![FxHashSet::default(); self.modules.len()];
+        for (predicate, homes) in homes {
+            let is_free = self.definition(ModuleId::USER, predicate).is_none() && !is_provided(predicate);
+            if let [home] = homes[..]
+                && is_free
+            {
+                revealed[home.0].insert(predicate);
+            }
+        }
+        for (module, revealed) in self.modules.iter_mut().zip(revealed) {
+            module.revealed = revealed;
+        }
+    }
+
+    /// The module that has the clauses for a name, and its own name for them.
+    fn definition(&self, module: ModuleId, predicate: Functor) -> Option<(ModuleId, Functor)> {
+        let revealing = || self.modules.iter().position(|module| module.revealed.contains(&predicate));
+        self.visible(module, predicate)
+            .or_else(|| self.visible(ModuleId::USER, predicate))
+            .or_else(|| Some((ModuleId(revealing()?), predicate)))
+    }
+
+    /// What the module defines or imports under this name.
+    fn visible(&self, module: ModuleId, predicate: Functor) -> Option<(ModuleId, Functor)> {
+        // With each place to look: whether only what it exports counts.
+        let mut open = vec![(module, predicate, false)];
+        let mut next = 0;
+        while let Some(&(id, predicate, is_imported)) = open.get(next) {
+            next += 1;
+            let module = &self.modules[id.0];
+            let is_visible = !is_imported || module.exports.contains(&predicate);
+            if is_visible && module.defined.contains(&predicate) {
+                return Some((id, predicate));
+            }
+            for import in module.imports.iter().filter(|import| is_visible || import.is_exported_again) {
+                if let Some(original) = import.selection.original(predicate)
+                    && !open.contains(&(import.from, original, true))
+                {
+                    open.push((import.from, original, true));
+                }
+            }
+        }
+        None
+    }
+}
