@@ -67,7 +67,10 @@ pub(super) fn statement<'a>(
         for pair in Grammar::parse(run, &text[base..]).into_iter().flatten() {
             let from = base + pair.as_span().start();
             at = base + pair.as_span().end();
-            if pair.as_rule() != Rule::block_opener {
+            if pair.as_rule() == Rule::asp_symbol && pair.as_str() == "?-" && !tokens.is_empty() {
+                // It opens a query only at the start. In `1?-1` it is two operators.
+                tokens.extend([token(Class::Symbol, from, from + 1), token(Class::Symbol, from + 1, at)]);
+            } else if pair.as_rule() != Rule::block_opener {
                 tokens.push(token(classify(pair.as_rule()), from, at));
             } else if let Some(length) = block_comment_length(&text[from..]) {
                 at = from + length;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use crate::program::Literal;
+use crate::program::{Edition, Literal, Role};
 use crate::term::{Comparison, Term};
 
 impl Lowering<'_> {
@@ -56,8 +56,10 @@ impl Lowering<'_> {
                 }
             }
         }
-        let atoms: Vec<_> =
-            body.iter().filter(|l| matches!(l, Literal::Positive(_))).filter_map(|l| l.atom()).collect();
+        if bounds.is_empty() {
+            return;
+        }
+        let atoms: Vec<_> = body.iter().filter_map(|&literal| self.binding_atom(literal)).collect();
         for (value, bounds) in bounds {
             if let [Some(low), Some(high)] = bounds
                 && !self.terms.unknowns(&atoms).contains(&value)
@@ -65,5 +67,13 @@ impl Lowering<'_> {
                 body.push(Literal::Range { value, low: self.terms.integer(low), high: self.terms.integer(high) });
             }
         }
+    }
+
+    /// The atom of a positive literal, unless it is a threshold, which only tests. The first edition took those too.
+    fn binding_atom(&self, literal: Literal) -> Option<Term> {
+        let Literal::Positive(atom) = literal else { return None };
+        let predicate = self.terms.predicate(atom);
+        let is_threshold = self.auxiliaries.iter().rev().any(|own| own.0 == predicate && own.1 == Role::Threshold);
+        (!is_threshold || self.program.edition == Edition::First).then_some(atom)
     }
 }

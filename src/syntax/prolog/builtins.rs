@@ -209,7 +209,9 @@ impl Translator<'_> {
         let inner = Span { end: goal.span.end, ..function.span };
         let both = self.terms.tuple(&[function.term, goal.term]);
         let local = self.local_variables(Node::leaf(both, inner), Locality::OtherScopes);
-        let condition = self.body(goal, Setting { is_under_not: false, ..setting.deeper(span)? })?.exists(local);
+        let goal = self.body(goal, Setting { is_under_not: false, ..setting.deeper(span)? })?;
+        // As a conjunct, even a disjunction shares its variables with the weight.
+        let condition = Formula::new(Shape::And(vec![goal]), span).exists(local);
         let is_extreme = matches!(kind, Function::Max | Function::Min);
         let identity = if is_extreme { Identity::Tuple(vec![weight]) } else { Identity::Solution(weight) };
         let elements = vec![Element { identity, literal: None, condition }];

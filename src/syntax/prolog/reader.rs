@@ -150,7 +150,8 @@ pub(super) fn opens_arguments(name: Token<'_>, next: Token<'_>) -> bool {
 
 impl<'a> Reader<'_, 'a> {
     fn fixity(&self, token: Token<'_>, affix: Affix) -> Option<Fixity> {
-        if !matches!(token.class, Class::Name | Class::Symbol | Class::Sign) {
+        let is_quoted_punctuation = matches!(token.text, "','" | "'|'");
+        if !matches!(token.class, Class::Name | Class::Symbol | Class::Sign) && !is_quoted_punctuation {
             return None;
         }
         self.parser.declarations.notation.operators.get(&token.content().ok()?, affix)
@@ -225,8 +226,7 @@ impl<'a> Reader<'_, 'a> {
             return true;
         }
         if let Some(infix) = self.fixity(next, Affix::Infix) {
-            let is_operator_next =
-                self.fixity(after, Affix::Infix).is_some() && self.fixity(after, Affix::Prefix).is_none();
+            let is_operator_next = self.fixity(after, Affix::Infix).is_some();
             return ends_operand(after) || own.priority >= infix.left && is_operator_next;
         }
         self.fixity(next, Affix::Postfix).is_none_or(|postfix| own.priority >= postfix.left)
