@@ -2,44 +2,14 @@
 
 mod common;
 
-use std::process::Command;
+use common::browser::Browser;
+use common::{Folder, assert_has};
 
-use common::{Folder, assert_has, run};
-
-/// What the page's title is after `probe` has run in it. `None` without Chromium, which only CI insists on.
-fn probed(folder: &Folder, probe: &str) -> Option<String> {
-    let browser = ["chromium", "chromium-browser", "google-chrome"]
-        .into_iter()
-        .find(|name| Command::new(name).arg("--version").output().is_ok());
-    assert!(browser.is_some() || std::env::var_os("SKEPSIS_NEEDS_BROWSER").is_none(), "Chromium is not on the PATH");
-    let page = folder.path().join("probed.html");
-    std::fs::write(
-        &page,
-        format!("{}<script>document.title = (() => {{ {probe} }})()</script>", folder.read("page.html")),
-    )
-    .unwrap();
-    let mut command = Command::new(browser?);
-    command.args([
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-    ]);
-    command
-        .args(["--disable-component-update", "--disable-sync", "--dump-dom"])
-        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()));
-    // Chromium does not start as root with its sandbox on.
-    command.args((run(Command::new("id").arg("-u"), "").out.trim() == "0").then_some("--no-sandbox"));
-    let ran = run(command.arg(format!("file://{}", page.display())), "");
-    Some(
-        ran.out
-            .split(['<', '>'])
-            .skip_while(|&part| part != "title")
-            .nth(1)
-            .unwrap_or_else(|| panic!("{}", ran.err))
-            .into(),
-    )
+/// What `probe` returns in the page. `None` without Chromium.
+fn probed(folder: &Folder, probe: &str) -> Option<serde_json::Value> {
+    let mut browser = Browser::start(folder.path())?;
+    browser.open(&folder.path().join("page.html"));
+    Some(browser.evaluate(probe))
 }
 
 const LIT: &str = "const lit = () => [...document.querySelectorAll('aside div')].filter(line => getComputedStyle(line).position == 'sticky').map(line => line.id);";
@@ -53,7 +23,7 @@ fn a_step_lights_up_its_rule_and_text_stays_text() {
     assert!(!page.contains("<script") && !page.contains("http"));
     let probe = format!("{LIT} const steps = document.querySelectorAll('input'); const after = own => (own.focus(), lit());
         return [lit(), after(steps[1]), after(steps[2]), after(document.querySelector('summary')), document.images.length].join('/');");
-    probed(&folder, &probe).inspect(|title| assert_eq!(title, "/l0-3,l0-4/l0-1/l0-3,l0-4/0"));
+    probed(&folder, &probe).inspect(|seen| assert_eq!(seen, "/l0-3,l0-4/l0-1/l0-3,l0-4/0"));
 }
 
 #[test]
@@ -64,5 +34,5 @@ fn ten_thousand_steps_open() {
     let probe = format!(
         "{LIT} const steps = document.querySelectorAll('input'); steps[1].focus(); return steps.length + '/' + lit();"
     );
-    probed(&folder, &probe).inspect(|title| assert_eq!(title, "10203/l0-2"));
+    probed(&folder, &probe).inspect(|seen| assert_eq!(seen, "10203/l0-2"));
 }
