@@ -8,7 +8,6 @@ use super::verdict::{self, model_json, model_text};
 use crate::budget::Limit;
 use crate::explain::{Exhibit, Trace, Tree, outline};
 use crate::program::{Context, Dialect, Query, Stop};
-use crate::proof::Line;
 use crate::prover::{Answer, Found, ProofText, Settings, names, prove};
 use crate::syntax::{Failure, Printer};
 
@@ -73,7 +72,7 @@ impl Asking<'_> {
             if let Some(proof) = &mut self.proof {
                 proof.add(cx, (&query, options.open_universe), &found)?;
             }
-            let record = self.answer(cx, out, &query, &found, argument)?;
+            let record = self.answer(cx, out, &query, &found)?;
             records.extend(record.map(|record| format!("{}{record}", if count == 0 { "" } else { "," })));
             count += 1;
             if let Some(more) = self.more.as_mut().filter(|_| !found.is_last && query.free > 0) {
@@ -91,8 +90,7 @@ impl Asking<'_> {
         };
         out.diagnostics(&conclusion.warnings);
         let case = conclusion.countermodels.first().and_then(|model| model.case);
-        let tree =
-            conclusion.why_not.first().filter(|_| count == 0).map(|why_not| Tree::why_not(cx, &query, case, why_not));
+        let tree = if count == 0 { Tree::why_not(cx, &query, case, &conclusion.why_not) } else { None };
         let summary = verdict::Summary {
             query: &query,
             conclusion: &conclusion,
@@ -111,9 +109,42 @@ impl Asking<'_> {
         }
         out.flush();
         if let Some(exhibits) = self.exhibits.as_mut().filter(|_| count == 0) {
-            exhibits.push(Exhibit { heading: format!("?- {text}. {}", conclusion.verdict.name()), tree, trace: None });
+            exhibits.push(Exhibit {
+                heading: format!("?- {text}. {}", conclusion.verdict.name()),
+                tree,
+                traces: Vec::new(),
+            });
         }
         conclusion.verdict.into()
+    }
+
+    /// The lines of an answer's traces and those of its tree, as far as they are to be printed. Adds its exhibit.
+    fn reasons(
+        &mut self,
+        cx: &mut Context,
+        query: &Query,
+        found: &Found,
+        answer: &Answer,
+    ) -> Result<(Vec<String>, Vec<String>), Limit> {
+        let mut traces = Vec::new();
+        if self.trace || self.exhibits.is_some() {
+            for evidence in found.proved_cases() {
+                traces.push(Trace::new(cx, query, evidence)?);
+            }
+        }
+        let tree = if self.explain || self.exhibits.is_some() { Tree::why(cx, query, found)? } else { None };
+        let printer = Printer::new(cx.terms, cx.program, query.dialect);
+        let trace_lines =
+            if self.trace { traces.iter().flat_map(|trace| trace.text(printer)).collect() } else { Vec::new() };
+        let tree_lines = match &tree {
+            Some(tree) if self.explain => outline(tree),
+            _ => Vec::new(),
+        };
+        if let Some(exhibits) = &mut self.exhibits {
+            let heading = format!("?- {}. {answer}", query.text.trim_end_matches('.'));
+            exhibits.push(Exhibit { heading, tree, traces });
+        }
+        Ok((trace_lines, tree_lines))
     }
 
     /// Prints an answer, or gives its JSON.
@@ -123,7 +154,6 @@ impl Asking<'_> {
         out: &mut Output,
         query: &Query,
         found: &Found,
-        argument: bool,
     ) -> Result<Option<Value>, Limit> {
         let names = names(cx, query, found.pattern);
         let answer = Answer::new(
@@ -132,25 +162,7 @@ impl Asking<'_> {
             found.pattern,
             &found.exceptions,
         );
-        let (mut traces, mut trees) = (Vec::new(), Vec::new());
-        for evidence in found.evidence.iter().filter(|own| argument && !matches!(own.lines[..], [Line::Shapes(..)])) {
-            let trace = (self.trace || self.exhibits.is_some()).then(|| Trace::new(cx, query, evidence)).transpose()?;
-            let tree = (self.explain || self.exhibits.is_some()).then(|| Tree::why(cx, query, evidence)).transpose()?;
-            traces.extend(
-                trace
-                    .iter()
-                    .filter(|_| self.trace)
-                    .flat_map(|trace| trace.text(Printer::new(cx.terms, cx.program, query.dialect))),
-            );
-            trees.extend(tree.iter().filter(|_| self.explain).flat_map(outline));
-            if let Some(exhibits) = &mut self.exhibits {
-                exhibits.push(Exhibit {
-                    heading: format!("?- {}. {answer}", query.text.trim_end_matches('.')),
-                    tree,
-                    trace,
-                });
-            }
-        }
+        let (traces, trees) = self.reasons(cx, query, found, &answer)?;
         let printer = Printer::new(cx.terms, cx.program, query.dialect).with_names(&names);
         self.answers.push(answer.to_string());
         if out.json {

@@ -64,7 +64,7 @@ pub fn run(session: &mut Session, args: &Prove) -> Result<Status, Status> {
     graph.map_or(Ok(()), |graph| {
         session.deliver(graph, &tree_dot(exhibits.iter().filter_map(|exhibit| exhibit.tree.as_ref())))
     })?;
-    let traces = exhibits.iter().filter_map(|exhibit| exhibit.trace.as_ref());
+    let traces = exhibits.iter().flat_map(|exhibit| &exhibit.traces);
     tables.map_or(Ok(()), |tables| session.deliver(tables, &traces.map(latex).collect::<Vec<_>>().join("\n")))?;
     Ok(status)
 }

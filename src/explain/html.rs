@@ -6,6 +6,8 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use super::trace::TraceLine;
+use super::tree::UNFOUNDED;
 use super::{Trace, Tree};
 use crate::program::{Label, Program};
 use crate::syntax::printable;
@@ -30,7 +32,7 @@ small, .n { color: var(--faint) } small { margin-left: 1em }
 details > details, details > .leaf { margin-left: .35em; padding-left: 1.1em; border-left: 1px solid var(--rule) }
 summary, .leaf span, label { cursor: pointer } .leaf span { display: block; padding-left: 1em }
 summary:focus, .leaf span:focus, label:has(:checked), :target > summary { background: var(--lit); outline: none }
-.steps { max-height: 60vh; overflow: auto; margin-bottom: 1.5em; border: 1px solid var(--rule) }
+.all { margin: 1em 0 } .steps { max-height: 60vh; overflow: auto; margin-bottom: 1.5em; border: 1px solid var(--rule) }
 .steps div { content-visibility: auto; contain-intrinsic-size: auto 3000px }
 label { display: block; padding: .1em .5em .1em 6em; text-indent: -5.5em } label small { display: block; margin: 0; text-indent: 0 }
 .n { display: inline-block; min-width: 3em; margin-right: 1em; text-align: right; text-indent: 0; user-select: none }
@@ -41,7 +43,8 @@ aside div { padding-left: 6em; text-indent: -6em; white-space: pre-wrap; overflo
 pub(crate) struct Exhibit {
     pub heading: String,
     pub tree: Option<Tree>,
-    pub trace: Option<Trace>,
+    /// One for each instance that the proof goes through.
+    pub traces: Vec<Trace>,
 }
 
 fn escaped(text: &str) -> String {
@@ -52,6 +55,8 @@ fn escaped(text: &str) -> String {
 struct Page {
     body: String,
     cited: BTreeSet<u32>,
+    /// How many derivations it has so far.
+    derivations: usize,
 }
 
 impl Page {
@@ -76,7 +81,8 @@ impl Page {
                     writeln!(self.body, "<details{id}{unfolded}><summary{class}>{text}<small>{note}</small></summary>")
                 }
                 (false, Some(mark)) => {
-                    let link = format!("<a href=\"#m{exhibit}-{mark}\">go to its proof</a>");
+                    let reason = if node.is_unfounded { UNFOUNDED } else { "go to its proof" };
+                    let link = format!("<a href=\"#m{exhibit}-{mark}\">{reason}</a>");
                     writeln!(
                         self.body,
                         "<div class=\"leaf\"><span tabindex=\"0\"{class}>{text}<small>{link}</small></span></div>"
@@ -91,14 +97,36 @@ impl Page {
         self.body += &"</details>".repeat(open);
     }
 
-    fn steps(&mut self, trace: &Trace, exhibit: usize) {
-        let Trace::Derivation(lines) = trace else { return };
+    /// Several derivations start folded, so that the tree is what is read first.
+    fn derivations(&mut self, traces: &[Trace]) {
+        let mut derivations = Vec::new();
+        for trace in traces {
+            if let Trace::Derivation(lines) = trace {
+                derivations.push(lines);
+            }
+        }
+        let is_folded = derivations.len() > 1;
+        if is_folded {
+            let count = derivations.len();
+            let _ = writeln!(self.body, "<details class=\"all\"><summary>{count} derivations of instances</summary>");
+        }
+        for lines in derivations {
+            self.steps(lines);
+        }
+        if is_folded {
+            self.body += "</details>\n";
+        }
+    }
+
+    fn steps(&mut self, lines: &[TraceLine]) {
+        let derivation = self.derivations;
+        self.derivations += 1;
         self.body +=
             "<h3>Derivation<small>Click a step, then use the arrow keys.</small></h3>\n<div class=\"steps\"><div>\n";
         for (number, line) in lines.iter().enumerate() {
             let (class, s_goal, reason) = (self.cite(line.rule), escaped(&line.s_goal), escaped(&line.reason));
             let group = if number > 0 && number % GROUP == 0 { "</div><div>" } else { "" };
-            let input = format!("<input type=\"radio\" name=\"d{exhibit}\"{class}>");
+            let input = format!("<input type=\"radio\" name=\"d{derivation}\"{class}>");
             let _ = writeln!(
                 self.body,
                 "{group}<label>{input}<span class=\"n\">{number}</span>{s_goal}<small>{reason}</small></label>"
@@ -143,7 +171,7 @@ pub(crate) fn html(program: &Program, exhibits: &[Exhibit]) -> String {
     for (number, exhibit) in exhibits.iter().enumerate() {
         let _ = writeln!(page.body, "<h1>{}</h1>", escaped(&exhibit.heading));
         exhibit.tree.iter().for_each(|tree| page.tree(tree, number));
-        exhibit.trace.iter().for_each(|trace| page.steps(trace, number));
+        page.derivations(&exhibit.traces);
     }
     let (sources, lit) = page.sources(program);
     let title = escaped(exhibits.first().map_or("skepsis", |exhibit| &exhibit.heading));

@@ -1,11 +1,16 @@
 //! Proofs and countermodels for people: traces of derivations, trees by cases, and their renderings.
 
+mod answer;
 mod dot;
+mod general;
 mod html;
 mod latex;
 mod outline;
 mod trace;
 mod tree;
+mod why;
+mod why_not;
+mod wording;
 
 pub(crate) use dot::{dependency_dot, tree_dot};
 pub(crate) use html::{Exhibit, html};

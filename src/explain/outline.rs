@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Tree;
+use super::tree::UNFOUNDED;
 
 const MAX_DEPTH: usize = 16;
 
@@ -21,7 +22,7 @@ pub(super) struct Row {
 impl Tree {
     pub(super) fn rows(&self) -> Vec<Row> {
         let (mut rows, mut shown) = (Vec::new(), FxHashSet::default());
-        let mut sections = VecDeque::from_iter((!self.nodes.is_empty()).then(|| self.root()));
+        let mut sections = VecDeque::from([self.root]);
         while let Some(first) = sections.pop_front() {
             let mut stack = vec![(first, 0, true)];
             while let Some((node, depth, is_last)) = stack.pop() {
@@ -64,6 +65,7 @@ pub(crate) fn outline(tree: &Tree) -> Vec<String> {
         let start = format!("{}{joint}{}", rails.concat(), node.text);
         rails.extend((row.depth > 0).then_some(if row.is_last { "   " } else { "│  " }));
         match row.mark {
+            Some(mark) if !row.is_open && node.is_unfounded => format!("{start}  % {UNFOUNDED}, see [{mark}]"),
             Some(mark) if !row.is_open => format!("{start}  % see [{mark}]"),
             Some(mark) => format!("{start}  % [{mark}] {}", node.note).trim_end().into(),
             None if node.note.is_empty() => start,

@@ -155,6 +155,11 @@ impl Tables {
         own.filter(|&id| self.table(id).quality != Quality::Partial).or_else(general).or(own)
     }
 
+    /// Whether a canonical call is served by the table of a more general one.
+    pub fn is_subsumed(&self, cx: &Context, call: Term) -> bool {
+        self.find(cx, call).is_some_and(|id| self.table(id).call != call)
+    }
+
     /// The finished table for a canonical call of a derived predicate.
     pub(super) fn solve(&mut self, cx: &mut Context, call: Term) -> Result<TableId, Stop> {
         self.find(cx, call).map_or_else(|| evaluate(self, cx, call, false), Ok)

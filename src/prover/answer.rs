@@ -35,6 +35,11 @@ impl Answer {
         self.exceptions.iter().map(Vec::as_slice)
     }
 
+    /// The values alone, as in `X = f(Y)`.
+    pub(crate) fn equations(&self) -> String {
+        equations(&self.bindings)
+    }
+
     pub(crate) fn is_cut_short(&self) -> bool {
         self.bindings.iter().chain(self.exceptions.iter().flatten()).any(|binding| binding.1.ends_with(CUT_MARK))
     }

@@ -8,10 +8,11 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::run::Run;
-use super::{Engine, Evidence, RuleInstance, WhyNot};
+use super::why_not::absences;
+use super::{Engine, Evidence, RuleInstance};
 use crate::calculus::Misstep;
 use crate::ground::{Fact, Lit, Module, Reliance, Supply, Tables};
-use crate::program::{Context, Literal, Stop};
+use crate::program::{Context, Stop};
 use crate::proof::{Checker, Line, Reason};
 use crate::search::{Argument, Licence, Search, Tree};
 use crate::stable::{Core, Section, Solver};
@@ -20,8 +21,6 @@ use crate::term::Term;
 /// The steps for finding a tree of cases after the solver has found a proof: this many, and some for each instance.
 const EFFORT: usize = 2_000_000;
 const EFFORT_PER_INSTANCE: usize = 400;
-/// For how many impossible atoms an explanation goes through the rules.
-const ABSENCES: usize = 1000;
 
 impl Run<'_, '_> {
     pub fn needs_evidence(&self) -> bool {
@@ -131,12 +130,10 @@ impl Run<'_, '_> {
             }
         }
         let Some(shown) = checker.cases.pop() else { return self.doubt("it does not end") };
-        let mut absences = Vec::new();
-        for claim in argument.iter().filter(|_| self.settings.argument).flat_map(|argument| &argument.claims) {
-            if let (Some(Literal::Negative(atom)), 0, ..ABSENCES) = (claim.literal, claim.time, absences.len()) {
-                absences.push(WhyNot::impossible(&mut cx, &mut self.tables, atom)?);
-            }
-        }
+        let absences = match &argument {
+            Some(argument) if self.settings.argument => absences(&mut cx, &mut self.tables, argument)?,
+            _ => Vec::new(),
+        };
         Ok(Some(Evidence { case, lines, exceptions: shown.exceptions, argument, absences, kernel: Vec::new() }))
     }
 

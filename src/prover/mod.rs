@@ -25,4 +25,4 @@ pub(crate) use report::{Conclusion, Evidence, Found, Model, RuleInstance, Settin
 pub use report::{Engine, Verdict};
 pub(crate) use run::{INCONSISTENCY, prove};
 pub(crate) use sequence::{Stage, sequence};
-pub(crate) use why_not::WhyNot;
+pub(crate) use why_not::{Blocked, WhyNot};

@@ -135,6 +135,13 @@ pub(crate) struct Found {
     pub model: Option<Model>,
 }
 
+impl Found {
+    /// The evidence that proves a case, rather than cutting one into others.
+    pub fn proved_cases(&self) -> impl Iterator<Item = &Evidence> {
+        self.evidence.iter().filter(|evidence| !matches!(evidence.lines[..], [Line::Shapes(..)]))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Conclusion {
     pub verdict: Verdict,
@@ -152,6 +159,7 @@ pub(crate) struct Conclusion {
     pub indefinite: Vec<Term>,
     /// Whether the verdict could change if the universe had more terms.
     pub used_up_universe: bool,
+    /// Why the query fails in the first countermodel. The first finding is about its atom.
     pub why_not: Vec<WhyNot>,
     pub warnings: Vec<crate::syntax::Diagnostic>,
 }

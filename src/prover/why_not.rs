@@ -1,36 +1,73 @@
-//! Why a goal is false in a model: for each rule that could give it, the literal at which the rule's body fails.
+//! Why an atom is false: for each rule that could give it, the literals at which the rule's instances fail.
+//!
+//! The findings form a list in which each literal appears once, and refers to others by their places. A cycle of
+//! references leads through positive body literals only, so its atoms are an unfounded set.
 
-use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run::Run;
 use crate::ground::{Lit, Module, Status, Tables};
 use crate::program::{Alternatives, Context, Label, Literal, Need, Partial, Role, Stop};
+use crate::search::Argument;
 use crate::term::Term;
 
-/// How many levels down, how many rules for one atom, and how many partial instances of one rule are looked at.
+/// How many atoms are looked into, and how many levels down.
+const ATOMS: usize = 1000;
 const LEVELS: usize = 6;
+/// How many rules for one atom, and how many partial instances of one rule, are looked at.
 const RULES: usize = 12;
 const INSTANCES: usize = 10_000;
+/// How many failing literals are kept for one rule.
+const BLOCKERS: usize = 3;
 
 /// A literal that is false.
 #[derive(Clone, Debug)]
 pub(crate) struct WhyNot {
     pub literal: Literal,
-    /// For an atom that has been looked into: each rule whose head fits, and what fails in it.
-    pub rules: Option<Vec<(Label, WhyNot)>>,
+    /// For an atom that has been looked into: each rule whose head fits.
+    pub rules: Option<Vec<Blocked>>,
     /// How many more rules there are.
     pub omitted: usize,
+    /// The places of further false literals that the tables relied on to rule the atom out.
+    pub others: Vec<usize>,
+}
+
+/// A rule of which no instance gives the atom.
+#[derive(Clone, Debug)]
+pub(crate) struct Blocked {
+    pub label: Label,
+    /// The places of the literals that stop its instances, starting with those that get furthest.
+    pub by: Vec<usize>,
+    /// How many more such literals there are.
+    pub omitted: usize,
+}
+
+/// Which atoms may be given as the reason why a literal under `not` is false.
+enum Truths<'a> {
+    /// Those of a model, which gives `None` for an atom that the tables settle.
+    Model(&'a dyn Fn(Term) -> Option<bool>),
+    /// Those that were shown before the atom in question was ruled out. A later one may rest on that very finding.
+    Earlier(FxHashSet<Term>),
 }
 
 struct Inquiry<'a, 'b> {
     cx: &'a mut Context<'b>,
     tables: &'a mut Tables,
-    model: &'a dyn Fn(Term) -> Option<bool>,
-    seen: FxHashSet<Term>,
+    truths: Truths<'a>,
+    found: Vec<WhyNot>,
+    places: FxHashMap<Literal, usize>,
+    /// The atoms that are looked into however far down they come up.
+    wanted: FxHashSet<Term>,
+    /// The places of the literals that have stopped an instance since the truths were set.
+    cited: FxHashSet<usize>,
+    atoms_left: usize,
 }
 
 impl Run<'_, '_> {
-    /// About a case, or the query as it stands.
+    /// About a case, or the query as it stands. The first finding is the query's atom.
     pub fn why_not(
         &mut self,
         case: Option<Term>,
@@ -38,109 +75,211 @@ impl Run<'_, '_> {
         is_true: &dyn Fn(Lit) -> bool,
     ) -> Result<Vec<WhyNot>, Stop> {
         let model = |atom| module.number(atom).map(is_true);
-        let (effort, near_misses) = (std::mem::replace(&mut self.tables.effort, usize::MAX), self.cx.near_misses.len());
-        let mut inquiry = Inquiry { cx: self.cx, tables: &mut self.tables, model: &model, seen: FxHashSet::default() };
-        let found = inquiry.explain(Literal::Positive(case.unwrap_or(self.query.atom)), LEVELS)?;
+        let effort = std::mem::replace(&mut self.tables.effort, usize::MAX);
+        let near_misses = self.cx.near_misses.len();
+        let mut inquiry = Inquiry::new(self.cx, &mut self.tables, Truths::Model(&model));
+        inquiry.explain(case.unwrap_or(self.query.atom))?;
+        let found = inquiry.found;
         self.tables.effort = effort;
         self.cx.near_misses.truncate(near_misses);
-        // The query's first rule is its goal.
-        Ok(found.rules.into_iter().flatten().take(1).map(|rule| rule.1).collect())
+        Ok(found)
     }
 }
 
-impl WhyNot {
-    /// For an atom that the tables rule out.
-    pub(super) fn impossible(cx: &mut Context, tables: &mut Tables, atom: Term) -> Result<Self, Stop> {
-        Inquiry { cx, tables, model: &|_| None, seen: FxHashSet::default() }.explain(Literal::Positive(atom), 1)
+/// About each atom that the argument takes from the tables as impossible.
+pub(super) fn absences(cx: &mut Context, tables: &mut Tables, argument: &Argument) -> Result<Vec<WhyNot>, Stop> {
+    let mut absent = Vec::new();
+    for id in argument.in_order() {
+        let claim = &argument.claims[id];
+        if let (Some(Literal::Negative(atom)), 0) = (claim.literal, claim.time) {
+            absent.push((atom, &claim.premises));
+        }
     }
+    let effort = std::mem::replace(&mut tables.effort, usize::MAX);
+    let mut inquiry = Inquiry::new(cx, tables, Truths::Earlier(FxHashSet::default()));
+    inquiry.wanted = absent.iter().map(|&(atom, _)| atom).collect();
+    for (atom, premises) in absent {
+        let earlier: Vec<_> = premises.iter().filter_map(|&id| argument.claims[id].literal?.atom()).collect();
+        inquiry.explain_absence(atom, &earlier)?;
+    }
+    let found = inquiry.found;
+    tables.effort = effort;
+    Ok(found)
 }
 
-impl Inquiry<'_, '_> {
-    /// `None` where the model does not say.
+impl<'a, 'b> Inquiry<'a, 'b> {
+    fn new(cx: &'a mut Context<'b>, tables: &'a mut Tables, truths: Truths<'a>) -> Self {
+        Self {
+            cx,
+            tables,
+            truths,
+            found: Vec::new(),
+            places: FxHashMap::default(),
+            wanted: FxHashSet::default(),
+            cited: FxHashSet::default(),
+            atoms_left: ATOMS,
+        }
+    }
+
+    /// `None` where neither the model nor the tables say.
     fn value(&mut self, atom: Term) -> Result<Option<bool>, Stop> {
-        Ok(match (self.model)(atom).ok_or_else(|| self.tables.status(self.cx, atom)) {
-            Ok(value) => Some(value),
-            Err(status) => match status?.0 {
-                Status::Certain => Some(true),
-                Status::Impossible => Some(false),
-                Status::Possible | Status::Unexplored => None,
-            },
+        if let Truths::Model(model) = self.truths
+            && let Some(value) = model(atom)
+        {
+            return Ok(Some(value));
+        }
+        Ok(match self.tables.status(self.cx, atom)?.0 {
+            Status::Certain => Some(true),
+            Status::Impossible => Some(false),
+            Status::Possible | Status::Unexplored => None,
         })
     }
 
-    fn explain(&mut self, literal: Literal, levels: usize) -> Result<WhyNot, Stop> {
-        let mut found = WhyNot { literal, rules: None, omitted: 0 };
-        let Literal::Positive(atom) = literal else { return Ok(found) };
-        let (call, role) = (
-            self.cx.terms.canonical(atom),
-            self.cx.program.auxiliary(self.cx.terms.predicate(atom)).map(|own| own.role),
-        );
-        if levels == 0 || matches!(role, Some(Role::Threshold | Role::Library)) || !self.seen.insert(call) {
-            return Ok(found);
+    fn is_citable(&mut self, atom: Term) -> Result<bool, Stop> {
+        match &self.truths {
+            Truths::Model(_) => Ok(self.value(atom)? == Some(true)),
+            Truths::Earlier(atoms) => Ok(atoms.contains(&atom)),
         }
-        let mut rules = Vec::new();
-        for row in Tables::rows(self.cx, call) {
-            let Some((start, place)) = self.tables.start(self.cx, call, row) else { continue };
-            let label = self.cx.program.rule(start.rule).label;
-            if rules.len() >= RULES {
-                found.omitted += 1;
-            } else if let Some(failing) = self.failing(start, place)? {
-                rules.push((label, self.explain(failing, levels - 1)?));
-            }
-        }
-        Ok(WhyNot { rules: Some(rules), ..found })
     }
 
-    /// The literal that stops the instance of the rule that gets furthest.
-    fn failing(&mut self, start: Partial, head: u32) -> Result<Option<Literal>, Stop> {
+    /// The place of a literal among the findings, at the end if it is new.
+    fn place(&mut self, literal: Literal) -> usize {
+        *self.places.entry(literal).or_insert_with(|| {
+            self.found.push(WhyNot { literal, rules: None, omitted: 0, others: Vec::new() });
+            self.found.len() - 1
+        })
+    }
+
+    /// `earlier` are the true atoms that the tables relied on to rule the atom out.
+    fn explain_absence(&mut self, atom: Term, earlier: &[Term]) -> Result<(), Stop> {
+        if self.places.contains_key(&Literal::Positive(atom)) {
+            return Ok(());
+        }
+        self.cx.budget.spend(1 + earlier.len())?;
+        self.truths = Truths::Earlier(earlier.iter().copied().collect());
+        self.cited = FxHashSet::default();
+        let place = self.explain(atom)?;
+        for &truth in earlier {
+            let other = self.place(Literal::Negative(truth));
+            if !self.cited.contains(&other) {
+                self.found[place].others.push(other);
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks into an atom that is new, and then into the new atoms that its rules fail at. Gives its place.
+    fn explain(&mut self, atom: Term) -> Result<usize, Stop> {
+        let start = self.place(Literal::Positive(atom));
+        let mut queue = VecDeque::from([(start, atom, LEVELS)]);
+        while let Some((place, atom, levels)) = queue.pop_front() {
+            let levels = if self.wanted.contains(&atom) { LEVELS } else { levels };
+            let role = self.cx.program.auxiliary(self.cx.terms.predicate(atom)).map(|auxiliary| auxiliary.role);
+            if levels == 0 || self.atoms_left == 0 || matches!(role, Some(Role::Threshold | Role::Library)) {
+                continue;
+            }
+            self.atoms_left -= 1;
+            let first_new = self.found.len();
+            self.look_into(place, atom)?;
+            for new in first_new..self.found.len() {
+                if let Literal::Positive(atom) = self.found[new].literal {
+                    queue.push_back((new, atom, levels - 1));
+                }
+            }
+        }
+        Ok(start)
+    }
+
+    fn look_into(&mut self, place: usize, atom: Term) -> Result<(), Stop> {
+        // A general table rules the atom out at values of its parameters where a join with them would not fail alike.
+        let call = if self.tables.is_subsumed(self.cx, atom) { self.cx.terms.generalise(atom) } else { atom };
+        let mut rules = Vec::new();
+        for row in Tables::rows(self.cx, call) {
+            let Some((start, head)) = self.tables.start(self.cx, call, row) else { continue };
+            if rules.len() >= RULES {
+                self.found[place].omitted += 1;
+                continue;
+            }
+            let label = self.cx.program.rule(start.rule).label;
+            let failing = self.failing(start, head)?;
+            let by: Vec<_> = failing.iter().take(BLOCKERS).map(|&literal| self.place(literal)).collect();
+            self.cited.extend(&by);
+            rules.push(Blocked { label, omitted: failing.len() - by.len(), by });
+        }
+        self.found[place].rules = Some(rules);
+        Ok(())
+    }
+
+    /// The literals that stop the instances of a rule, starting with those that get furthest.
+    fn failing(&mut self, start: Partial, head: u32) -> Result<Vec<Literal>, Stop> {
         let rule = self.cx.program.rule(start.rule);
-        let (mut stack, mut best) = (vec![(start, 0)], None::<(usize, Literal)>);
+        let mut stack = vec![(start, 0)];
+        let mut failing = Vec::new();
         for _ in 0..INSTANCES {
             let Some((mut partial, depth)) = stack.pop() else { break };
-            let (place, mut alternatives) = match partial.advance(self.cx)? {
+            let (extensions, place) = match partial.advance(self.cx)? {
                 Need::Answers(place, call) => {
-                    let mut kept = Vec::new();
-                    for (answer, _) in self.tables.candidates(self.cx, call)?.0.into_iter().take(INSTANCES) {
-                        let atom = if self.cx.terms.has_variable(call) { answer } else { call };
-                        kept.extend(
-                            (self.cx.terms.has_variable(atom) || self.value(atom)? != Some(false)).then_some(answer),
-                        );
-                    }
-                    (place, Alternatives::Answers(place, kept.into_iter()))
+                    let answers = Alternatives::Answers(place, self.answers(call)?.into_iter());
+                    (self.extensions(&partial, answers)?, Some(place))
                 }
-                Need::Negation(place, atom) if self.value(atom)? == Some(true) => {
-                    (place, Alternatives::Answers(place, Vec::new().into_iter()))
-                }
-                Need::Failed(place) => (place, Alternatives::Answers(place, Vec::new().into_iter())),
                 Need::Integers(value, low, high) => {
-                    (0, Alternatives::Integers(value, low..=high.min(low.saturating_add(INSTANCES as i64))))
+                    let integers = low..=high.min(low.saturating_add(INSTANCES as i64));
+                    (self.extensions(&partial, Alternatives::Integers(value, integers))?, None)
                 }
+                Need::Negation(place, atom) if self.is_citable(atom)? => (Vec::new(), Some(place)),
+                Need::Failed(place) => (Vec::new(), Some(place)),
+                Need::Negation(..) | Need::Threshold(..) | Need::Values(..) => (vec![partial.clone()], None),
                 Need::Complete => {
-                    for (_, &other) in (0..).zip(&rule.heads).filter(|pair| pair.0 != head) {
-                        let other = partial.instance(self.cx.terms, other);
-                        if !self.cx.terms.has_variable(other) && self.value(other)? == Some(true) {
-                            return Ok(Some(Literal::Negative(other)));
-                        }
+                    if let Some(other) = self.other_true_head(&partial, head)? {
+                        failing.push((depth + 1, Literal::Negative(other)));
                     }
-                    continue;
-                }
-                Need::Negation(..) | Need::Threshold(..) | Need::Values(..) => {
-                    stack.push((partial, depth + 1));
                     continue;
                 }
             };
-            let before = stack.len();
-            while let Some((next, _)) = alternatives.extend(self.cx, &partial)? {
-                stack.push((next, depth + 1));
-            }
-            stack[before..].reverse();
-            if stack.len() == before
-                && best.is_none_or(|best| depth > best.0)
-                && !matches!(alternatives, Alternatives::Integers(..))
+            if extensions.is_empty()
+                && let Some(place) = place
             {
-                best = Some((depth, rule.body[place as usize].map(|term| partial.instance(self.cx.terms, term))));
+                let literal = match rule.body[place as usize].map(|term| partial.instance(self.cx.terms, term)) {
+                    Literal::Positive(atom) => Literal::Positive(self.cx.terms.canonical(atom)),
+                    other => other,
+                };
+                failing.push((depth, literal));
+            }
+            stack.extend(extensions.into_iter().rev().map(|next| (next, depth + 1)));
+        }
+        failing.sort_by_key(|&(depth, _)| Reverse(depth));
+        let mut seen = FxHashSet::default();
+        Ok(failing.into_iter().map(|(_, literal)| literal).filter(|&literal| seen.insert(literal)).collect())
+    }
+
+    /// The answers to a call that are not known to be false.
+    fn answers(&mut self, call: Term) -> Result<Vec<Term>, Stop> {
+        let mut kept = Vec::new();
+        for (answer, _) in self.tables.candidates(self.cx, call)?.0.into_iter().take(INSTANCES) {
+            let atom = if self.cx.terms.has_variable(call) { answer } else { call };
+            if self.cx.terms.has_variable(atom) || self.value(atom)? != Some(false) {
+                kept.push(answer);
             }
         }
-        Ok(best.map(|best| best.1))
+        Ok(kept)
+    }
+
+    fn extensions(&mut self, partial: &Partial, mut alternatives: Alternatives) -> Result<Vec<Partial>, Stop> {
+        let mut extensions = Vec::new();
+        while let Some((next, _)) = alternatives.extend(self.cx, partial)? {
+            extensions.push(next);
+        }
+        Ok(extensions)
+    }
+
+    /// A true atom in the head of an instance, other than the one at the place `head`.
+    fn other_true_head(&mut self, instance: &Partial, head: u32) -> Result<Option<Term>, Stop> {
+        for (place, &other) in (0..).zip(&self.cx.program.rule(instance.rule).heads) {
+            let other = instance.instance(self.cx.terms, other);
+            if place != head && !self.cx.terms.has_variable(other) && self.is_citable(other)? {
+                return Ok(Some(other));
+            }
+        }
+        Ok(None)
     }
 }

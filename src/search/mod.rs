@@ -6,11 +6,13 @@
 
 mod argument;
 mod by_hand;
+mod earliest;
 mod splits;
 mod state;
 mod steps;
 
-pub(crate) use argument::{Argument, Branch, ClaimId, Ending, Ground};
+pub(crate) use argument::{Argument, Branch, Claim, ClaimId, Ending, Ground};
 pub(crate) use by_hand::Moves;
+pub(crate) use earliest::Earliest;
 pub(crate) use splits::{Search, Task, Tree, search};
 pub(crate) use state::Licence;

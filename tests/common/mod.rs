@@ -3,6 +3,7 @@
 
 pub mod browser;
 pub mod oracle;
+pub mod outline;
 pub mod pattern;
 
 use std::io::Write;
