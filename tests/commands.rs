@@ -225,3 +225,31 @@ fn graphs_and_tables_keep_the_users_text_as_text() {
     assert_has(&folder.run(&["analyze", "a.lp", "--dot"]).out, "\"q/0\" -> \"p/1\" [style=dashed");
     assert_has(&folder.run(&["completions", "bash"]).out, "--open-universe");
 }
+
+#[test]
+fn options_on_both_sides_of_the_command_add_up() {
+    let folder = with("#const a = 0. #const b = 0. p(a, b).");
+    let said =
+        |before: &[&str], after: &[&str]| folder.run(&[before, &["prove", "a.lp", "-q", "p(A, B)"], after].concat());
+    assert_has(&said(&["-c", "a=1"], &["-c", "b=2"]).out, "A = 1, B = 2\n");
+    assert_eq!(said(&["-c", "a=1"], &["-c", "a=2"]).out, said(&[], &["-c", "a=1", "-c", "a=2"]).out);
+    assert_eq!(said(&["--json"], &["--open-universe"]).json()[0]["verdict"], "yes");
+    assert_eq!(said(&["--dialect=prolog"], &["--json"]).code, 2);
+    assert_eq!(said(&["--dialect=prolog"], &["--dialect=asp"]).code, 0);
+    assert_has(&said(&["-v"], &["--json"]).err, "DEBUG");
+    let misplaced = said(&["a.lp", "--json"], &[]);
+    assert_has(&misplaced.err, "a.lp comes before the command; write it after `prove`");
+    assert_eq!(misplaced.code, 2);
+}
+
+#[test]
+fn the_users_text_is_never_taken_for_the_provers() {
+    let said =
+        with("s(\"one for every day\") | s(b). :- s(b), t. t | u.").run(&["prove", "a.lp", "-q", "s(X), X != b"]);
+    assert_has(&said.out, "countermodel for X = \"one for every day\": {");
+
+    let text = r#""\"answers\":[]""#;
+    let query = format!("p(X), X = {text}");
+    let record = &with(&format!("p({text}).")).run(&["prove", "a.lp", "-q", &query, "--json"]).json()[0];
+    assert_eq!((&record["query"], &record["answers"][0]["bindings"]["X"]), (&json!(query), &json!(text)));
+}

@@ -122,3 +122,52 @@ fn through_a_terminal() {
     );
     assert!(!seen.contains("[36m"), "{seen}");
 }
+
+/// The binary in a terminal of its own, with colour and with its history in the folder.
+#[cfg(unix)]
+fn terminal(folder: &Folder, arguments: &[&str]) -> rexpect::session::PtySession {
+    let mut command = std::process::Command::new(common::BINARY);
+    command.args(arguments).current_dir(folder.path()).env("TERM", "xterm").env_remove("NO_COLOR");
+    command.env("SKEPSIS_HISTORY", folder.path().join("history"));
+    rexpect::session::spawn_command(command, Some(60_000)).unwrap()
+}
+
+#[cfg(unix)]
+fn type_in(terminal: &mut rexpect::session::PtySession, keys: &[u8], reply: &str) {
+    use std::io::Write;
+    terminal.exp_string("?- ").unwrap();
+    terminal.process().get_file_handle().unwrap().write_all(keys).unwrap();
+    terminal.exp_string(reply).unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_byte_that_is_not_utf8_drops_only_its_line() {
+    let folder = Folder::with(&[("a.lp", "p(here).")]);
+    let mut terminal = terminal(&folder, &["a.lp"]);
+    type_in(&mut terminal, b"q(\xFF", "not UTF-8");
+    type_in(&mut terminal, b"p(X)\r", "X = here");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_hang_up_keeps_the_history() {
+    let folder = Folder::with(&[("a.lp", "p(here).")]);
+    let mut first = terminal(&folder, &["a.lp"]);
+    type_in(&mut first, b"p(X)\r", "X = here");
+    type_in(&mut first, b"p(Y)\r", "Y = here");
+    first.process_mut().signal(rexpect::process::Signal::SIGHUP).unwrap();
+    first.process_mut().exit().unwrap();
+    assert_eq!(folder.read("history"), "#V2\np(X)\np(Y)\n");
+    type_in(&mut terminal(&folder, &["a.lp"]), b"\x1b[A\x1b[A\r", "X = here");
+}
+
+#[cfg(unix)]
+#[test]
+fn only_the_severity_of_a_diagnostic_is_coloured() {
+    let folder = Folder::with(&[("error: warning:.lp", "p(")]);
+    let said = terminal(&folder, &["analyze", "error: warning:.lp"]).exp_eof().unwrap();
+    assert!(said.starts_with("error: warning:.lp:1:"), "{said}");
+    assert_has(&said, ": \x1b[1;31merror:\x1b[0m ");
+    assert_eq!(said.matches("\x1b[1;").count(), 1, "{said}");
+}

@@ -19,7 +19,7 @@ const RULES: usize = 5;
 pub fn run(session: &mut Session, args: &Analyze) -> Result<Status, Status> {
     session.open(&args.files, &[])?;
     if let Some(path) = &args.dot {
-        let destination = session.destination(path)?;
+        let destination = session.destination(path, &[])?;
         session.deliver(destination, &dependency_dot(&session.loaded.terms, &session.loaded.program))?;
     }
     show(session)

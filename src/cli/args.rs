@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Args, Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::{ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::{Dialect, Engine};
 
@@ -37,6 +38,8 @@ pub struct Cli {
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub common: Common,
+    #[command(flatten)]
+    pub repeatable: Repeatable,
 }
 
 #[derive(Args)]
@@ -51,18 +54,51 @@ pub struct Common {
     /// Memory for the process, as in 512M or 2G; a bare number is in MiB; 0 for no limit
     #[arg(long, global = true, value_name = "M", default_value = "4G", value_parser = bytes)]
     pub max_memory: usize,
-    /// Override a #const
-    #[arg(short, long = "const", global = true, value_name = "NAME=VALUE", value_parser = constant)]
-    pub constants: Vec<(String, String)>,
     /// The spelling of the files [default: prolog for .pl and .pro, else asp]
     #[arg(long, global = true, value_parser = PossibleValuesParser::new(["asp", "prolog"]).map(|name| if name == "asp" { Dialect::Asp } else { Dialect::Prolog }))]
     pub dialect: Option<Dialect>,
     /// Assume that there are always more terms than the program and the query name
     #[arg(long, global = true)]
     pub open_universe: bool,
+}
+
+// The common options that add up. Of a global option clap keeps only what follows the command, so these are options
+// of the program and of each command apart.
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Repeatable {
+    /// Override a #const
+    #[arg(short, long = "const", value_name = "NAME=VALUE", value_parser = constant)]
+    pub constants: Vec<(String, String)>,
     /// Log to standard error; twice for more. RUST_LOG overrides it
-    #[arg(short, long, global = true, action = ArgAction::Count)]
+    #[arg(short, long, action = ArgAction::Count)]
     pub verbose: u8,
+}
+
+impl Cli {
+    pub fn definition() -> clap::Command {
+        Self::command().mut_subcommands(Repeatable::augment_args)
+    }
+
+    /// Reads the process's arguments, or ends it with the help or an error.
+    pub fn read() -> Self {
+        let mut definition = Self::definition();
+        let matches = definition.get_matches_mut();
+        Self::from_both_sides(&matches).unwrap_or_else(|error| error.format(&mut definition).exit())
+    }
+
+    fn from_both_sides(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut cli = Self::from_arg_matches(matches)?;
+        let Some((name, after)) = matches.subcommand() else { return Ok(cli) };
+        if let Some(file) = cli.files.first() {
+            let message = format!("{} comes before the command; write it after `{name}`", file.display());
+            return Err(clap::Error::raw(ErrorKind::ArgumentConflict, message));
+        }
+        let after = Repeatable::from_arg_matches(after)?;
+        cli.repeatable.constants.extend(after.constants);
+        cli.repeatable.verbose = cli.repeatable.verbose.saturating_add(after.verbose);
+        Ok(cli)
+    }
 }
 
 #[derive(Subcommand)]

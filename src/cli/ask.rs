@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::output::{Output, WholeFile};
+use super::output::Output;
 use super::session::{Session, Status};
 use super::verdict::{self, model_json, model_text};
+use super::whole_file::WholeFile;
 use crate::budget::Limit;
 use crate::explain::{Exhibit, Trace, Tree, outline};
 use crate::program::{Context, Dialect, Query, Stop};
@@ -67,13 +68,15 @@ impl Asking<'_> {
         let Session { loaded, out, options, remains, .. } = session;
         let cx = &mut Context::new(&mut loaded.terms, &loaded.program, &budget);
         // JSON answers are kept as text, which is far smaller than a tree of values.
-        let (mut records, mut count, mut was_stopped) = (String::new(), 0, false);
+        let (mut records, mut count, mut was_stopped) = (Vec::new(), 0, false);
         let result = prove(cx, &query, settings, &mut |cx, found| {
             if let Some(proof) = &mut self.proof {
                 proof.add(cx, (&query, options.open_universe), &found)?;
             }
             let record = self.answer(cx, out, &query, &found)?;
-            records.extend(record.map(|record| format!("{}{record}", if count == 0 { "" } else { "," })));
+            if let Some(record) = record {
+                records.push(record.to_string());
+            }
             count += 1;
             if let Some(more) = self.more.as_mut().filter(|_| !found.is_last && query.free > 0) {
                 was_stopped = !more(out);
@@ -100,9 +103,7 @@ impl Asking<'_> {
         };
         let explanation = tree.iter().filter(|_| self.explain || self.why_not).flat_map(outline).collect();
         if out.json {
-            let record = summary.json(cx, explanation).to_string();
-            out.raw(&record.replacen("\"answers\":[]", &format!("\"answers\":[{records}]"), 1));
-            out.raw("\n");
+            summary.print_json(cx, out, &records, explanation);
         } else if !was_stopped {
             summary.print(cx, out);
             out.indented(explanation);

@@ -1,7 +1,6 @@
 //! `skepsis check`.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::BufReader;
 use std::path::Path;
 
 use serde_json::json;
@@ -20,17 +19,16 @@ pub fn run(session: &mut Session, args: &Check) -> Result<Status, Status> {
     if let Some(query) = &args.query {
         session.pose(query, reading.dialect, &budget)?;
     }
-    let proof: Box<dyn BufRead> = if args.proof == Path::new("-") {
-        Box::new(std::io::stdin().lock())
-    } else {
-        let file = session.report(File::open(&args.proof).map_err(|error| format!("cannot read {name}: {error}")))?;
-        Box::new(BufReader::with_capacity(1 << 16, file))
-    };
+    let proof = if args.proof == Path::new("-") { budget.standard_input() } else { budget.open(&args.proof) };
+    let proof = session.report(proof.map_err(|error| format!("cannot read {name}: {error}")))?;
+    let proof = BufReader::with_capacity(1 << 16, proof);
     let mut claims = Vec::new();
     let checked = check(&mut session.loaded, proof, (args.query.as_deref(), reading), &budget, |loaded, claim| {
         claims.push(claim_text(loaded, &claim))
     });
-    match checked.map_err(|rejection| Error::from_rejection(rejection, &name)) {
+    // A limit that ends the wait for more of the proof reaches the checker as a failure to read.
+    let error = |rejection| budget.reached().map_or_else(|| Error::from_rejection(rejection, &name), Error::Limit);
+    match checked.map_err(error) {
         Ok(()) => {
             claims.iter().for_each(|claim| session.out.headline(Verdict::Yes, "verified", &format!(": {claim}")));
             session.out.record(|| json!({"query": args.query, "verdict": "yes", "claims": claims}));

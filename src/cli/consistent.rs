@@ -15,11 +15,22 @@ use crate::{Engine, Verdict};
 const INSTANCES: usize = 100;
 
 pub fn run(session: &mut Session, args: &Consistent) -> Result<Status, Status> {
-    session.open(&args.files, &[])?;
-    let mut proof = args.proof.as_ref().map(|path| session.create(path).map(ProofFile::new)).transpose()?;
-    let status = decide(session, proof.as_mut())?;
-    proof.map_or(Ok(()), |proof| session.report(proof.file.commit()))?;
+    let mut proof = prepare(session, args).inspect_err(|&status| {
+        if let (Status::Unknown, Some(path)) = (status, &args.proof) {
+            session.warn_of_old_content(path);
+        }
+    })?;
+    let status = decide(session, proof.as_mut()).unwrap_or_else(|status| status);
+    if let Some(proof) = proof {
+        session.commit(proof.file)?;
+    }
     Ok(status)
+}
+
+/// Loads the program, and starts the proof's file if one is asked for.
+fn prepare(session: &mut Session, args: &Consistent) -> Result<Option<ProofFile>, Status> {
+    session.open(&args.files, &[])?;
+    args.proof.as_ref().map(|path| session.create(path, &[]).map(ProofFile::new)).transpose()
 }
 
 /// Each instance in the user's spelling, with its `file:line`.
@@ -57,9 +68,7 @@ pub fn decide(session: &mut Session, mut proof: Option<&mut ProofFile>) -> Resul
     out.diagnostics(&conclusion.warnings);
     let (verdict, printer, model) =
         (conclusion.verdict.opposite(), Printer::new(cx.terms, cx.program, dialect), conclusion.countermodels.first());
-    let reason = conclusion.reason.map(|reason| {
-        reason.replace("false in a stable model of what is known", "there is a stable model of what is known")
-    });
+    let reason = &conclusion.reason;
     match verdict {
         Verdict::Yes => {
             out.headline(verdict, "yes", ": the program has a stable model");

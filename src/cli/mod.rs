@@ -6,36 +6,34 @@ mod ask;
 mod check;
 mod consistent;
 mod expectations;
+mod files;
 mod modules;
 mod output;
 mod prove;
 mod repl;
 mod session;
+mod signals;
+mod target;
 mod verdict;
+mod whole_file;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
-use std::sync::atomic::Ordering;
 
-use clap::{CommandFactory, Parser};
 use tracing_subscriber::EnvFilter;
 
-use args::{Cli, Command, Common};
+use args::{Cli, Command};
 use output::Output;
 use session::{Session, Status};
+use signals::SecondInterrupt;
 
 /// The `main` of the `skepsis` command. It is no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
-    let cli = Cli::parse();
-    start_logging(cli.common.verbose);
-    let options = cli.common.options();
-    let (interrupt, is_repl) = (options.interrupt.clone(), cli.command.is_none());
-    // The first Ctrl-C ends the work under way with a verdict. Outside the REPL a second one ends the process.
-    let _ = ctrlc::set_handler(move || {
-        if interrupt.swap(true, Ordering::Relaxed) && !is_repl {
-            std::process::exit(130);
-        }
-    });
+    let cli = Cli::read();
+    start_logging(cli.repeatable.verbose);
+    let options = cli.options();
+    let second = if cli.command.is_none() { SecondInterrupt::DoesNothing } else { SecondInterrupt::EndsProcess };
+    signals::listen(options.interrupt.clone(), second);
     let mut session = Session::new(options, Output::new(cli.common.json));
     let status = run(&mut session, cli).unwrap_or_else(|status| status);
     let status = if session.out.finish() { status } else { Status::Error };
@@ -58,7 +56,7 @@ fn run(session: &mut Session, cli: Cli) -> Result<Status, Status> {
         Some(Command::Test(args)) => expectations::run(session, &args),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "skepsis", &mut script);
+            clap_complete::generate(shell, &mut Cli::definition(), "skepsis", &mut script);
             session.out.raw(&String::from_utf8_lossy(&script));
             Ok(Status::Yes)
         }
@@ -73,14 +71,14 @@ fn start_logging(verbosity: u8) {
     let _ = logger.with_timer(tracing_subscriber::fmt::time::uptime()).try_init();
 }
 
-impl Common {
+impl Cli {
     fn options(&self) -> crate::Options {
         crate::Options {
-            dialect: self.dialect,
-            constants: self.constants.clone(),
-            open_universe: self.open_universe,
-            timeout: Some(self.timeout).filter(|timeout| !timeout.is_zero()),
-            max_memory: Some(self.max_memory).filter(|&bytes| bytes > 0),
+            dialect: self.common.dialect,
+            constants: self.repeatable.constants.clone(),
+            open_universe: self.common.open_universe,
+            timeout: Some(self.common.timeout).filter(|timeout| !timeout.is_zero()),
+            max_memory: Some(self.common.max_memory).filter(|&bytes| bytes > 0),
             ..crate::Options::default()
         }
     }

@@ -1,9 +1,7 @@
-//! Standard output, standard error, the progress line, and files that are written whole or not at all.
+//! Standard output, standard error and the progress line.
 
 use std::cell::Cell;
-use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write};
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -142,89 +140,27 @@ impl Output {
     pub fn diagnostics(&mut self, diagnostics: &[Diagnostic]) {
         for diagnostic in diagnostics {
             self.flush();
-            let mut text = diagnostic.to_string();
-            if has_colour(io::stderr().is_terminal()) {
-                text = text.replacen("error:", "\x1b[1;31merror:\x1b[0m", 1).replacen(
-                    "warning:",
-                    "\x1b[1;33mwarning:\x1b[0m",
-                    1,
-                );
-            }
-            let _ = writeln!(io::stderr(), "{text}");
+            print_diagnostic(diagnostic);
         }
     }
 }
 
-/// A file that takes its name only once it is complete.
-pub struct WholeFile {
-    path: PathBuf,
-    /// `None` for a device or a pipe, which is written in place.
-    temporary: Option<PathBuf>,
-    file: io::Result<File>,
-    written: u64,
-    /// How much of it is to be kept.
-    kept: u64,
+pub fn print_diagnostic(diagnostic: &Diagnostic) {
+    let text = if has_colour(io::stderr().is_terminal()) { coloured(diagnostic) } else { diagnostic.to_string() };
+    let _ = writeln!(io::stderr(), "{text}");
 }
 
-impl WholeFile {
-    pub fn create(path: &Path) -> Result<Self, String> {
-        let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
-        let path = if is_special { path.into() } else { path.canonicalize().unwrap_or_else(|_| path.into()) };
-        let temporary = (!is_special).then(|| path.with_added_extension(format!("{}.part", std::process::id())));
-        let file = File::create(temporary.as_ref().unwrap_or(&path)).map_err(|error| unwritable(&path, &error))?;
-        Ok(Self { path, temporary, file: Ok(file), written: 0, kept: 0 })
-    }
-
-    pub fn write(&mut self, text: &str) {
-        self.written += text.len() as u64;
-        if let Ok(Err(error)) = self.file.as_mut().map(|file| file.write_all(text.as_bytes())) {
-            self.file = Err(error);
+/// The diagnostic with its severity in colour. That word follows the place, and ends at a colon.
+fn coloured(diagnostic: &Diagnostic) -> String {
+    let place = match diagnostic.position() {
+        Some((file, line, column)) => format!("{}:{line}:{column}: ", printable(file)),
+        None => String::new(),
+    };
+    let text = diagnostic.to_string();
+    for (severity, colour) in [("error:", 31), ("warning:", 33)] {
+        if let Some(rest) = text.strip_prefix(&format!("{place}{severity}")) {
+            return format!("{place}\x1b[1;{colour}m{severity}\x1b[0m{rest}");
         }
     }
-
-    /// What has been written so far is whole.
-    pub fn keep(&mut self) {
-        self.kept = self.written;
-    }
-
-    /// Drops what has been written since the last `keep`.
-    pub fn discard(&mut self) {
-        if self.written > self.kept
-            && let (Ok(file), Some(_)) = (&mut self.file, &self.temporary)
-        {
-            let result = file.set_len(self.kept).and_then(|()| io::Seek::seek(file, io::SeekFrom::End(0)));
-            result.err().into_iter().for_each(|error| self.file = Err(error));
-            self.written = self.kept;
-        }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.kept == 0
-    }
-
-    /// Puts the file in place, unless nothing is to be kept.
-    pub fn commit(mut self) -> Result<(), String> {
-        self.discard();
-        self.file.as_ref().map_err(|error| unwritable(&self.path, error))?;
-        let temporary = self.temporary.as_ref().filter(|_| !self.is_empty());
-        temporary
-            .map_or(Ok(()), |temporary| std::fs::rename(temporary, &self.path))
-            .map_err(|error| unwritable(&self.path, &error))
-    }
-
-    pub fn save(mut self, text: &str) -> Result<(), String> {
-        self.write(text);
-        self.keep();
-        self.commit()
-    }
-}
-
-impl Drop for WholeFile {
-    fn drop(&mut self) {
-        self.temporary.iter().for_each(|temporary| _ = std::fs::remove_file(temporary));
-    }
-}
-
-fn unwritable(path: &Path, error: &io::Error) -> String {
-    format!("cannot write {}: {error}", path.display())
+    text
 }

@@ -4,8 +4,10 @@ use std::sync::atomic::Ordering;
 
 use super::args::Prove;
 use super::ask::{Asking, ProofFile};
+use super::files::Destination;
 use super::session::{Session, Status};
-use crate::explain::{html, latex, tree_dot};
+use super::whole_file::WholeFile;
+use crate::explain::{Exhibit, html, latex, tree_dot};
 use crate::program::{Dialect, Span};
 
 impl Session {
@@ -20,35 +22,34 @@ impl Session {
     }
 }
 
+/// The files that the command is asked to write.
+struct Outputs {
+    proof: Option<ProofFile>,
+    page: Option<WholeFile>,
+    graph: Option<Destination>,
+    tables: Option<Destination>,
+}
+
 pub fn run(session: &mut Session, args: &Prove) -> Result<Status, Status> {
-    (session.options.engine, session.options.credulous) = (args.engine, args.credulous);
+    session.options.engine = args.engine;
+    session.options.credulous = args.credulous;
     session.options.max_answers = Some(args.most).filter(|&most| most > 0);
-    session.open(&args.files, &args.queries)?;
-    let mut queries: Vec<_> = args.queries.iter().map(|text| (text.clone(), session.loaded.dialect)).collect();
-    if queries.is_empty() {
-        queries.extend(session.written_queries().into_iter().map(|(text, dialect, _)| (text, dialect)));
-    }
-    if queries.is_empty() {
-        return session.report(Err("there is no query: give one with -q, or write `?- Q.` in a file".into()));
-    }
-    let mut proof = args.proof.as_ref().map(|path| session.create(path).map(ProofFile::new)).transpose()?;
-    let page = args.html.as_ref().map(|path| session.create(path)).transpose()?;
-    let graph = args.dot.as_ref().map(|path| session.destination(path)).transpose()?;
-    let tables = args.latex.as_ref().map(|path| session.destination(path)).transpose()?;
-    let (mut exhibits, mut status) =
-        ((page.is_some() || graph.is_some() || tables.is_some()).then(Vec::new), Status::Yes);
+    let (queries, mut outputs) = prepare(session, args).inspect_err(|&status| {
+        if let (Status::Unknown, Some(path)) = (status, &args.proof) {
+            session.warn_of_old_content(path);
+        }
+    })?;
+    let mut exhibits = outputs.wants_exhibits().then(Vec::new);
+    let mut status = Status::Yes;
     for (number, (text, dialect)) in queries.iter().enumerate() {
         if queries.len() > 1 || args.queries.is_empty() {
-            session.out.line(&format!(
-                "{}?- {}.",
-                if number > 0 { "\n" } else { "" },
-                text.trim().trim_end_matches('.')
-            ));
+            let gap = if number > 0 { "\n" } else { "" };
+            session.out.line(&format!("{gap}?- {}.", text.trim().trim_end_matches('.')));
         }
         let mut asking = Asking {
             trace: args.trace,
             explain: args.explain,
-            proof: proof.as_mut(),
+            proof: outputs.proof.as_mut(),
             exhibits: exhibits.as_mut(),
             ..Asking::default()
         };
@@ -58,13 +59,49 @@ pub fn run(session: &mut Session, args: &Prove) -> Result<Status, Status> {
             break;
         }
     }
-    let exhibits = exhibits.unwrap_or_default();
-    proof.map_or(Ok(()), |proof| session.report(proof.file.commit()))?;
-    page.map_or(Ok(()), |page| session.report(page.save(&html(&session.loaded.program, &exhibits))))?;
-    graph.map_or(Ok(()), |graph| {
-        session.deliver(graph, &tree_dot(exhibits.iter().filter_map(|exhibit| exhibit.tree.as_ref())))
-    })?;
-    let traces = exhibits.iter().flat_map(|exhibit| &exhibit.traces);
-    tables.map_or(Ok(()), |tables| session.deliver(tables, &traces.map(latex).collect::<Vec<_>>().join("\n")))?;
+    outputs.finish(session, &exhibits.unwrap_or_default())?;
     Ok(status)
+}
+
+/// Loads the program, and gives the queries and the started files.
+fn prepare(session: &mut Session, args: &Prove) -> Result<(Vec<(String, Dialect)>, Outputs), Status> {
+    session.open(&args.files, &args.queries)?;
+    let mut queries: Vec<_> = args.queries.iter().map(|text| (text.clone(), session.loaded.dialect)).collect();
+    if queries.is_empty() {
+        queries.extend(session.written_queries().into_iter().map(|(text, dialect, _)| (text, dialect)));
+    }
+    if queries.is_empty() {
+        return session.report(Err("there is no query: give one with -q, or write `?- Q.` in a file".into()));
+    }
+    let texts: Vec<_> = queries.iter().map(|(text, _)| text.clone()).collect();
+    let outputs = Outputs {
+        proof: args.proof.as_ref().map(|path| session.create(path, &texts).map(ProofFile::new)).transpose()?,
+        page: args.html.as_ref().map(|path| session.create(path, &texts)).transpose()?,
+        graph: args.dot.as_ref().map(|path| session.destination(path, &texts)).transpose()?,
+        tables: args.latex.as_ref().map(|path| session.destination(path, &texts)).transpose()?,
+    };
+    Ok((queries, outputs))
+}
+
+impl Outputs {
+    fn wants_exhibits(&self) -> bool {
+        self.page.is_some() || self.graph.is_some() || self.tables.is_some()
+    }
+
+    fn finish(self, session: &mut Session, exhibits: &[Exhibit]) -> Result<(), Status> {
+        if let Some(proof) = self.proof {
+            session.commit(proof.file)?;
+        }
+        if let Some(page) = self.page {
+            session.save(page, &html(&session.loaded.program, exhibits))?;
+        }
+        if let Some(graph) = self.graph {
+            session.deliver(graph, &tree_dot(exhibits.iter().filter_map(|exhibit| exhibit.tree.as_ref())))?;
+        }
+        if let Some(tables) = self.tables {
+            let traces: Vec<_> = exhibits.iter().flat_map(|exhibit| &exhibit.traces).map(latex).collect();
+            session.deliver(tables, &traces.join("\n"))?;
+        }
+        Ok(())
+    }
 }

@@ -3,13 +3,11 @@
 use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::mpsc;
-use std::time::Duration;
 
 use serde_json::json;
 
-use super::output::{Output, WholeFile};
-use crate::budget::Budget;
+use super::output::Output;
+use crate::budget::{Budget, Limit};
 use crate::program::{Dialect, Query};
 use crate::syntax::{Failure, Input, Loaded, load};
 use crate::{Options, Verdict};
@@ -68,22 +66,28 @@ impl Session {
     pub fn open(&mut self, files: &[PathBuf], queries: &[String]) -> Result<(), Status> {
         let budget = self.budget();
         let input = |path: &PathBuf| {
-            if path == Path::new("-") { standard_input(&budget) } else { Ok(Input::File(path.clone())) }
+            if path == Path::new("-") { Input::from_standard_input(&budget) } else { Ok(Input::File(path.clone())) }
         };
         let inputs = files.iter().map(input).collect::<Result<Vec<_>, _>>();
         match inputs.and_then(|inputs| load(&inputs, &self.options.loading(), &budget)) {
             Ok(loaded) => self.loaded = loaded,
-            Err(failure @ Failure::Limit(_)) if !queries.is_empty() => {
-                return Err(queries
-                    .iter()
-                    .map(|query| self.fail(&failure, Some(query)))
-                    .fold(Status::Yes, Status::max));
-            }
+            Err(Failure::Limit(limit)) => return Err(self.give_up(limit, queries)),
             Err(failure) => return Err(self.fail(&failure, None)),
         }
         self.out.diagnostics(&self.loaded.warnings);
         self.started = Some(budget);
         Ok(())
+    }
+
+    /// Reports that a limit was reached before any of the `queries`, if there are any, could be asked.
+    pub fn give_up(&mut self, limit: Limit, queries: &[String]) -> Status {
+        if queries.is_empty() {
+            self.fail(&limit.into(), None);
+        }
+        for query in queries {
+            self.fail(&limit.into(), Some(query));
+        }
+        Status::Unknown
     }
 
     /// Reports that the program, or a query, could not be read or has no meaning.
@@ -119,54 +123,5 @@ impl Session {
             self.out.error(&message);
             Status::Error
         })
-    }
-
-    /// Starts an output file, unless it would replace one of the program's.
-    pub fn create(&mut self, path: &Path) -> Result<WholeFile, Status> {
-        let identity = path.canonicalize().ok();
-        let is_source = identity.is_some()
-            && self.loaded.program.sources.iter().any(|source| Path::new(&source.name).canonicalize().ok() == identity);
-        self.report(if is_source {
-            Err(format!("{} is part of the program, so it is not overwritten", path.display()))
-        } else {
-            WholeFile::create(path)
-        })
-    }
-
-    /// Where `--dot` or `--latex` goes: a file, or else standard output in place of the usual text.
-    pub fn destination(&mut self, path: &Path) -> Result<Option<WholeFile>, Status> {
-        if path != Path::new("-") {
-            return self.create(path).map(Some);
-        }
-        self.out.is_muted = true;
-        self.report(if self.out.json {
-            Err("with --json, name a file for this output, as in --dot=FILE".into())
-        } else {
-            Ok(None)
-        })
-    }
-
-    pub fn deliver(&mut self, destination: Option<WholeFile>, text: &str) -> Result<(), Status> {
-        match destination {
-            Some(file) => self.report(file.save(text)),
-            None => {
-                self.out.raw(text);
-                Ok(())
-            }
-        }
-    }
-}
-
-/// Reads on another thread, so that the limits hold even if the input stalls.
-fn standard_input(budget: &Budget) -> Result<Input, Failure> {
-    let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || {
-        sender.send(Input::from_reader("<stdin>", std::io::stdin().lock(), &Budget::unlimited()))
-    });
-    loop {
-        match receiver.recv_timeout(Duration::from_millis(20)) {
-            Ok(input) => return input,
-            Err(_) => budget.poll()?,
-        }
     }
 }

@@ -16,21 +16,26 @@ fn texts(cx: &Context, printer: Printer, atoms: &[Term]) -> Vec<String> {
     Model::shown(cx, atoms).into_iter().map(|atom| printer.term(atom)).collect()
 }
 
+/// The first atoms of a set, and how many more there are.
+fn members(printer: Printer, atoms: &[Term]) -> Vec<String> {
+    let mut texts: Vec<_> = atoms.iter().take(ATOMS).map(|&atom| printer.brief().term(atom)).collect();
+    if atoms.len() > ATOMS {
+        texts.push(format!("and {} more", atoms.len() - ATOMS));
+    }
+    texts
+}
+
 pub fn set_text(printer: Printer, atoms: &[Term]) -> String {
-    let texts: Vec<_> = atoms.iter().take(ATOMS).map(|&atom| printer.brief().term(atom)).collect();
-    let more = if atoms.len() > ATOMS { format!(", and {} more", atoms.len() - ATOMS) } else { String::new() };
-    format!("{{{}{more}}}", texts.join(", "))
+    format!("{{{}}}", members(printer, atoms).join(", "))
 }
 
 /// A part of a model ends in an ellipsis.
 pub fn model_text(cx: &Context, printer: Printer, model: &Model) -> String {
-    let shown = Model::shown(cx, &model.true_atoms);
-    let text = set_text(printer, &shown);
-    if model.is_whole {
-        text
-    } else {
-        format!("{}{}...}}", &text[..text.len() - 1], if shown.is_empty() { "" } else { ", " })
+    let mut members = members(printer, &Model::shown(cx, &model.true_atoms));
+    if !model.is_whole {
+        members.push("...".into());
     }
+    format!("{{{}}}", members.join(", "))
 }
 
 pub fn model_json(cx: &Context, printer: Printer, model: &Model) -> Value {
@@ -68,18 +73,37 @@ impl Summary<'_> {
         applies.then_some("this counts only the terms that the program and the query name; --open-universe assumes that there are more")
     }
 
-    /// The record with an empty array of answers.
-    pub fn json(&self, cx: &mut Context, explanation: Vec<String>) -> Value {
+    /// `answers` has the JSON text of each answer.
+    pub fn print_json(&self, cx: &mut Context, out: &mut Output, answers: &[String], explanation: Vec<String>) {
         let Conclusion { verdict, complete, vacuous, engine, .. } = *self.conclusion;
-        let mut record = json!({
-            "query": self.query.text, "verdict": verdict.name(), "complete": complete, "vacuous": vacuous, "engine": engine.name(), "answers": [],
-        });
+        out.raw(&format!(
+            r#"{{"query":{},"verdict":{},"complete":{complete},"vacuous":{vacuous},"engine":{},"answers":["#,
+            json!(self.query.text),
+            json!(verdict.name()),
+            json!(engine.name())
+        ));
+        for (number, answer) in answers.iter().enumerate() {
+            if number > 0 {
+                out.raw(",");
+            }
+            out.raw(answer);
+        }
+        out.raw("]");
+        for (name, value) in self.optional_fields(cx, explanation) {
+            if let Some(value) = value {
+                out.raw(&format!(",{}:{value}", json!(name)));
+            }
+        }
+        out.raw("}\n");
+    }
+
+    fn optional_fields(&self, cx: &mut Context, explanation: Vec<String>) -> Vec<(&'static str, Option<Value>)> {
         let mut countermodel = |model: &Model| {
             let names = names(cx, self.query, model.case.unwrap_or(self.query.atom));
             model_json(cx, self.printer(cx).with_names(&names), model)
         };
-        let is_no = verdict == Verdict::No;
-        let extras = [
+        let is_no = self.conclusion.verdict == Verdict::No;
+        vec![
             ("countermodels", is_no.then(|| self.conclusion.countermodels.iter().map(&mut countermodel).collect())),
             (
                 "extension",
@@ -90,9 +114,7 @@ impl Summary<'_> {
             ("indefinite", Some(self.indefinite(cx)).filter(|all| !all.is_empty()).map(Value::from)),
             ("hint", self.hint().map(Value::from)),
             ("explanation", Some(explanation).filter(|all| !all.is_empty()).map(Value::from)),
-        ];
-        extras.into_iter().for_each(|(name, value)| value.into_iter().for_each(|value| record[name] = value));
-        record
+        ]
     }
 
     pub fn print(&self, cx: &mut Context, out: &mut Output) {
@@ -130,8 +152,7 @@ impl Summary<'_> {
             let case = model.case.unwrap_or(self.query.atom);
             let names = names(cx, self.query, case);
             let printer = self.printer(cx).with_names(&names);
-            let instance = Answer::new(printer.brief(), &self.query.variables, case, &[]).to_string();
-            let instance = instance.split("for every").next().unwrap_or_default().trim_end_matches([',', ' ']);
+            let instance = Answer::new(printer.brief(), &self.query.variables, case, &[]).equations();
             out.line(&format!(
                 "  countermodel{}{instance}: {}",
                 if instance.is_empty() { "" } else { " for " },

@@ -144,7 +144,7 @@ impl<'a, 'b> Run<'a, 'b> {
                     }
                 }
                 Search::Stuck(_) if module.is_normal() => {
-                    self.learnt = Some(self.obstacle(module, "false in a stable model of what is known"))
+                    self.learnt = Some(self.obstacle(module, self.settings.partial_model_finding()))
                 }
                 Search::Stuck(_) => {}
                 Search::GaveUp => self.is_hungry = true,
@@ -235,7 +235,7 @@ impl<'a, 'b> Run<'a, 'b> {
                     if models_count {
                         self.counter(module, &|literal| solver.is_true(literal), targets, report)?;
                     } else if open.is_empty() {
-                        self.learnt = Some(self.obstacle(module, "false in a stable model of what is known"));
+                        self.learnt = Some(self.obstacle(module, self.settings.partial_model_finding()));
                     }
                 }
                 Some(false) if proves => {

@@ -78,6 +78,15 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// What a stable model of a module shows, where it is not known to extend to the program.
+    pub(super) fn partial_model_finding(self) -> &'static str {
+        if self.whole_model {
+            "there is a stable model of what is known"
+        } else {
+            "false in a stable model of what is known"
+        }
+    }
+
     pub(super) fn wants_evidence(self) -> bool {
         self.proof || self.argument || self.kernel
     }

@@ -1,11 +1,10 @@
 //! Bytes to text, however the file was saved.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::{Diagnostic, Failure};
-use crate::budget::Budget;
+use crate::budget::{Budget, Limit};
 
 const MAX_BYTES: u64 = 1 << 30;
 const CHUNK: u64 = 1 << 22;
@@ -18,16 +17,18 @@ pub(crate) enum Input {
 }
 
 impl Input {
-    /// Takes in a stream that cannot be read twice.
-    pub fn from_reader(name: &str, reader: impl Read, budget: &Budget) -> Result<Self, Failure> {
+    /// Takes in standard input, which cannot be read twice.
+    pub fn from_standard_input(budget: &Budget) -> Result<Self, Failure> {
+        let name = "<stdin>";
+        let reader = budget.standard_input().map_err(|error| unreadable(name, &error, budget))?;
         Ok(Self::Text { name: name.into(), text: read(name, reader, budget)? })
     }
 }
 
 pub(super) fn read_file(path: &Path, budget: &Budget) -> Result<String, Failure> {
     let name = path.display().to_string();
-    let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
+    let file = budget.open(path).map_err(|error| unreadable(&name, &error, budget))?;
+    if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
         return Err(too_large(&name).into());
     }
     read(&name, file, budget)
@@ -35,7 +36,7 @@ pub(super) fn read_file(path: &Path, budget: &Budget) -> Result<String, Failure>
 
 fn read(name: &str, mut reader: impl Read, budget: &Budget) -> Result<String, Failure> {
     let mut bytes = Vec::new();
-    while reader.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))? > 0 {
+    while reader.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error, budget))? > 0 {
         budget.poll()?;
         if bytes.len() as u64 > MAX_BYTES {
             return Err(too_large(name).into());
@@ -44,8 +45,12 @@ fn read(name: &str, mut reader: impl Read, budget: &Budget) -> Result<String, Fa
     Ok(decode(bytes))
 }
 
-fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
-    Diagnostic::error(format!("cannot read {name}: {error}"))
+fn unreadable(name: &str, error: &io::Error, budget: &Budget) -> Failure {
+    match budget.reached() {
+        Some(limit) => limit.into(),
+        None if error.kind() == io::ErrorKind::OutOfMemory => Limit::Memory.into(),
+        None => Diagnostic::error(format!("cannot read {name}: {error}")).into(),
+    }
 }
 
 fn too_large(name: &str) -> Diagnostic {

@@ -87,6 +87,11 @@ pub fn run(command: &mut Command, input: &str) -> Ran {
     Ran { code: output.status.code().unwrap_or_else(|| panic!("it was killed: {err}")), out, err }
 }
 
+/// Sends a signal, by its name, to a process that the test has started and not yet waited for.
+pub fn kill(signal: &str, process: u32) {
+    Command::new("sh").args(["-c", &format!("kill -{signal} {process}")]).status().unwrap();
+}
+
 /// A scratch folder to run the binary in.
 pub struct Folder(tempfile::TempDir);
 

@@ -152,7 +152,7 @@ impl Repl<'_> {
         let (query, count) = self
             .session
             .report(self.last_proved.clone().ok_or("nothing has been proved from this program yet".into()))?;
-        let mut proof = ProofFile::new(self.session.create(path)?);
+        let mut proof = ProofFile::new(self.session.create(path, &[])?);
         let (most, json) =
             (self.session.options.max_answers.replace(count), std::mem::take(&mut self.session.out.json));
         self.session.out.is_muted = true;
@@ -162,11 +162,10 @@ impl Repl<'_> {
             self.session.loaded.dialect,
         );
         (self.session.options.max_answers, self.session.out.json, self.session.out.is_muted) = (most, json, false);
-        self.session.report(if status == Status::Yes {
-            proof.file.commit()
-        } else {
-            Err("the proof was not found again within the limits".into())
-        })?;
+        if status != Status::Yes {
+            return self.session.report(Err("the proof was not found again within the limits".into()));
+        }
+        self.session.commit(proof.file)?;
         self.session.out.line(&format!("Wrote the proof of {query} to {}.", path.display()));
         Ok(())
     }

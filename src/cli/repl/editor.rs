@@ -11,7 +11,8 @@ use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
 
 use super::commands::COMMANDS;
-use crate::cli::output::has_colour;
+use crate::Diagnostic;
+use crate::cli::output::{has_colour, print_diagnostic};
 
 #[derive(Default)]
 struct Helper {
@@ -60,9 +61,14 @@ impl Lines {
         }
     }
 
-    pub fn save_history(&mut self) {
+    /// Saves a statement at once, since a hang-up ends the process without warning.
+    fn remember(&mut self, statement: &str) {
+        let Some(editor) = &mut self.editor else { return };
         // A history that cannot be saved is no reason to fail.
-        let _ = self.editor.as_mut().zip(history_file()).map(|(editor, file)| editor.append_history(&file));
+        let _ = editor.add_history_entry(statement);
+        if let Some(file) = history_file() {
+            let _ = editor.append_history(&file);
+        }
     }
 
     /// `None` at the end of the input, and an error for Ctrl-C.
@@ -75,9 +81,16 @@ impl Lines {
             io::stdin().lock().read_until(b'\n', &mut bytes).ok().filter(|&length| length > 0)?;
             return Some(Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{FEFF}').trim_end().into()));
         };
-        match editor.readline(prompt) {
-            Err(ReadlineError::Interrupted) => Some(Err(())),
-            result => result.ok().map(Ok),
+        loop {
+            match editor.readline(prompt) {
+                Ok(line) => return Some(Ok(line)),
+                Err(ReadlineError::Interrupted) => return Some(Err(())),
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    let message = "the terminal sent a byte that is not UTF-8, so the line is dropped";
+                    print_diagnostic(&Diagnostic::error(message));
+                }
+                Err(_) => return None,
+            }
         }
     }
 
@@ -91,9 +104,7 @@ impl Lines {
                 _ => break,
             }
         }
-        if let Some(editor) = &mut self.editor {
-            let _ = editor.add_history_entry(text.trim());
-        }
+        self.remember(text.trim());
         Some(text)
     }
 

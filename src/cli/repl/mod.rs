@@ -64,7 +64,6 @@ pub fn run(session: &mut Session, files: &[PathBuf]) -> Result<Status, Status> {
         };
         has_failed |= result == Err(Status::Error);
     }
-    repl.lines.save_history();
     Ok(if has_failed && !repl.lines.is_interactive() { Status::Error } else { Status::Yes })
 }
 

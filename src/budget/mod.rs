@@ -1,10 +1,16 @@
 //! Limits on time and memory, and interruption. Every loop whose length the input decides calls [`Budget::tick`].
 
+mod memory;
+mod waiting;
+
 use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+use memory::Allowance;
+pub(crate) use waiting::Helper;
 
 const TICKS_PER_POLL: u32 = 512;
 const MEMORY_POLL_INTERVAL: Duration = Duration::from_millis(5);
@@ -44,7 +50,7 @@ pub(crate) struct Budget(Rc<State>);
 struct State {
     started: Cell<Instant>,
     time: Option<Duration>,
-    memory: Option<usize>,
+    memory: Allowance,
     interrupt: Arc<AtomicBool>,
     observer: Option<Observer>,
     phase: Cell<Phase>,
@@ -57,6 +63,20 @@ impl Budget {
     pub fn new(
         time: Option<Duration>,
         memory: Option<usize>,
+        interrupt: Arc<AtomicBool>,
+        observer: Option<Observer>,
+    ) -> Self {
+        Self::start(time, Allowance::Limited(memory), interrupt, observer)
+    }
+
+    /// For handing over results, which goes on after memory has run out.
+    pub fn for_waiting(time: Option<Duration>, interrupt: Arc<AtomicBool>) -> Self {
+        Self::start(time, Allowance::Unwatched, interrupt, None)
+    }
+
+    fn start(
+        time: Option<Duration>,
+        memory: Allowance,
         interrupt: Arc<AtomicBool>,
         observer: Option<Observer>,
     ) -> Self {
@@ -73,6 +93,7 @@ impl Budget {
         }))
     }
 
+    #[cfg(test)]
     pub fn unlimited() -> Self {
         Self::new(None, None, Arc::default(), None)
     }
@@ -99,6 +120,11 @@ impl Budget {
         let left = (self.0.countdown.get() as usize).saturating_sub(steps);
         self.0.countdown.set(left as u32);
         if left == 0 { self.poll() } else { Ok(()) }
+    }
+
+    /// The limit that has ended the work, if one has.
+    pub fn reached(&self) -> Option<Limit> {
+        self.0.reached.get()
     }
 
     /// Looks at the limits now.
@@ -129,7 +155,6 @@ impl Budget {
         if let Some(observer) = &state.observer {
             observer(state.phase.get(), elapsed);
         }
-        let allowed = state.memory?;
-        (memory_stats::memory_stats()?.physical_mem >= allowed).then_some(Limit::Memory)
+        state.memory.is_used_up().then_some(Limit::Memory)
     }
 }
