@@ -92,8 +92,7 @@ impl Asking<'_> {
             Err(error) => return session.fail(&Failure::from(error), Some(text)),
         };
         out.diagnostics(&conclusion.warnings);
-        let case = conclusion.countermodels.first().and_then(|model| model.case);
-        let tree = if count == 0 { Tree::why_not(cx, &query, case, &conclusion.why_not) } else { None };
+        let tree = if count == 0 { Tree::why_not(cx, &query, &conclusion.why_not) } else { None };
         let summary = verdict::Summary {
             query: &query,
             conclusion: &conclusion,

@@ -71,8 +71,25 @@ impl Tree {
         offset + other.root
     }
 
-    /// Sets the root, and marks the unfounded sets.
+    /// The node, unless it only repeats its one reason, as a goal or a subformula that is one literal does.
+    fn past_repetitions(&self, mut id: usize) -> usize {
+        while let [only] = self.nodes[id].children[..]
+            && self.nodes[only].text == self.nodes[id].text
+            && self.nodes[only].subject != self.nodes[id].subject
+            && self.nodes[id].note.is_empty()
+        {
+            id = only;
+        }
+        id
+    }
+
+    /// Sets the root, drops repetitions, and marks the unfounded sets.
     pub(super) fn finish(mut self, root: usize) -> Self {
+        let root = self.past_repetitions(root);
+        for id in 0..self.nodes.len() {
+            self.nodes[id].children =
+                self.nodes[id].children.iter().map(|&child| self.past_repetitions(child)).collect();
+        }
         let mut edges = Vec::new();
         for (id, node) in (0..).zip(&self.nodes) {
             edges.extend(node.children.iter().map(|&child| (id, child as u32)));

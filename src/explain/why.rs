@@ -75,11 +75,7 @@ impl Tree {
             grower.write(id);
         }
         let goal = grower.wording.goal();
-        let root = match children[..] {
-            // A goal that is one literal with one proof needs no line of its own.
-            [only] if grower.tree.nodes[only].text == goal => only,
-            _ => grower.tree.add(Node::new(goal, children)),
-        };
+        let root = grower.tree.add(Node::new(goal, children));
         Ok(grower.tree.finish(root))
     }
 }

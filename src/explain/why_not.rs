@@ -7,20 +7,20 @@ use super::tree::Node;
 use super::wording::Wording;
 use crate::program::{Context, Query};
 use crate::prover::{Blocked, WhyNot};
-use crate::term::Term;
 
 pub(super) const BLOCKED: &str = "blocked:";
 pub(super) const NO_RULE: &str = "no rule gives it";
 
 impl Tree {
     /// Why the query fails in a countermodel. `None` where nothing was found.
-    pub fn why_not(cx: &mut Context, query: &Query, case: Option<Term>, findings: &[WhyNot]) -> Option<Self> {
-        // The first finding is the query's atom, whose first rule is its goal.
-        let goal = findings.first()?.rules.as_ref()?.first()?;
+    pub fn why_not(cx: &mut Context, query: &Query, findings: &[WhyNot]) -> Option<Self> {
+        // The first finding is a case of the query's atom, whose first rule is its goal.
+        let case = findings.first()?;
+        let goal = case.rules.as_ref()?.first()?;
         let root = *goal.by.first()?;
         let mut tree = Self::default();
         let drawing = Findings { findings, first: tree.reserve(findings.len()), proofs: FxHashMap::default() };
-        drawing.draw(&mut Wording::new(cx, query, case.unwrap_or(query.atom)), &mut tree);
+        drawing.draw(&mut Wording::new(cx, query, case.literal.atom()?), &mut tree);
         Some(tree.finish(root))
     }
 }

@@ -82,6 +82,17 @@ impl<'a, 'b> Wording<'a, 'b> {
         None
     }
 
+    /// An atom with variables, which are named apart from the parameters of the case.
+    fn pattern(&self, atom: Term) -> String {
+        let unnamed = self.printer().without_names();
+        let unused = (0..)
+            .map(|number| unnamed.term(Term::variable(number)))
+            .filter(|name| !self.names.values().any(|taken| taken == name));
+        let mut names = self.names.clone();
+        names.extend((0..self.cx.terms.variable_bound(atom)).map(Term::variable).zip(unused));
+        self.printer().with_names(&names).atom(atom)
+    }
+
     /// That a literal is true.
     pub fn affirming(&mut self, literal: Literal) -> Node {
         let subject = match literal {
@@ -103,7 +114,7 @@ impl<'a, 'b> Wording<'a, 'b> {
                 node.text = "it is not chosen".into();
             }
             Literal::Positive(atom) if self.cx.terms.has_variable(atom) => {
-                node.text = format!("no instance of {} holds", self.printer().atom(atom));
+                node.text = format!("no instance of {} holds", self.pattern(atom));
             }
             _ => {}
         }

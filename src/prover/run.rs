@@ -236,6 +236,10 @@ impl Run<'_, '_> {
         let witness = if exceptions.is_empty() { None } else { crate::ground::witness(self.cx, case, &exceptions)? };
         let is_empty = witness.is_none() && !exceptions.is_empty();
         self.conclusion.used_up_universe |= is_empty;
+        if is_empty && self.conclusion.countermodels.is_empty() {
+            // It is about a case that has no instance.
+            self.conclusion.why_not.clear();
+        }
         self.is_consistent |= !is_empty && matches!(finding, Finding::Fails(_));
         let (evidence, model) = match finding {
             Finding::Holds(evidence) if self.has_universals() => {
