@@ -78,6 +78,15 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// What a stable model of a module shows, where it is not known to extend to the program.
+    pub(super) fn partial_model_finding(self) -> &'static str {
+        if self.whole_model {
+            "there is a stable model of what is known"
+        } else {
+            "false in a stable model of what is known"
+        }
+    }
+
     pub(super) fn wants_evidence(self) -> bool {
         self.proof || self.argument || self.kernel
     }
@@ -135,6 +144,13 @@ pub(crate) struct Found {
     pub model: Option<Model>,
 }
 
+impl Found {
+    /// The evidence that proves a case, rather than cutting one into others.
+    pub fn proved_cases(&self) -> impl Iterator<Item = &Evidence> {
+        self.evidence.iter().filter(|evidence| !matches!(evidence.lines[..], [Line::Shapes(..)]))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Conclusion {
     pub verdict: Verdict,
@@ -152,6 +168,7 @@ pub(crate) struct Conclusion {
     pub indefinite: Vec<Term>,
     /// Whether the verdict could change if the universe had more terms.
     pub used_up_universe: bool,
+    /// Why the query fails in the first countermodel. The first finding is about its atom.
     pub why_not: Vec<WhyNot>,
     pub warnings: Vec<crate::syntax::Diagnostic>,
 }

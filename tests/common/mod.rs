@@ -1,7 +1,9 @@
 //! What the tests share.
 #![allow(dead_code, reason = "each test file uses a part of it")]
 
+pub mod browser;
 pub mod oracle;
+pub mod outline;
 pub mod pattern;
 
 use std::io::Write;
@@ -83,6 +85,11 @@ pub fn run(command: &mut Command, input: &str) -> Ran {
     let output = child.wait_with_output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Ran { code: output.status.code().unwrap_or_else(|| panic!("it was killed: {err}")), out, err }
+}
+
+/// Sends a signal, by its name, to a process that the test has started and not yet waited for.
+pub fn kill(signal: &str, process: u32) {
+    Command::new("sh").args(["-c", &format!("kill -{signal} {process}")]).status().unwrap();
 }
 
 /// A scratch folder to run the binary in.
