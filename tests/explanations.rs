@@ -156,11 +156,9 @@ fn fail_with_smallest(mut rules: Rules, engine: &str, query: &str) -> ! {
 }
 
 /// Checks a program and its queries for each seed, and that the explanations had each of the `features`.
-/// `SKEPSIS_SEEDS` asks for a longer run.
 fn check_random(generate: impl Fn(&mut Random, &[usize]) -> (Rules, Vec<String>), features: &[&str]) {
-    let seeds = std::env::var("SKEPSIS_SEEDS").map_or(120, |count| count.parse().unwrap());
     let mut unseen = features.to_vec();
-    for seed in 0..seeds {
+    for seed in common::seeds(120) {
         let (rules, queries) = generate(&mut Random(seed), if seed % 2 == 0 { NORMAL } else { DISJUNCTIVE });
         let models = rules.stable_models();
         for engine in ENGINES {

@@ -76,13 +76,10 @@ fn what_would_change_the_meaning_is_refused_by_name() {
         ("a.lp", "p(1.5).", "a float"),
         ("a.lp", "#program step(t).", "program part"),
         ("a.lp", "p :- #count { 1 : p } != 1.", "recursive aggregate"),
-        ("a.lp", "e(1;3) ; b : c.", "a pool or an interval"),
-        ("a.pl", "p :- q, !.", "the cut"),
-        ("a.pl", "p :- ( q -> r ; s ).", "if-then-else"),
-        ("a.pl", "p :- assert(q).", "assert/1"),
-        ("a.pl", "p(L) :- findall(X, q(X), L).", "findall/3"),
-        ("a.pl", "p(X) :- X #> 1.", "a rational constraint"),
-        ("a.pl", ":- table p(_, min).", "tabling with modes"),
+        ("a.lp", "e(1;3) : c ; b.", "a pool or an interval"),
+        ("a.pl", ":- use_module(library(chr)).", "library(chr)"),
+        ("a.pl", ":- set_prolog_flag(var_prefix, true).", "var_prefix"),
+        ("a.pl", "term_expansion(a, b).", "term_expansion/2"),
     ] {
         diagnosed(name, text, 2, &[&format!("{name}:1:"), what, "not supported", "help: "]);
     }
@@ -111,6 +108,20 @@ fn likely_slips_get_warnings() {
     };
     assert_has(&warnings("n(0). p(1/X) :- n(X).", "p(X)"), "operation is undefined");
     assert_has(&warnings("q(a). gap :- not q(X).", "gap, b = b"), "symbols that the program lacks");
+}
+
+#[test]
+fn a_variable_that_a_slip_leaves_unbound_is_named() {
+    let mut program = load("size(1..2).\n1 { x(R,C,0..1) } 1 :- size(R;C).");
+    assert_eq!(program.warnings()[0].message(), "one alternative of a pool leaves the variable C unbound");
+    let mut brief = options(Engine::Auto);
+    brief.timeout = Some(std::time::Duration::from_millis(200));
+    assert_has(
+        &program.consistent(&brief).unwrap().reason.unwrap(),
+        "nothing binds the variable C in the rule at <text>:2",
+    );
+    assert_eq!(load("d(1). 1 { p(X,Y,Y) : d(X) } 1.").warnings()[0].message(), "nothing binds the variable Y");
+    assert!(load("d(1). app([],L,L;L,[],L). 1 { p(X,Y) : d(X) } 1 :- 0 <= Y < 2.").warnings().is_empty());
 }
 
 #[test]

@@ -95,5 +95,5 @@ fn standard(name: &str, affix: Affix) -> Option<Fixity> {
 /// Whether this is one of s(CASP)'s comparisons over the rationals.
 pub(crate) fn is_constraint(name: &str) -> bool {
     matches!(name, "#=" | "#\\=" | "#<>" | "#<" | "#>" | "#=<" | "#>=")
-        || matches!(name, ".=." | ".<>." | ".<." | ".>." | ".=<." | ".>=.")
+        || matches!(name, ".=." | ".\\=." | ".<>." | ".<." | ".>." | ".=<." | ".>=.")
 }

@@ -41,7 +41,7 @@ impl Diagnostic {
     /// The error for a rule that depends on something which has no meaning here. It is the query's, or a source's.
     pub(crate) fn refusing(terms: &Terms, program: &Program, rule: &Rule) -> Option<Self> {
         let refusal = program.refusal(terms, rule)?;
-        let mut error = Self { help: refusal.help.clone(), ..Self::error(&refusal.message) };
+        let mut error = Self::refusal(refusal);
         if let Some(span) = program.span(rule.label.statement) {
             let source = &program.sources[span.source as usize];
             let place = format!("{}:{}", source.name, source.line(span.start));
@@ -49,6 +49,10 @@ impl Diagnostic {
                 &format!(", and the rule at {place}, which could make the program inconsistent, reaches it");
         }
         Some(error.at(&program.sources[refusal.span.source as usize], refusal.span))
+    }
+
+    pub(super) fn refusal(refusal: &Refusal) -> Self {
+        Self { help: refusal.help.clone(), ..Self::error(&refusal.message) }
     }
 
     pub(super) fn into_warning(self) -> Self {
@@ -167,7 +171,7 @@ impl From<Limit> for Mistake {
 
 impl From<Refusal> for Mistake {
     fn from(refusal: Refusal) -> Self {
-        Self::At(refusal.span, Diagnostic { help: refusal.help, ..Diagnostic::error(refusal.message) })
+        Self::At(refusal.span, Diagnostic::refusal(&refusal))
     }
 }
 

@@ -66,8 +66,8 @@ pub(super) fn unbound_variables(loaded: &mut Loaded, statement: &Deferred, first
             if variables.contains(&Term::variable(number)) { _ = bound.insert(name) } else { unbound.push(name) }
         }
     }
-    let is_slip = |name: &&Box<str>| &***name != "_" && (counts || bound.contains(name));
-    let Some(name) = unbound.into_iter().find(is_slip).cloned() else { return };
+    let slip = unbound.into_iter().find(|&name| &**name != "_" && (counts || bound.contains(name)));
+    let Some(name) = slip.cloned() else { return };
     let Some(variable) = statement.scope.variables.iter().find(|variable| variable.name == name) else { return };
     let is_warned = |(span, _): &(Span, Diagnostic)| *span == variable.occurrences[0];
     let warning = if has_pool && bound.contains(&name) {

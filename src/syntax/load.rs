@@ -15,6 +15,7 @@ use super::lower::note_symbols;
 use super::parser::{Declarations, Parser, Scope};
 use super::plain_fact::{PlainFacts, skip_space};
 use super::prolog::{self, Consult, Flows, Meanings};
+use super::spelling::squeezed;
 use super::template::{self, Template};
 use super::tree::{Formula, Head, Shape, Statement};
 use super::{Diagnostic, Failure, lint};
@@ -31,7 +32,7 @@ pub(crate) struct LoadOptions {
     pub dialect: Option<Dialect>,
     /// Names with the text of their values. They override `#const`.
     pub constants: Vec<(String, String)>,
-    /// The text, without white space, of statements to pass over. They keep their numbers.
+    /// The [`squeezed`] text of statements to pass over. They keep their numbers.
     pub retracted: Vec<String>,
 }
 
@@ -127,11 +128,6 @@ pub(super) struct Loader<'a> {
     reading: Vec<(u32, usize)>,
     found: Definitions,
     has_late_constant: bool,
-}
-
-/// The text without white space, for comparing statements.
-pub(crate) fn squeezed(text: &str) -> String {
-    text.split_whitespace().collect()
 }
 
 impl<'a> Loader<'a> {
@@ -306,9 +302,10 @@ impl<'a> Loader<'a> {
 
     pub fn report(&mut self, mistake: Mistake) -> Result<(), Limit> {
         match mistake {
-            Mistake::At(..) if self.errors.len() >= MAX_REPORTS => {}
             Mistake::At(span, error) => {
-                self.errors.push(error.at(&self.loaded.program.sources[span.source as usize], span))
+                if let Some(error) = self.confine_to_module(span, error).filter(|_| self.errors.len() < MAX_REPORTS) {
+                    self.errors.push(error.at(&self.loaded.program.sources[span.source as usize], span));
+                }
             }
             Mistake::Limit(limit) => return Err(limit),
         }
@@ -371,14 +368,8 @@ impl<'a> Loader<'a> {
     }
 
     fn asp_rule(&mut self, head: Head, body: Formula, scope: Scope, span: Span) -> Parsed<()> {
-        let Loaded { terms, program, .. } = &mut self.loaded;
-        let statement = program.add_statement(span);
+        let statement = self.loaded.program.add_statement(span);
         let rule = Deferred { statement, head, body, helpers: Vec::new(), scope };
-        if let Some(atom) = rule.fact(terms) {
-            note_symbols(terms, program, terms.arguments(atom));
-            program.set_fact(terms, statement, atom);
-            return Ok(());
-        }
         self.lint(&rule);
         self.add_rule(rule)
     }
@@ -390,6 +381,12 @@ impl<'a> Loader<'a> {
     }
 
     pub fn add_rule(&mut self, rule: Deferred) -> Parsed<()> {
+        let Loaded { terms, program, .. } = &mut self.loaded;
+        if let Some(atom) = rule.fact(terms) {
+            note_symbols(terms, program, terms.arguments(atom));
+            program.set_fact(terms, rule.statement, atom);
+            return Ok(());
+        }
         self.links.add(&mut self.loaded, rule, self.budget)
     }
 

@@ -27,6 +27,7 @@ pub(crate) use decode::Input;
 pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::{Failure, printable};
 pub(crate) use lint::signature;
-pub(crate) use load::{LoadOptions, Loaded, load, squeezed};
+pub(crate) use load::{LoadOptions, Loaded, load};
 pub(crate) use pose::Reading;
 pub(crate) use print::{CUT_MARK, Names, Printer};
+pub(crate) use spelling::squeezed;

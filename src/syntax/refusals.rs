@@ -3,12 +3,12 @@
 //! The rest of the program does not depend on them. So as long as no source of inconsistency does, they take no stable
 //! model of the rest away, and a query that does not reach them has the same answers whatever they mean.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::Diagnostic;
-use super::diagnostic::Mistake;
 use super::load::Loaded;
 use crate::budget::{Budget, Limit};
 use crate::program::{Refusal, RuleId};
@@ -17,11 +17,13 @@ use crate::term::Functor;
 impl Loaded {
     /// Refuses a predicate, and warns of that.
     pub(super) fn refuse(&mut self, predicate: Functor, refusal: Refusal) {
-        let message = format!("{}, so a query that reaches it is refused", refusal.message);
-        if let Mistake::At(span, error) = Mistake::from(Refusal { message, ..refusal.clone() }) {
-            self.warn(span, error.into_warning());
-        }
+        self.warn_of(refusal.clone());
         self.program.refused.insert(predicate, Rc::new(refusal));
+    }
+
+    pub(super) fn warn_of(&mut self, mut refusal: Refusal) {
+        refusal.message += ", so a query that reaches it is refused";
+        self.warn(refusal.span, Diagnostic::refusal(&refusal).into_warning());
     }
 
     /// Refuses each predicate that depends on a refused one.
@@ -47,8 +49,8 @@ impl Loaded {
                 for head in self.program.rule(rule).heads.clone() {
                     budget.tick()?;
                     let user = self.terms.predicate(head);
-                    if !self.program.refused.contains_key(&user) {
-                        self.program.refused.insert(user, refusal.clone());
+                    if let Entry::Vacant(entry) = self.program.refused.entry(user) {
+                        entry.insert(refusal.clone());
                         open.push((user, refusal.clone()));
                     }
                 }

@@ -173,3 +173,43 @@ pub(super) fn quote(text: &str, mark: char, dialect: Dialect, out: &mut String) 
     }
     out.push(mark);
 }
+
+/// The text without the white space that means nothing, for comparing statements and answers.
+pub(crate) fn squeezed(text: &str) -> String {
+    let is_letter = |character: char| character.is_alphanumeric() || character == '_';
+    let mut kept = String::new();
+    let mut open_quote = None;
+    let mut is_after_space = false;
+    let mut characters = text.chars();
+    while let Some(character) = characters.next() {
+        let is_after_letter = kept.ends_with(is_letter);
+        match (open_quote, character) {
+            (None, _) if character.is_whitespace() => {
+                is_after_space = true;
+                continue;
+            }
+            (None, _) if is_after_space && is_after_letter && is_letter(character) => kept.push(' '),
+            // Right after a letter it is a prime, or part of `0'a`.
+            (None, '\'') if is_after_letter && !is_after_space => {}
+            (None, '"' | '\'') => open_quote = Some(character),
+            (Some(mark), _) if character == mark => open_quote = None,
+            _ => {}
+        }
+        is_after_space = false;
+        kept.push(character);
+        if open_quote.is_some() && character == '\\' {
+            kept.extend(characters.next());
+        }
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::squeezed;
+
+    #[test]
+    fn only_idle_white_space_is_squeezed_out() {
+        assert_eq!(squeezed(" p( X' , \"a \\\" b\" ) :-\n not  q( 'c d' ) ."), "p(X',\"a \\\" b\"):-not q('c d').");
+    }
+}

@@ -30,6 +30,13 @@ impl Random {
     }
 }
 
+/// The seeds of a quick batch, unless `SKEPSIS_SEEDS` gives a range such as `0..20000`.
+pub fn seeds(quick: u64) -> std::ops::Range<u64> {
+    let Ok(range) = std::env::var("SKEPSIS_SEEDS") else { return 0..quick };
+    let (first, end) = range.split_once("..").expect("SKEPSIS_SEEDS is a range such as 0..20000");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
 /// With proofs, and with no limit on the answers.
 pub fn options(engine: Engine) -> Options {
     let mut options = Options::default();

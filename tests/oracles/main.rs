@@ -1,6 +1,4 @@
 //! Random texts, read beside clingo and SWI-Prolog. A test whose oracle is not installed does nothing, except in CI.
-//!
-//! `SKEPSIS_SEEDS=0..20000` chooses other seeds than the quick batch.
 
 mod asp;
 mod clingo;
@@ -11,14 +9,9 @@ mod swipl;
 mod tape;
 
 use std::io::{BufRead, BufReader, Write};
-use std::ops::Range;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-fn seeds(quick: u64) -> Range<u64> {
-    let Ok(range) = std::env::var("SKEPSIS_SEEDS") else { return 0..quick };
-    let (first, end) = range.split_once("..").expect("SKEPSIS_SEEDS is a range such as 0..20000");
-    first.parse().unwrap()..end.parse().unwrap()
-}
+use common::seeds;
 
 /// A process that answers each line of its input with one line.
 struct Oracle {

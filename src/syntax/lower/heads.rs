@@ -16,7 +16,7 @@ impl Lowering<'_> {
             Head::Choice(choice) => self.outer_terms.extend(choice.guards.iter().map(|guard| guard.1)),
             Head::Disjunction(literals) => self.outer_terms.extend(literals.iter().flat_map(Formula::terms)),
         }
-        self.find_global_variables();
+        self.global = self.varying(&self.outer_terms).into_iter().collect();
         self.note_surroundings(body);
         match head {
             Head::Choice(choice) => self.choice(choice, body),

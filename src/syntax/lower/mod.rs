@@ -36,7 +36,7 @@ pub(super) struct Lowering<'a> {
     pub is_recursive: &'a dyn Fn(Functor) -> bool,
     /// The terms of the statement that are outside aggregate elements and conditional literals.
     outer_terms: Vec<Term>,
-    /// Their variables, as the pools are chosen just now.
+    /// Their variables, in whichever alternative of a pool.
     global: FxHashSet<Term>,
     /// The literals of the body beside its conditional ones.
     surroundings: Vec<Formula>,

@@ -25,11 +25,9 @@ impl<'a> Lowering<'a> {
         for &alternative in alternatives {
             self.budget.spend(16)?;
             self.chosen.insert(pool, alternative);
-            self.find_global_variables();
             self.for_each_choice(terms, given, lower)?;
         }
         self.chosen.remove(&pool);
-        self.find_global_variables();
         Ok(())
     }
 
@@ -44,10 +42,6 @@ impl<'a> Lowering<'a> {
         let result = lower(self);
         self.chosen = all;
         result
-    }
-
-    pub(super) fn find_global_variables(&mut self) {
-        self.global = self.varying(&self.outer_terms).into_iter().collect();
     }
 
     /// An outermost pool in the terms that has not been chosen from.

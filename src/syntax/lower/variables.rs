@@ -1,4 +1,4 @@
-//! Which variables a formula has. That depends on the pools that have been chosen from, since clingo expands pools first.
+//! Which variables a formula has, as its pools are chosen just now.
 
 use rustc_hash::FxHashSet;
 

@@ -43,6 +43,12 @@ pub(super) struct Clause {
     pub scope: Scope,
 }
 
+pub(super) struct Translation {
+    pub rule: Deferred,
+    /// The atoms in it that stand for refused goals.
+    pub refusals: Vec<(Functor, Refusal)>,
+}
+
 /// Whether the tokens are a clause, or may be a directive.
 pub(in crate::syntax) fn is_clause(mut parser: Parser<'_>) -> bool {
     if parser.peek().text == "#" {
@@ -187,17 +193,17 @@ impl Clause {
     pub fn fact(&self, terms: &Terms) -> Option<HeadAtom> {
         let [head] = self.heads[..] else { return None };
         let is_plain = terms.is_ground(head.atom) && terms.kind(terms.predicate(head.atom)) == Kind::Name;
-        (is_plain && matches!(self.body, Body::None)).then_some(head)
+        (is_plain && matches!(self.body, Body::None) && self.phrase.unsupported.is_none()).then_some(head)
     }
 
-    /// The clause as a rule over the predicates' names in the program, and the atoms in it that stand for refusals.
+    /// The clause as a rule over the predicates' names in the program.
     pub fn translate(
         mut self,
         terms: &mut Terms,
         meanings: &Meanings,
         budget: &Budget,
         (statement, home): (u32, Home),
-    ) -> Parsed<(Deferred, Vec<(Functor, Refusal)>)> {
+    ) -> Parsed<Translation> {
         let span = self.phrase.root.span;
         let unsupported = self.phrase.unsupported.take();
         let mut translator =
@@ -223,7 +229,7 @@ impl Clause {
         } else {
             Head::Disjunction(atoms.collect())
         };
-        Ok((Deferred { statement, head, body, helpers, scope: self.scope }, refusals))
+        Ok(Translation { rule: Deferred { statement, head, body, helpers, scope: self.scope }, refusals })
     }
 }
 

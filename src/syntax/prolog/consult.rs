@@ -1,18 +1,21 @@
 //! Reading Prolog files: each directive takes effect at once, and the clauses wait until all files have been read.
 
-use super::clauses::{Body, Clause};
-use super::directives::{self, Declaration, Directive, Manner, OF_S_CASP, Place, RESERVED};
-use super::goals::{Home, not_callable, signed};
-use super::meanings::{Import, ModuleId, Selection};
+use super::branches::Branches;
+use super::clauses::Clause;
+use super::directives::{self, Declaration, Directive, Manner, OF_S_CASP, RESERVED};
+use super::goals::{not_callable, signed};
+use super::meanings::{ModuleId, Selection};
 use super::reader::{self, CLAUSE, Genre, Phrase, ends_operand, opens_arguments};
-use super::{initialization, provided, shape};
-use crate::program::{Affix, Edition, Literal, Operators, Span};
-use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
+use super::shape;
+use crate::program::{Affix, Literal, Operators, Refusal, Span};
+use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::lexer::{Class, Token};
 use crate::syntax::load::{Loaded, Loader, Progress};
 use crate::syntax::lower::note_symbols;
 use crate::syntax::parser::{Notation, Parser, Scope};
 use crate::syntax::signature;
+use crate::syntax::template::Template;
+use crate::syntax::tree::Nesting;
 use crate::term::{Functor, Term};
 
 /// The priority of what stands before the `::` of a template.
@@ -20,60 +23,55 @@ const TEMPLATE: u32 = 949;
 /// The predicates by which a program rewrites its own text as it is read.
 const EXPANSIONS: [&str; 2] = ["term_expansion", "goal_expansion"];
 
-/// How a branch of `:- if` stands.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Branch {
-    Taken,
-    /// No branch has been taken yet.
-    Waiting,
-    Over,
-}
-
 /// What a source has come to, as far as it has been read.
 #[derive(Default)]
-struct File {
-    module: ModuleId,
+pub(super) struct File {
+    pub(super) module: ModuleId,
     /// The module that it declares, and the operators that this exports.
-    declared: Option<(ModuleId, Vec<Declaration>)>,
+    pub(super) declared: Option<(ModuleId, Vec<Declaration>)>,
     /// For a module that a directive loads: the notation to go back to after it.
-    outer_notation: Option<Notation>,
-    is_loaded_by_directive: bool,
-    /// The open `:- if` directives, innermost last.
-    branches: Vec<(Branch, Span)>,
+    pub(super) outer_notation: Option<Notation>,
+    pub(super) is_loaded_by_directive: bool,
+    /// Whether `use_module` has led to it.
+    pub(super) is_used: bool,
+    /// For the module of such a file: the first mistake in it.
+    pub(super) fault: Option<Refusal>,
+    pub(super) branches: Branches,
 }
 
 /// A source that a module loads.
-struct Load {
-    importer: ModuleId,
-    source: u32,
-    manner: Manner,
-    selection: Selection,
+pub(super) struct Load {
+    pub(super) importer: ModuleId,
+    pub(super) source: u32,
+    pub(super) manner: Manner,
+    pub(super) selection: Selection,
 }
 
 #[derive(Default)]
 pub(in crate::syntax) struct Consult {
     /// One for each source.
-    files: Vec<File>,
+    pub(super) files: Vec<File>,
     /// With their statements' numbers.
-    clauses: Vec<(u32, Clause)>,
-    loads: Vec<Load>,
-    tabled: Vec<(ModuleId, Functor)>,
-    moded: Vec<(ModuleId, Functor, Span)>,
-    initializations: Vec<(Term, Span)>,
+    pub(super) clauses: Vec<(u32, Clause)>,
+    pub(super) loads: Vec<Load>,
+    pub(super) tabled: Vec<(ModuleId, Functor)>,
+    pub(super) moded: Vec<(ModuleId, Functor, Span)>,
+    pub(super) initializations: Vec<(Term, Span)>,
 }
 
 impl Consult {
     /// Notes a new source, and the one that loads it if there is one.
     pub fn begin(&mut self, loader: Option<u32>) {
         let module = loader.map_or(ModuleId::USER, |loader| self.files[loader as usize].module);
-        self.files.push(File { module, is_loaded_by_directive: loader.is_some(), ..File::default() });
+        let is_used = loader.is_some_and(|loader| self.files[loader as usize].is_used);
+        self.files.push(File { module, is_loaded_by_directive: loader.is_some(), is_used, ..File::default() });
     }
 
     /// Whether the statement that the text starts with can be added at once, if it is a plain fact.
     pub fn takes_plain_fact(&self, source: u32, notation: &Notation, text: &str) -> bool {
         let file = &self.files[source as usize];
         file.module == ModuleId::USER
-            && file.branches.is_empty()
+            && file.branches.are_all_taken()
             && notation.double_quotes.is_none()
             && !EXPANSIONS.iter().any(|name| text.starts_with(name))
     }
@@ -103,7 +101,7 @@ fn prefix_directive<'a>(tokens: &[Token<'a>], operators: &Operators) -> Option<&
 
 impl Loader<'_> {
     pub(in crate::syntax) fn prolog_statement(&mut self, tokens: &[Token<'_>], span: Span) -> Parsed<Progress> {
-        let is_left_out = self.file(span).branches.iter().any(|branch| branch.0 != Branch::Taken);
+        let is_left_out = self.file(span).branches.leave_out();
         let is_conditional = tokens[0].text == ":-" && matches!(tokens[1].text, "if" | "elif" | "else" | "endif");
         if is_left_out && !is_conditional || self.is_retracted(span) {
             self.count(tokens, span);
@@ -144,7 +142,7 @@ impl Loader<'_> {
         Ok(Progress::Continue)
     }
 
-    fn file(&mut self, span: Span) -> &mut File {
+    pub(super) fn file(&mut self, span: Span) -> &mut File {
         &mut self.consult.files[span.source as usize]
     }
 
@@ -184,8 +182,9 @@ impl Loader<'_> {
             program.shown.get_or_insert_default();
             return Ok(Progress::Continue);
         }
-        let phrase = reader::read(&mut parser, Genre::Clause, CLAUSE)?;
+        let mut phrase = reader::read(&mut parser, Genre::Clause, CLAUSE)?;
         parser.finish("")?;
+        phrase.unsupported = self.consult.files[span.source as usize].branches.doubt().or(phrase.unsupported);
         let scope = parser.scope;
         let argument = phrase.root.term;
         match name {
@@ -227,8 +226,9 @@ impl Loader<'_> {
             || self.loaded.meanings.module(module).defined.contains(&predicate)
     }
 
-    fn clause(&mut self, phrase: Phrase, scope: Scope, span: Span) -> Parsed<()> {
+    fn clause(&mut self, mut phrase: Phrase, scope: Scope, span: Span) -> Parsed<()> {
         let module = self.file(span).module;
+        phrase.unsupported = self.file(span).branches.doubt().or(phrase.unsupported);
         let Loaded { terms, program, meanings, .. } = &mut self.loaded;
         let clause = Clause::new(terms, meanings, module, phrase, scope)?;
         for head in &clause.heads {
@@ -263,6 +263,9 @@ impl Loader<'_> {
         let module = self.file(span).module;
         let mut sources = Vec::new();
         for directive in directives {
+            if let Some(doubt) = self.file(span).branches.doubt().filter(|_| !directive.is_only_declaration()) {
+                return Err(doubt);
+            }
             let Loaded { declarations, meanings, .. } = &mut self.loaded;
             match directive {
                 Directive::Operators(operators) => self.declare(&operators),
@@ -288,9 +291,16 @@ impl Loader<'_> {
                     let file = self.file(span);
                     file.module = file.declared.as_ref().map_or(ModuleId::USER, |declared| declared.0);
                 }
-                Directive::If(_) | Directive::ElseIf(_) | Directive::Else | Directive::EndIf => {
-                    self.branch(directive, span)?
+                Directive::If(goal) => {
+                    let holds = self.holds(goal, span);
+                    self.file(span).branches.open(holds, span);
                 }
+                Directive::ElseIf(goal) => {
+                    let holds = self.holds(goal, span);
+                    self.file(span).branches.next(holds, span)?;
+                }
+                Directive::Else => self.file(span).branches.next(Some(true), span)?,
+                Directive::EndIf => self.file(span).branches.close(span)?,
                 Directive::Unsupported(what, instead) => return Err(Mistake::unsupported(span, &what, instead)),
                 Directive::Nothing => {}
             }
@@ -298,232 +308,24 @@ impl Loader<'_> {
         Ok(Progress::First(sources))
     }
 
-    fn declare(&mut self, operators: &[Declaration]) {
-        for Declaration { name, affix, fixity } in operators {
-            self.loaded.declarations.notation.operators.declare(name, *affix, *fixity);
-        }
-    }
-
-    fn branch(&mut self, directive: Directive, span: Span) -> Parsed<()> {
-        let before = match directive {
-            Directive::If(_) if self.file(span).branches.iter().all(|branch| branch.0 == Branch::Taken) => {
-                Branch::Waiting
-            }
-            Directive::If(_) => Branch::Over,
-            _ => self.file(span).branches.pop().ok_or_else(|| Mistake::new(span, "there is no `:- if` before this"))?.0,
-        };
-        let holds = match directive {
-            Directive::EndIf => return Ok(()),
-            Directive::If(goal) | Directive::ElseIf(goal) if before == Branch::Waiting => self.holds(goal, span),
-            _ => Some(true),
-        };
-        let after = match (before, holds) {
-            (Branch::Waiting, Some(true)) => Branch::Taken,
-            (Branch::Waiting, Some(false)) => Branch::Waiting,
-            _ => Branch::Over,
-        };
-        self.file(span).branches.push((after, span));
-        let instead = "keep only the branch that is meant; conditions can be true, fail, and tests of the dialect";
-        holds.map(drop).ok_or_else(|| Mistake::unsupported(span, "this condition of `:- if`", instead))
-    }
-
+    /// The value of the condition of `:- if`.
     fn holds(&mut self, goal: Term, span: Span) -> Option<bool> {
         let module = self.file(span).module;
         let Loaded { terms, program, meanings, .. } = &mut self.loaded;
         let defined = &meanings.module(module).defined;
-        directives::condition(
-            terms,
-            goal,
-            &|predicate| program.predicate(predicate).is_some() || defined.contains(&predicate),
-            100,
-        )
+        let is_defined = |predicate| program.predicate(predicate).is_some() || defined.contains(&predicate);
+        super::branches::condition(terms, goal, &is_defined, Nesting::default())
     }
 
-    fn begin_module(&mut self, name: Option<String>, exports: Vec<Functor>, operators: Vec<Declaration>, span: Span) {
-        let Loaded { program, meanings, declarations, .. } = &mut self.loaded;
-        let name = name.unwrap_or_else(|| program.sources[span.source as usize].name.clone());
-        // Queries are asked inside the module of the first file.
-        let module = if span.source == 0 { ModuleId::USER } else { meanings.named_module(&name) };
-        meanings.module(module).name = name;
-        meanings.module(module).exports.extend(exports);
-        let file = &mut self.consult.files[span.source as usize];
-        if file.is_loaded_by_directive {
-            let own = Notation { operators: declarations.notation.operators.clone(), ..Notation::default() };
-            file.outer_notation = Some(std::mem::replace(&mut declarations.notation, own));
-        } else {
-            let selection = Selection::ALL;
-            self.consult.loads.push(Load {
-                importer: ModuleId::USER,
-                source: span.source,
-                manner: Manner::Use,
-                selection,
-            });
+    pub(super) fn declare(&mut self, operators: &[Declaration]) {
+        for Declaration { name, affix, fixity } in operators {
+            self.loaded.declarations.notation.operators.declare(name, *affix, *fixity);
         }
-        self.declare(&operators);
-        self.file(span).module = module;
-        self.file(span).declared = Some((module, operators));
-    }
-
-    /// Gives the source to read now, if there is one.
-    fn load_place(&mut self, place: Place, manner: Manner, selection: &Selection, span: Span) -> Parsed<Option<u32>> {
-        let file = match place {
-            Place::File(file) => file,
-            Place::Library(library) => {
-                if library == "chr" {
-                    return Err(Mistake::unsupported(span, "library(chr)", "write its rules as clauses"));
-                }
-                self.declare(&directives::operators_of_library(&library));
-                if !provided::has_library(&library) {
-                    self.loaded.meanings.unknown_libraries.push((library, selection.clone()));
-                }
-                return Ok(None);
-            }
-            Place::Alias => {
-                let warning = Diagnostic::warning("this file cannot be loaded, since search paths are not followed");
-                self.loaded.warn(span, warning.help("give its path from this file"));
-                return Ok(None);
-            }
-        };
-        let opened = if manner == Manner::Consult { self.include(&file, span) } else { self.open_from(&file, span) };
-        let (source, is_new) = match opened {
-            Ok(opened) => opened,
-            Err(Mistake::At(_, error)) if manner != Manner::Consult => {
-                self.loaded.warn(span, error.into_warning().help("its predicates have no rules"));
-                return Ok(None);
-            }
-            Err(mistake) => return Err(mistake),
-        };
-        let importer = self.file(span).module;
-        self.consult.loads.push(Load { importer, source, manner, selection: selection.clone() });
-        if let Some((_, operators)) = &self.consult.files[source as usize].declared {
-            self.declare(&operators.clone());
-        }
-        if is_new && manner != Manner::Consult && self.loaded.program.edition == Edition::First {
-            // That edition did not load it here, so its statements must not take the numbers of those that follow.
-            self.postponed.push(source);
-            return Ok(None);
-        }
-        Ok(is_new.then_some(source))
-    }
-
-    /// Ends a Prolog source.
-    pub(in crate::syntax) fn end_prolog_file(&mut self, source: u32) -> Parsed<()> {
-        let file = &mut self.consult.files[source as usize];
-        let open = file.branches.pop();
-        if let Some(notation) = file.outer_notation.take() {
-            self.loaded.declarations.notation = notation;
-            let exported = file.declared.as_ref().map(|declared| declared.1.clone());
-            self.declare(&exported.unwrap_or_default());
-        }
-        open.map_or(Ok(()), |(_, span)| Err(Mistake::new(span, "this branch has no `:- endif`")))
-    }
-
-    /// Translates the clauses, now that all files have been read.
-    pub(in crate::syntax) fn translate_clauses(&mut self) -> Parsed<()> {
-        self.settle_meanings();
-        self.refuse_changed_predicates()?;
-        for (statement, clause) in std::mem::take(&mut self.consult.clauses) {
-            if let Err(mistake) = self.translate(statement, clause) {
-                self.report(mistake)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn settle_meanings(&mut self) {
-        let Loaded { terms, program, meanings, declarations, .. } = &mut self.loaded;
-        program.operators = declarations.notation.operators.clone();
-        let user = &mut meanings.module(ModuleId::USER).defined;
-        user.extend(program.predicates().map(|(predicate, _)| predicate));
-        user.extend(self.links.deferred_heads(terms));
-        for Load { importer, source, manner, selection } in self.consult.loads.drain(..) {
-            if let Some((from, _)) = self.consult.files[source as usize].declared {
-                meanings.module(importer).imports.push(Import {
-                    from,
-                    selection,
-                    is_exported_again: manner == Manner::Reexport,
-                });
-            }
-        }
-        meanings.reveal_private_predicates(|predicate| {
-            provided::has_predicate(terms.name(predicate), terms.arity(predicate))
-        });
-        for &(module, predicate) in &self.consult.tabled {
-            let own = meanings.own(terms, module, predicate);
-            meanings.tabled.extend(own);
-        }
-    }
-
-    /// Refuses the predicates of which a directive keeps other answers than their clauses give.
-    fn refuse_changed_predicates(&mut self) -> Parsed<()> {
-        for (module, predicate, span) in std::mem::take(&mut self.consult.moded) {
-            let own = self.loaded.meanings.own(&mut self.loaded.terms, module, predicate).unwrap_or(predicate);
-            self.refuse(own, Mistake::unsupported(span, "tabling with modes", "define the best value with `\\+`"))?;
-        }
-        for (goal, span) in std::mem::take(&mut self.consult.initializations) {
-            let clauses = self.consult.clauses.iter().map(|(_, clause)| clause);
-            let mut changes = initialization::changes(&self.loaded.terms, goal, clauses, self.budget)?;
-            if changes.loads {
-                let what = "an initialization that loads a file";
-                self.report(Mistake::unsupported(span, what, "load it with `:- consult(File).`"))?;
-            }
-            if changes.is_open {
-                changes.predicates.extend(&self.loaded.meanings.declared);
-            }
-            changes.predicates.sort();
-            changes.predicates.dedup();
-            let module = self.file(span).module;
-            for predicate in changes.predicates {
-                let what = format!("an initialization that may change {}", signature(&self.loaded.terms, predicate));
-                let own = self.loaded.meanings.own(&mut self.loaded.terms, module, predicate).unwrap_or(predicate);
-                self.loaded.meanings.declared.insert(own);
-                self.refuse(own, Mistake::unsupported(span, &what, "write its clauses in the file"))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn refuse(&mut self, predicate: Functor, mistake: Mistake) -> Parsed<()> {
-        let Mistake::At(span, error) = mistake else { return Err(mistake) };
-        self.loaded.refuse(predicate, error.into_refusal(span));
-        Ok(())
-    }
-
-    fn translate(&mut self, statement: u32, clause: Clause) -> Parsed<()> {
-        let Loaded { terms, program, meanings, .. } = &mut self.loaded;
-        if let (Body::Goal(goal), []) = (&clause.body, &clause.heads[..]) {
-            let goals = directives::conjuncts(terms, goal.term);
-            let is_inert = |goal| {
-                directives::is_inert(terms, goal) && meanings.own(terms, clause.module, terms.predicate(goal)).is_none()
-            };
-            if goals.into_iter().all(is_inert) {
-                return Ok(());
-            }
-        }
-        let home = Home::Module(clause.module);
-        let (rule, refusals) = clause.translate(terms, meanings, self.budget, (statement, home))?;
-        if let Some(atom) = rule.fact(terms) {
-            note_symbols(terms, program, terms.arguments(atom));
-            program.set_fact(terms, statement, atom);
-            return Ok(());
-        }
-        let is_refused = !refusals.is_empty();
-        for (number, (predicate, refusal)) in refusals.into_iter().enumerate() {
-            if number == 0 {
-                self.loaded.refuse(predicate, refusal);
-            } else {
-                self.loaded.program.refused.insert(predicate, refusal.into());
-            }
-        }
-        if !is_refused {
-            self.lint(&rule);
-        }
-        self.add_rule(rule)
     }
 }
 
 /// Reads `p(X) :: 'some text about @(X)'`, perhaps in brackets.
-fn template(parser: &mut Parser<'_>) -> Parsed<crate::syntax::template::Template> {
+fn template(parser: &mut Parser<'_>) -> Parsed<Template> {
     let is_bracketed = parser.rest().iter().rev().nth(1).is_some_and(|last| last.text == ")") && parser.eat("(");
     let root = reader::read(parser, Genre::Clause, TEMPLATE)?.root;
     let (atom, is_positive) = match shape(parser.terms, root.term) {

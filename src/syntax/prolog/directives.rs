@@ -1,7 +1,7 @@
 //! What the directives of Prolog and s(CASP) say. A term that is none of them is the body of a denial.
 
 use super::meanings::Selection;
-use super::{atom_name, items, provided, shape};
+use super::{atom_name, items, shape};
 use crate::program::{Affix, Fixity};
 use crate::syntax::parser::Quotation;
 use crate::term::{CONS, Functor, Kind, NIL, Term, Terms};
@@ -42,6 +42,7 @@ const INERT: &[&str] = &[
     "nl",
     "no_style_check",
     "nodebug",
+    "noprofile",
     "predicate_options",
     "print",
     "print_message",
@@ -120,6 +121,18 @@ pub(super) enum Directive {
     Nothing,
 }
 
+impl Directive {
+    /// Whether carrying it out changes nothing about a program that does not need it.
+    pub fn is_only_declaration(&self) -> bool {
+        match self {
+            Self::Load { places, .. } => places.iter().all(|place| !matches!(place, Place::File(_))),
+            Self::Operators(_) | Self::Dynamic(_) | Self::Multifile(_) | Self::Table(..) | Self::Nothing => true,
+            Self::If(_) | Self::ElseIf(_) | Self::Else | Self::EndIf => true,
+            _ => false,
+        }
+    }
+}
+
 /// The goals of a conjunction.
 pub(super) fn conjuncts(terms: &Terms, goal: Term) -> Vec<Term> {
     let mut goals = Vec::new();
@@ -181,6 +194,11 @@ pub(super) fn directive(terms: &mut Terms, name: &str, arguments: &[Term]) -> Op
         ("elif", &[condition]) => Directive::ElseIf(condition),
         ("else", []) => Directive::Else,
         ("endif", []) => Directive::EndIf,
+        ("use_module" | "autoload" | "reexport", &[files, ref imports @ ..]) => {
+            let manner = if name == "reexport" { Manner::Reexport } else { Manner::Use };
+            let selection = imports.first().map_or(Selection::ALL, |&imports| selection(terms, imports));
+            Directive::Load { places: places(terms, files)?, manner, selection }
+        }
         _ if !is_ground => return None,
         ("op", [_, _, _]) => match operators(terms, arguments) {
             Some(operators) => Directive::Operators(operators),
@@ -198,11 +216,6 @@ pub(super) fn directive(terms: &mut Terms, name: &str, arguments: &[Term]) -> Op
         (CONS, &[first, rest]) => {
             let files = terms.list(&[first], Some(rest));
             Directive::Load { places: places(terms, files)?, manner: Manner::Consult, selection: Selection::ALL }
-        }
-        ("use_module" | "autoload" | "reexport", &[files, ref imports @ ..]) => {
-            let manner = if name == "reexport" { Manner::Reexport } else { Manner::Use };
-            let selection = imports.first().map_or(Selection::ALL, |&imports| selection(terms, imports));
-            Directive::Load { places: places(terms, files)?, manner, selection }
         }
         ("begin_tests", &[unit, ..]) => Directive::BeginTests(atom_name(terms, unit)?.into()),
         ("end_tests", [_]) => Directive::EndTests,
@@ -320,7 +333,7 @@ fn selection(terms: &mut Terms, imports: Term) -> Selection {
     Selection::Only(names)
 }
 
-fn places(terms: &Terms, files: Term) -> Option<Vec<Place>> {
+pub(super) fn places(terms: &Terms, files: Term) -> Option<Vec<Place>> {
     let place = |file| match shape(terms, file) {
         Some(("library", &[library])) => path(terms, library).map(Place::Library),
         Some((_, [_])) => Some(Place::Alias),
@@ -341,38 +354,4 @@ fn path(terms: &Terms, mut term: Term) -> Option<String> {
     segments.push(text(term)?);
     segments.reverse();
     Some(segments.join("/"))
-}
-
-/// The value of the condition of `:- if`, where it does not depend on running the program. `is_defined` tells the
-/// predicates that have been read.
-pub(super) fn condition(
-    terms: &mut Terms,
-    goal: Term,
-    is_defined: &dyn Fn(Functor) -> bool,
-    depth: u32,
-) -> Option<bool> {
-    let (name, arguments) = shape(terms, goal)?;
-    let (name, arguments) = (name.to_owned(), arguments.to_vec());
-    let mut value = |goal| condition(terms, goal, is_defined, depth.checked_sub(1)?);
-    match (name.as_str(), &arguments[..]) {
-        ("true", []) => Some(true),
-        ("fail" | "false", []) => Some(false),
-        ("\\+" | "not", &[inner]) => Some(!value(inner)?),
-        (",", &[first, second]) => Some(value(first)? && value(second)?),
-        (";", &[first, second]) => Some(value(first)? || value(second)?),
-        ("current_prolog_flag", &[flag, value]) if atom_name(terms, flag) == Some("dialect") => {
-            Some(atom_name(terms, value)? == "swi")
-        }
-        ("exists_source", &[file]) => match &places(terms, file)?[..] {
-            [Place::Library(library)] if provided::has_library(library) => Some(true),
-            _ => None,
-        },
-        ("current_predicate", &[predicate]) => {
-            let predicate = indicator(terms, predicate)?;
-            // Whether a library's predicate is current depends on what has been called.
-            (is_defined(predicate) || !provided::has_predicate(terms.name(predicate), terms.arity(predicate)))
-                .then(|| is_defined(predicate))
-        }
-        _ => None,
-    }
 }

@@ -80,7 +80,7 @@ pub(in crate::syntax) fn supply(
     for (number, mut clause) in clauses(terms, &name, arity, budget)?.into_iter().enumerate() {
         let arguments = terms.arguments(clause.heads[0].atom).to_vec();
         clause.heads[0].atom = terms.apply(predicate, &arguments);
-        let (rule, _) = clause.translate(terms, meanings, budget, (statement, home))?;
+        let rule = clause.translate(terms, meanings, budget, (statement, home))?.rule;
         rule.body.visit_atoms(true, &mut |atom, _, _| called.push(terms.predicate(atom)));
         let prefix = format!("{}_{arity}_{number}", terms.name(predicate));
         let mut lowering = Lowering::new(terms, program, budget, &rule.scope, statement, Dialect::Prolog);

@@ -1,11 +1,12 @@
 //! The Prolog dialect, with the directives of s(CASP).
 //!
 //! `reader` reads each statement as one term. `consult` carries out a directive at once and keeps a clause for later,
-//! since what a goal means depends on what the whole program defines: `meanings` knows that. Then `goals` and its
+//! since what a goal means depends on what the whole program defines: `meanings` knows that. Then `settle` has `goals` and its
 //! helpers turn each body into a formula. A goal that has no logical meaning becomes a *refusal*, which is an error only
 //! for the queries that reach it.
 
 mod arithmetic;
+mod branches;
 mod builtins;
 mod clauses;
 mod closures;
@@ -17,8 +18,10 @@ mod grammar_rules;
 mod initialization;
 pub(super) mod library;
 mod meanings;
+mod modules;
 mod provided;
 mod reader;
+mod settle;
 pub(super) mod solutions;
 mod variables;
 

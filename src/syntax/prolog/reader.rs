@@ -3,9 +3,9 @@
 //! Whatever SWI-Prolog reads is read as the same term. Where it finds a clash of priorities, as in `a = b = c`, the
 //! later operator goes into the operand of the earlier one.
 
-use crate::program::{Affix, Fixity, Span};
+use crate::program::{Affix, Dialect, Fixity, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::lexer::{Class, Token};
+use crate::syntax::lexer::{self, Class, Token};
 use crate::syntax::parser::{Parser, Quantifier, Quotation};
 use crate::term::{Kind, Term, Terms};
 
@@ -163,6 +163,11 @@ impl<'a> Reader<'_, 'a> {
         let is_name = matches!(token.class, Class::Name | Class::QuotedName | Class::Symbol | Class::Sign);
         let notation = &self.parser.declarations.notation;
         let term = match (token.class, token.text) {
+            // s(CASP) has such names for predicates, and to Prolog the text is no term.
+            (Class::Variable, text) if lexer::is_name(text, Dialect::Asp) && opens_arguments(token, next) => {
+                self.parser.advance();
+                return Ok(self.open(Bracket::Call, token));
+            }
             (Class::Variable, _) => self.parser.variable(token)?,
             (Class::Integer | Class::Character | Class::Float, _) => self.number(token, false)?,
             (Class::Symbol, "-") if matches!(next.class, Class::Integer | Class::Character) && token.touches(next) => {

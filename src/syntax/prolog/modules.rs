@@ -1,0 +1,125 @@
+//! Files that load others, and the modules that they declare.
+
+use super::consult::Load;
+use super::directives::{self, Declaration, Manner, Place};
+use super::meanings::{ModuleId, Selection};
+use super::provided;
+use crate::program::{Edition, Span};
+use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
+use crate::syntax::load::{Loaded, Loader};
+use crate::syntax::parser::Notation;
+use crate::term::Functor;
+
+impl Loader<'_> {
+    pub(super) fn begin_module(
+        &mut self,
+        name: Option<String>,
+        exports: Vec<Functor>,
+        operators: Vec<Declaration>,
+        span: Span,
+    ) {
+        let Loaded { program, meanings, declarations, .. } = &mut self.loaded;
+        let name = name.unwrap_or_else(|| program.sources[span.source as usize].name.clone());
+        // Queries are asked inside the module of the first file.
+        let module = if span.source == 0 { ModuleId::USER } else { meanings.named_module(&name) };
+        meanings.module(module).name = name;
+        meanings.module(module).exports.extend(exports);
+        let file = &mut self.consult.files[span.source as usize];
+        if file.is_loaded_by_directive {
+            let own = Notation { operators: declarations.notation.operators.clone(), ..Notation::default() };
+            file.outer_notation = Some(std::mem::replace(&mut declarations.notation, own));
+        } else {
+            let selection = Selection::ALL;
+            self.consult.loads.push(Load {
+                importer: ModuleId::USER,
+                source: span.source,
+                manner: Manner::Use,
+                selection,
+            });
+        }
+        self.declare(&operators);
+        self.file(span).module = module;
+        self.file(span).declared = Some((module, operators));
+    }
+
+    /// Gives the source to read now, if there is one.
+    pub(super) fn load_place(
+        &mut self,
+        place: Place,
+        manner: Manner,
+        selection: &Selection,
+        span: Span,
+    ) -> Parsed<Option<u32>> {
+        let file = match place {
+            Place::File(file) => file,
+            Place::Library(library) => {
+                if library == "chr" {
+                    return Err(Mistake::unsupported(span, "library(chr)", "write its rules as clauses"));
+                }
+                self.declare(&directives::operators_of_library(&library));
+                if !provided::has_library(&library) {
+                    self.loaded.meanings.unknown_libraries.push((library, selection.clone()));
+                }
+                return Ok(None);
+            }
+            Place::Alias => {
+                let warning = Diagnostic::warning("this file cannot be loaded, since search paths are not followed");
+                self.loaded.warn(span, warning.help("give its path from this file"));
+                return Ok(None);
+            }
+        };
+        let opened = if manner == Manner::Consult { self.include(&file, span) } else { self.open_from(&file, span) };
+        let (source, is_new) = match opened {
+            Ok(opened) => opened,
+            Err(Mistake::At(_, error)) if manner != Manner::Consult => {
+                self.loaded.warn(span, error.into_warning().help("its predicates have no rules"));
+                return Ok(None);
+            }
+            Err(mistake) => return Err(mistake),
+        };
+        let importer = self.file(span).module;
+        self.consult.files[source as usize].is_used |= is_new && manner != Manner::Consult;
+        self.consult.loads.push(Load { importer, source, manner, selection: selection.clone() });
+        if let Some((_, operators)) = &self.consult.files[source as usize].declared {
+            self.declare(&operators.clone());
+        }
+        if is_new && manner != Manner::Consult && self.loaded.program.edition == Edition::First {
+            // That edition did not load it here, so its statements must not take the numbers of those that follow.
+            self.postponed.push(source);
+            return Ok(None);
+        }
+        Ok(is_new.then_some(source))
+    }
+
+    /// Ends a Prolog source.
+    pub(in crate::syntax) fn end_prolog_file(&mut self, source: u32) -> Parsed<()> {
+        let file = &mut self.consult.files[source as usize];
+        if let Some(notation) = file.outer_notation.take() {
+            self.loaded.declarations.notation = notation;
+            let exported = file.declared.as_ref().map(|declared| declared.1.clone());
+            self.declare(&exported.unwrap_or_default());
+        }
+        self.consult.files[source as usize].branches.finish()
+    }
+
+    /// Takes a mistake in a module that `use_module` loads. It costs only that module, whose predicates are refused.
+    /// Gives back any other.
+    pub(in crate::syntax) fn confine_to_module(&mut self, span: Span, error: Diagnostic) -> Option<Diagnostic> {
+        if !self.is_in_used_module(span) {
+            return Some(error);
+        }
+        let file = self.file(span);
+        if file.fault.is_none() {
+            let mut fault = error.into_refusal(span);
+            fault.message = format!("this module cannot be loaded: {}", fault.message);
+            file.fault = Some(fault.clone());
+            self.loaded.warn_of(fault);
+        }
+        None
+    }
+
+    pub(super) fn is_in_used_module(&mut self, span: Span) -> bool {
+        let file = self.file(span);
+        file.is_used && file.module != ModuleId::USER
+    }
+}

@@ -1,0 +1,150 @@
+//! What happens to the Prolog clauses once all files have been read, and each name has its meaning.
+
+use std::rc::Rc;
+
+use super::clauses::{Body, Clause, Translation};
+use super::consult::Load;
+use super::directives::{self, Manner};
+use super::goals::Home;
+use super::meanings::{Import, ModuleId};
+use super::{initialization, provided};
+use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::load::{Loaded, Loader};
+use crate::syntax::signature;
+use crate::term::Functor;
+
+impl Loader<'_> {
+    /// Translates the clauses, now that all files have been read.
+    pub(in crate::syntax) fn translate_clauses(&mut self) -> Parsed<()> {
+        self.settle_meanings();
+        self.refuse_changed_predicates()?;
+        let mut translated = Vec::new();
+        for (statement, clause) in std::mem::take(&mut self.consult.clauses) {
+            let source = clause.phrase.root.span.source;
+            match self.translate(statement, clause) {
+                Ok(translation) => translated.extend(translation.map(|translation| (source, translation))),
+                Err(mistake) => self.report(mistake)?,
+            }
+        }
+        let faulty = self.refuse_faulty_modules();
+        for (source, translation) in translated {
+            if !faulty.contains(&self.consult.files[source as usize].module)
+                && let Err(mistake) = self.add_clause(translation)
+            {
+                self.report(mistake)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses what the modules that could not be loaded define or export, and gives those modules.
+    fn refuse_faulty_modules(&mut self) -> Vec<ModuleId> {
+        let Loaded { terms, program, meanings, .. } = &mut self.loaded;
+        let mut faulty = Vec::new();
+        for file in &self.consult.files {
+            let Some(fault) = file.fault.clone().map(Rc::new) else { continue };
+            faulty.push(file.module);
+            let module = meanings.module(file.module);
+            for predicate in module.defined.union(&module.exports).copied().collect::<Vec<_>>() {
+                let own = meanings.own(terms, file.module, predicate).unwrap_or(predicate);
+                meanings.declared.insert(own);
+                program.refused.insert(own, fault.clone());
+            }
+        }
+        faulty
+    }
+
+    fn settle_meanings(&mut self) {
+        let Loaded { terms, program, meanings, declarations, .. } = &mut self.loaded;
+        program.operators = declarations.notation.operators.clone();
+        let user = &mut meanings.module(ModuleId::USER).defined;
+        user.extend(program.predicates().map(|(predicate, _)| predicate));
+        user.extend(self.links.deferred_heads(terms));
+        for Load { importer, source, manner, selection } in self.consult.loads.drain(..) {
+            if let Some((from, _)) = self.consult.files[source as usize].declared {
+                meanings.module(importer).imports.push(Import {
+                    from,
+                    selection,
+                    is_exported_again: manner == Manner::Reexport,
+                });
+            }
+        }
+        meanings.reveal_private_predicates(|predicate| {
+            provided::has_predicate(terms.name(predicate), terms.arity(predicate))
+        });
+        for &(module, predicate) in &self.consult.tabled {
+            let own = meanings.own(terms, module, predicate);
+            meanings.tabled.extend(own);
+        }
+    }
+
+    /// Refuses the predicates of which a directive keeps other answers than their clauses give.
+    fn refuse_changed_predicates(&mut self) -> Parsed<()> {
+        for (module, predicate, span) in std::mem::take(&mut self.consult.moded) {
+            let own = self.loaded.meanings.own(&mut self.loaded.terms, module, predicate).unwrap_or(predicate);
+            self.refuse(own, Mistake::unsupported(span, "tabling with modes", "define the best value with `\\+`"))?;
+        }
+        for (goal, span) in std::mem::take(&mut self.consult.initializations) {
+            let clauses = self.consult.clauses.iter().map(|(_, clause)| clause);
+            let mut changes = initialization::changes(&self.loaded.terms, goal, clauses, self.budget)?;
+            if changes.loads {
+                let what = "an initialization that loads a file";
+                self.report(Mistake::unsupported(span, what, "load it with `:- consult(File).`"))?;
+            }
+            if changes.is_open {
+                changes.predicates.extend(&self.loaded.meanings.declared);
+            }
+            changes.predicates.sort();
+            changes.predicates.dedup();
+            let module = self.file(span).module;
+            for predicate in changes.predicates {
+                let what = format!("an initialization that may change {}", signature(&self.loaded.terms, predicate));
+                let own = self.loaded.meanings.own(&mut self.loaded.terms, module, predicate).unwrap_or(predicate);
+                self.loaded.meanings.declared.insert(own);
+                self.refuse(own, Mistake::unsupported(span, &what, "write its clauses in the file"))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn refuse(&mut self, predicate: Functor, mistake: Mistake) -> Parsed<()> {
+        let Mistake::At(span, error) = mistake else { return Err(mistake) };
+        self.loaded.refuse(predicate, error.into_refusal(span));
+        Ok(())
+    }
+
+    /// `None` for a directive that changes no meaning.
+    fn translate(&mut self, statement: u32, clause: Clause) -> Parsed<Option<Translation>> {
+        let is_in_used_module = self.is_in_used_module(clause.phrase.root.span);
+        let Loaded { terms, meanings, .. } = &mut self.loaded;
+        let is_denial = clause.heads.is_empty();
+        if let (Body::Goal(goal), true) = (&clause.body, is_denial) {
+            let goals = directives::conjuncts(terms, goal.term);
+            let is_inert = |goal| {
+                directives::is_inert(terms, goal) && meanings.own(terms, clause.module, terms.predicate(goal)).is_none()
+            };
+            if goals.into_iter().all(is_inert) {
+                return Ok(None);
+            }
+        }
+        let home = Home::Module(clause.module);
+        let mut translation = clause.translate(terms, meanings, self.budget, (statement, home))?;
+        if is_denial && is_in_used_module && !translation.refusals.is_empty() {
+            // It is a goal for Prolog to run as it loads the module.
+            return Err(translation.refusals.remove(0).1.into());
+        }
+        Ok(Some(translation))
+    }
+
+    fn add_clause(&mut self, Translation { rule, refusals }: Translation) -> Parsed<()> {
+        match refusals.first() {
+            Some((_, refusal)) => self.loaded.warn_of(refusal.clone()),
+            None => self.lint(&rule),
+        }
+        self.loaded
+            .program
+            .refused
+            .extend(refusals.into_iter().map(|(predicate, refusal)| (predicate, Rc::new(refusal))));
+        self.add_rule(rule)
+    }
+}

@@ -1,0 +1,178 @@
+//! Prolog and s(CASP) files: refusals, modules, directives and templates.
+
+mod common;
+
+use common::{Folder, answers, assert_has, options, proved};
+use skepsis::{Dialect, Engine, Error, Options, Program, Verdict};
+
+fn prolog() -> Options {
+    let mut options = options(Engine::Auto);
+    options.dialect = Some(Dialect::Prolog);
+    options
+}
+
+fn load(text: &str) -> Program {
+    Program::from_text(text, &prolog()).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[test]
+fn an_impure_clause_is_a_warning_until_it_is_reached() {
+    for (clause, what) in [
+        ("p :- q, !.", "the cut"),
+        ("p :- ( q -> r ; s ).", "if-then-else"),
+        ("p :- assert(q).", "assert/1"),
+        ("p :- findall(X, q(X), _).", "findall/3"),
+        ("p :- _ #> 1.", "a rational constraint"),
+        ("p :- call(_).", "calling a variable"),
+        ("p :- _ is 1.0e3.", "a float"),
+        ("p :- _ is sqrt(4).", "`sqrt` in arithmetic"),
+        ("p => q.", "`=>`"),
+        (":- if(shell(ls)). p. :- endif.", "condition of `:- if`"),
+        (":- table best(_, min). p :- best(_, _).", "tabling with modes"),
+    ] {
+        let folder = Folder::with(&[("a.pl", format!("ok.\n{clause}\ntop :- \\+ p.\n"))]);
+        for (query, code, severity) in [("ok", 0, "warning"), ("top", 2, "error")] {
+            let ran = folder.run(&["prove", "a.pl", "-q", query]);
+            let line = ran.err.lines().find(|line| line.contains(severity) && line.contains(what));
+            assert!(
+                line.is_some_and(|line| line.starts_with("a.pl:2:") && line.contains("not supported")),
+                "{}",
+                ran.err
+            );
+            assert_eq!(ran.code, code, "{clause}");
+        }
+    }
+}
+
+#[test]
+fn no_predicate_that_swi_prolog_provides_is_taken_as_false() {
+    let mut program = load("");
+    let list = std::fs::read_to_string("src/syntax/prolog/provided.txt").unwrap();
+    let signatures = list.lines().filter(|line| !line.starts_with('%')).flat_map(str::split_whitespace);
+    let mut refused = 0;
+    for (name, arity) in signatures.filter(|word| !word.ends_with(':')).filter_map(|word| word.rsplit_once('/')) {
+        let arguments = vec!["[]"; arity.parse().unwrap()].join(", ");
+        let goal = format!("'{}'({arguments})", name.replace('\\', "\\\\")).replace("()", "");
+        match program.prove(&goal, &prolog()) {
+            Ok(outcome) => assert!(outcome.warnings.iter().all(|own| !own.message().contains("no rule")), "{goal}"),
+            Err(_) => refused += 1,
+        }
+    }
+    assert!(refused > 2000, "{refused}");
+}
+
+#[test]
+fn a_proof_cannot_argue_about_a_refused_predicate() {
+    // Without its cut, the second clause would make the odd cycle fire.
+    let mut program = load("m(1) :- !.\nm(_).\nq :- m(2), \\+ q.\n");
+    let proof = "skepsis proof 2\nquery prolog closed \"fail\"\nderivation\nsplit q\n";
+    let Err(Error::Rejected(reason)) = program.check(proof, None, &prolog()) else { panic!() };
+    assert_has(&reason, "`split q`: the atom depends on a clause that is not supported");
+}
+
+#[test]
+fn modules_keep_their_own_predicates_and_operators() {
+    let folder = Folder::with(&[
+        (
+            "main.pl",
+            ":- use_module(lib/a).\n:- use_module('lib/b.pl', [size/1 as width]).\n:- use_module(gone).\nhelper(main).\nsum(X) :- X is 2 * 3 + 4.\nall(L) :- append([1], [2], L).\nx likes y.\n",
+        ),
+        (
+            "lib/a.pl",
+            ":- module(a, [name/1, op(700, xfx, likes)]).\n:- op(100, yfx, +).\nname(X) :- helper(X).\nhelper(a).\nappend(_, _, mine).\nsecret(a).\n",
+        ),
+        ("lib/b.pl", ":- module(b, [size/1]).\n:- use_module(a).\nsize(X-Y) :- helper(X), name(Y).\nhelper(b).\n"),
+    ]);
+    let query = "name(A), width(B), helper(C), b:helper(D), sum(E), all(F), secret(G), x likes H";
+    let ran = folder.run(&["prove", "main.pl", "-q", query, "--proof", "p"]);
+    assert_eq!(
+        ran.out,
+        "A = a, B = b-a, C = main, D = b, E = 10, F = [1,2], G = a, H = y\nyes: 1 answer, and no other\n"
+    );
+    assert_has(&ran.err, "main.pl:3:1: warning: cannot read gone.pl");
+    assert_eq!(folder.run(&["check", "main.pl", "--proof", "p"]).code, 0);
+}
+
+#[test]
+fn a_module_that_cannot_be_loaded_costs_only_its_own_predicates() {
+    for fault in ["get(X) :- X = _{a:1}.", ":- nb_setval(a, 1).", "user:term_expansion(a, b)."] {
+        let module = format!(":- module(m, [get/1, other/1]).\n{fault}\nother(1).\n");
+        let folder = Folder::with(&[("main.pl", ":- use_module(m).\nok.\n"), ("m.pl", &module)]);
+        for (query, code) in [("ok", 0), ("get(X)", 2), ("other(X)", 2)] {
+            let ran = folder.run(&["prove", "main.pl", "-q", query]);
+            assert_has(&ran.err, "warning: this module cannot be loaded");
+            assert_eq!(ran.code, code, "{fault}: {query}");
+        }
+    }
+}
+
+#[test]
+fn only_the_branch_that_is_taken_is_read() {
+    let text = "
+        :- if(current_prolog_flag(dialect, gprolog)).  p(1). no syntax here.
+          :- if(anything). p(2). :- else. p(3). :- endif.
+        :- elif(\\+ current_predicate(p/1)).  p(4).
+        :- else.  p(5).
+        :- endif.";
+    assert_eq!(answers(&proved(&mut load(text), "p(X)", &prolog())), ["X = 4"]);
+    assert_has(&Program::from_text(":- if(true).\np.", &prolog()).unwrap_err().to_string(), "no `:- endif`");
+}
+
+#[test]
+fn a_slip_in_a_template_loses_no_clause() {
+    for slip in [
+        "#pred p(X) :: '@(Y) is fine'.",
+        "#pred p(X) :: 'it's fine'.",
+        "#pred p(X) :: 'it is fine.",
+        "#pred p(X) :: 'it is fine'",
+        "#pred p(X) ::\n    'it's fine'.",
+        "#pred p(X :: 'it is fine'.",
+        "#pred p(X) : 'it is fine'.",
+        ":- pred p(X) :: 'it is \\fine\\q'.",
+    ] {
+        let mut program = load(&format!("{slip}\np('a').\n#pred q :: 'q'.\nq.\n"));
+        assert_eq!(
+            program.warnings().iter().map(|own| own.position().unwrap().0).collect::<Vec<_>>(),
+            ["<text>"],
+            "{slip}"
+        );
+        assert_eq!(proved(&mut program, "p(a), q", &prolog()).verdict, Verdict::Yes, "{slip}");
+    }
+    let error = Program::from_text("#pred p :: 'it's'. q('a').\n", &prolog()).unwrap_err();
+    assert_has(&error.to_string(), "<text>:1:16: error");
+}
+
+#[test]
+fn what_is_printed_reads_back_in_both_dialects() {
+    let folder = Folder::with(&[
+        ("a.lp", "t(-(1,2); -(); -(a,); -[a]; \"a\\r\\u{1b}\\\"\").\n"),
+        ("b.pl", "t('New York'). t(not). t(1-2). t(''(a)). t('x²').\n"),
+    ]);
+    let values = |files: &[&str], query: &str| {
+        let record = &folder.run(&[&["prove", "--json", "-q", query], files].concat()).json()[0];
+        record["answers"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|own| own["bindings"]["X"].as_str().unwrap().into())
+            .collect::<Vec<String>>()
+    };
+    for (files, count) in [(&["a.lp", "b.pl"][..], 10), (&["b.pl"], 5)] {
+        let all = values(files, "t(X)");
+        assert_eq!(all.len(), count);
+        for value in all {
+            assert_eq!(values(files, &format!("t(X), X = ({value})")), [value]);
+        }
+    }
+}
+
+#[test]
+fn deep_terms_and_long_clauses_need_no_stack() {
+    let deep = format!("{}0{}", "s(".repeat(100_000), ")".repeat(100_000));
+    let long = vec!["a"; 20_000];
+    let mut program = load(&format!("deep({deep}). a. all :- {}. any :- {}.", long.join(", "), long.join(" ; ")));
+    assert_eq!(proved(&mut program, "deep(_), all, any", &prolog()).verdict, Verdict::Yes);
+    for nested in ["\\+ ".repeat(1000) + "a", "call(".repeat(1000) + "a" + &")".repeat(1000), "m:".repeat(1000) + "a"] {
+        assert_has(&program.prove(&nested, &prolog()).unwrap_err().to_string(), "at most 100 deep");
+    }
+}
