@@ -10,7 +10,7 @@ use skepsis::{Engine, Error, Program};
 #[track_caller]
 fn table(text: &str, rows: &[(&str, &str, &str)]) {
     for (query, steps, reason) in rows {
-        let proof = format!("skepsis proof 1\nquery asp closed \"{query}\"\n{}\n", steps.replace("; ", "\n"));
+        let proof = format!("skepsis proof 2\nquery asp closed \"{query}\"\n{}\n", steps.replace("; ", "\n"));
         match load(text).check(&proof, None, &options(Engine::Auto)) {
             Ok(_) => assert_eq!(*reason, "", "{proof}"),
             Err(Error::Rejected(message)) if !reason.is_empty() => assert_has(&message, reason),
@@ -203,13 +203,30 @@ fn a_query_cannot_define_what_the_program_calls() {
 
 /// Each sample starts with comments that give its program's file and its claims.
 #[test]
-fn proofs_of_format_1_still_open() {
-    for path in files("tests/proofs/1", "proof") {
+fn proofs_of_each_format_still_open() {
+    for path in [files("tests/proofs/1", "proof"), files("tests/proofs/2", "proof")].concat() {
         let (proof, options) = (std::fs::read_to_string(&path).unwrap(), options(Engine::Auto));
         let field = |name| proof.lines().filter_map(move |line| line.strip_prefix(name));
         let mut program =
             Program::from_files(field("% program: ").map(|file| path.with_file_name(file)), &options).unwrap();
         assert_eq!(program.check(&proof, None, &options).unwrap(), field("% claim: ").collect::<Vec<_>>(), "{path:?}");
+    }
+}
+
+/// The same steps hold for a program whose terms are all defined, and not where one is not.
+#[test]
+fn a_proof_of_format_1_cannot_use_an_instance_that_an_undefined_term_drops() {
+    let options = options(Engine::Auto);
+    let text = std::fs::read_to_string("tests/proofs/1/requirements.lp").unwrap();
+    for (name, defined, undefined) in [
+        ("bounds-derivation", "n(3).", "n(0)."),
+        ("bounds-certificate", "n(3).", "n(0)."),
+        ("disjuncts", "step(5).", "step(k)."),
+    ] {
+        let proof = std::fs::read_to_string(format!("tests/proofs/1/{name}.proof")).unwrap();
+        let proof = proof.replace(",3)", ",0)").replace(".1 : 3", ".1 : 0");
+        let rejection = load(&text.replace(defined, undefined)).check(&proof, None, &options).unwrap_err();
+        assert_has(&rejection.to_string(), "an undefined term may drop this instance");
     }
 }
 

@@ -1,0 +1,2 @@
+:- module(helper, [help/0]).
+help.

@@ -1,0 +1,3 @@
+:- module(helper, [helped/1]).
+helped(X) :- help(X).
+help(module).
