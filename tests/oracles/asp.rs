@@ -237,7 +237,10 @@ impl Writer<'_> {
                 let mut inner = bound.clone();
                 let mut condition = self.condition(&mut inner);
                 condition.push("#true".into());
-                let first = format!("{} : {}", self.head_literal(&inner), condition.join(", "));
+                // clingo can pass over instances of a test that has a local variable: see docs/language.md.
+                let literal =
+                    if self.tape.one_in(6) { self.literal(bound, Place::Head) } else { self.atom(&inner, Place::Head) };
+                let first = format!("{literal} : {}", condition.join(", "));
                 if self.tape.one_in(2) { format!("{first}; {}", self.head_literal(bound)) } else { first }
             }
             10 | 11 => {
@@ -249,12 +252,9 @@ impl Writer<'_> {
                     |this: &mut Self, inner: &Bound| format!("{} : {}", this.tuple(inner), this.head_literal(inner));
                 let choice = format!("{} {{ {} }}", self.tape.pick(FUNCTIONS), self.elements(bound, element));
                 let guarded = self.guarded(choice, bound);
-                // clingo can overlook an empty tuple where there is no bound: see docs/language.md.
-                if guarded.starts_with('#') && guarded.ends_with('}') && guarded.contains("{  :") {
-                    format!("{guarded} #sup")
-                } else {
-                    guarded
-                }
+                // clingo can overlook a tuple that has no weight where there is no bound: see docs/language.md.
+                let is_unbounded = guarded.starts_with('#') && guarded.ends_with('}');
+                if is_unbounded && !guarded.starts_with("#count") { format!("{guarded} #sup") } else { guarded }
             }
         }
     }

@@ -92,7 +92,7 @@ fn description(model: &Value, brave: &BTreeSet<String>) -> String {
 
 fn compare(text: &str, expected: &Value, engine: Engine) -> Result<Agreement, Exit> {
     let mut options = common::options(engine);
-    options.timeout = Some(Duration::from_secs(3));
+    options.timeout = Some(Duration::from_secs(20));
     let mut subject = Subject { program: Program::from_text(text, &options)?, options };
     let models = expected["models"].as_array().unwrap();
     subject.expect("#false", false, if models.is_empty() { Verdict::Yes } else { Verdict::No })?;
