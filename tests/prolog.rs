@@ -46,7 +46,10 @@ fn an_impure_clause_is_a_warning_until_it_is_reached() {
 
 #[test]
 fn no_predicate_that_swi_prolog_provides_is_taken_as_false() {
-    let mut program = load("");
+    let libraries =
+        "bounds clp_distinct clp_events clpb clpfd clpq clpr inclpr simplex dcg/basics dcg/high_order scasp";
+    let imports = libraries.split(' ').map(|library| format!(":- use_module(library({library})).\n"));
+    let mut program = load(&imports.collect::<String>());
     let list = std::fs::read_to_string("src/syntax/prolog/provided.txt").unwrap();
     let signatures = list.lines().filter(|line| !line.starts_with('%')).flat_map(str::split_whitespace);
     let mut refused = 0;
@@ -91,6 +94,56 @@ fn modules_keep_their_own_predicates_and_operators() {
     );
     assert_has(&ran.err, "main.pl:3:1: warning: cannot read gone.pl");
     assert_eq!(folder.run(&["check", "main.pl", "--proof", "p"]).code, 0);
+}
+
+#[test]
+fn declarations_and_library_imports_belong_to_their_module() {
+    let module = "
+        :- module(m, [known/1, item/1, hooked/1]).
+        :- use_module(library(lists)).
+        :- dynamic seen/1, user:flag/1.
+        :- multifile hook/1.
+        known(X) :- seen(X).
+        item(X) :- member(X, [a]).
+        hooked(X) :- hook(X).
+        private(1).
+        :- item(a).";
+    let main = ":- use_module(m).\n:- dynamic private/1.\nseen(1). member(z, _). hook(1). m:hook(2).\n";
+    let folder = Folder::with(&[("main.pl", main), ("m.pl", module)]);
+    for query in ["known(1)", "private(1)", "item(z)", "hooked(1)", "flag(1)"] {
+        let ran = folder.run(&["prove", "main.pl", "-q", query]);
+        assert_eq!(ran.code, 1, "{query}");
+        assert_has(&ran.err, "m.pl:10:9: warning: this goal of a module is not run");
+        assert!(!ran.err.contains("no rule"), "{}", ran.err);
+    }
+    assert_eq!(folder.run(&["prove", "main.pl", "-q", "item(a), hooked(2)"]).code, 0);
+}
+
+#[test]
+fn what_a_module_asserts_as_it_loads_is_refused() {
+    let module = ":- module(m, []).\n:- assertz(user:fact(1)).\n";
+    let folder = Folder::with(&[("main.pl", ":- dynamic fact/1.\n:- use_module(m).\n"), ("m.pl", module)]);
+    let ran = folder.run(&["prove", "main.pl", "-q", "fact(1)"]);
+    assert_has(&ran.err, "m.pl:2:1: error: an initialization that may change fact/1");
+}
+
+#[test]
+fn a_proof_of_version_1_is_read_with_the_operators_of_a_used_module() {
+    let proof =
+        "skepsis proof 1\nquery prolog closed \"v(2)\"\nderivation\nresolution 1 : 2\nevaluation\nsuccess\nanswer\n";
+    let files =
+        [("main.pl", ":- use_module(m).\nv(X) :- X is 5-2-1.\n"), ("m.pl", ":- module(m, [op(200, xfy, -)]).\nw.\n")];
+    let folder = Folder::with(&[&files[..], &[("p", proof)]].concat());
+    assert_eq!(folder.run(&["check", "main.pl", "--proof", "p"]).code, 1);
+    let folder = Folder::with(&[files[0], ("m.pl", ":- module(m, []).\nw.\n"), ("p", proof)]);
+    assert_eq!(folder.run(&["check", "main.pl", "--proof", "p"]).code, 0);
+}
+
+#[test]
+fn conditions_inside_conditions_do_not_grow_without_end() {
+    let nested = (0..40).fold("X > 0".to_owned(), |inner, _| format!("({inner} -> X > 0 ; X < 0)"));
+    let mut program = load(&format!("t :- X = 1, {nested}."));
+    assert_has(&program.prove("t", &prolog()).unwrap_err().to_string(), "a condition of this size");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Comparisons, arithmetic and intervals, once enough of their variables are bound.
 
-use super::{Context, Edition, Literal, RuleId, Stop};
+use super::{Context, Dialect, Edition, Literal, RuleId, Stop};
 use crate::term::{Comparison, Operator, Term, TermOrder, Undefined};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +41,7 @@ impl Context<'_> {
                 match [low, high, value].map(|term| self.terms.as_integer(term)) {
                     [Some(low), Some(high), _] if value.is_unknown() => Ok(Solution::Between(value, low, high)),
                     [Some(low), Some(high), value] => Ok(Solution::Holds(value.is_some_and(|n| low <= n && n <= high))),
+                    _ if self.is_prolog_infinity(high) => Err(Undefined::Unbounded),
                     _ => Err(Undefined::Operand),
                 }
             }
@@ -53,6 +54,13 @@ impl Context<'_> {
             self.undefined.insert(rule);
             Ok(Solution::Holds(false))
         })
+    }
+
+    /// Whether the bound is one that Prolog's `between/3` takes as no bound. In ASP it is just a name.
+    fn is_prolog_infinity(&self, bound: Term) -> bool {
+        let is_infinity = |name| self.terms.arity(name) == 0 && matches!(self.terms.name(name), "inf" | "infinite");
+        let has_prolog = || self.program.sources.iter().any(|source| source.dialect == Dialect::Prolog);
+        self.terms.functor_of(bound).is_some_and(is_infinity) && has_prolog()
     }
 
     fn compute(&mut self, operator: Operator, result: Term, left: Term, right: Term) -> Result<Solution, Undefined> {

@@ -118,8 +118,6 @@ pub(super) struct Loader<'a> {
     pub budget: &'a Budget,
     pub links: Links,
     pub consult: Consult,
-    /// Sources that are open, and are read after all others unless something else asks for them first.
-    pub postponed: Vec<u32>,
     errors: Vec<Diagnostic>,
     files: FxHashMap<PathBuf, u32>,
     /// The folder of each source, which its includes are relative to.
@@ -140,7 +138,6 @@ impl<'a> Loader<'a> {
             budget,
             links: Links::default(),
             consult: Consult::default(),
-            postponed: Vec::new(),
             errors: Vec::new(),
             files: FxHashMap::default(),
             folders: Vec::new(),
@@ -155,16 +152,16 @@ impl<'a> Loader<'a> {
             let source = match root {
                 Root::File(path) => match self.open(&path, None)? {
                     (source, true) => source,
-                    (_, false) => continue,
+                    (source, false) => {
+                        self.number_late_source(source);
+                        continue;
+                    }
                 },
                 Root::Text { name, text } => {
                     let dialect = self.dialect_of(Path::new(&name), self.loaded.dialect);
                     self.begin(Source::new(name, text, dialect), PathBuf::new(), None)
                 }
             };
-            self.read_source(source)?;
-        }
-        while let Some(source) = self.postponed.pop() {
             self.read_source(source)?;
         }
         Ok(())
@@ -194,7 +191,7 @@ impl<'a> Loader<'a> {
     fn open(&mut self, path: &Path, loader: Option<u32>) -> Result<(u32, bool), Failure> {
         let identity = path.canonicalize().unwrap_or_else(|_| path.into());
         if let Some(&source) = self.files.get(&identity) {
-            return Ok((source, self.postponed.extract_if(.., |other| *other == source).count() > 0));
+            return Ok((source, false));
         }
         let text = match self.loaded.origin.texts.entry(path.into()) {
             Entry::Occupied(entry) => entry.get().clone(),

@@ -165,6 +165,11 @@ impl Formula {
         }
     }
 
+    /// How many formulas it is made of, itself included.
+    pub fn size(&self) -> usize {
+        1 + self.parts().into_iter().map(Self::size).sum::<usize>()
+    }
+
     /// Visits each atom with its span and whether it is under no `not`.
     pub fn visit_atoms(&self, positive: bool, visit: &mut impl FnMut(Term, Span, bool)) {
         match &self.shape {

@@ -57,6 +57,9 @@ pub(crate) enum Undefined {
     /// The value is not an integer: an error.
     #[error("the value is a float, and floats are not supported; `//` divides and rounds")]
     Fraction,
+    /// The values have no end: an error.
+    #[error("between/3 without an upper bound is not supported")]
+    Unbounded,
     /// An expression has a function of Prolog's that is not among the operators: an error.
     #[error("an expression has the function {0}, which is not supported")]
     Function(&'static str),

@@ -76,17 +76,17 @@ fn unopened(span: Span) -> Mistake {
     Mistake::new(span, "there is no `:- if` before this")
 }
 
-/// The value of the condition of `:- if`, where it does not depend on running the program. `is_defined` tells the
+/// The value of the condition of `:- if`, where it does not depend on running the program. `is_current` tells the
 /// predicates that have been read.
 pub(super) fn condition(
     terms: &mut Terms,
     goal: Term,
-    is_defined: &dyn Fn(Functor) -> bool,
+    is_current: &dyn Fn(&Terms, Functor) -> Option<bool>,
     nesting: Nesting,
 ) -> Option<bool> {
     let (name, arguments) = shape(terms, goal)?;
     let (name, arguments) = (name.to_owned(), arguments.to_vec());
-    let mut value = |goal| condition(terms, goal, is_defined, nesting.deeper(Span::default()).ok()?);
+    let mut value = |goal| condition(terms, goal, is_current, nesting.deeper(Span::default()).ok()?);
     match (name.as_str(), &arguments[..]) {
         ("true", []) => Some(true),
         ("fail" | "false", []) => Some(false),
@@ -102,9 +102,7 @@ pub(super) fn condition(
         },
         ("current_predicate", &[predicate]) => {
             let predicate = indicator(terms, predicate)?;
-            // Whether a library's predicate is current depends on what has been called.
-            (is_defined(predicate) || !provided::has_predicate(terms.name(predicate), terms.arity(predicate)))
-                .then(|| is_defined(predicate))
+            is_current(terms, predicate)
         }
         _ => None,
     }

@@ -1,13 +1,14 @@
 //! Goals that are no control constructs: built-ins, and calls of the program's and the library's predicates.
 
+use super::directives::S_CASP_QUERIES;
 use super::goals::{Home, Setting, Translator};
 use super::reader::{Genre, Node};
 use super::variables::Locality;
-use super::{atom_name, library, provided, shape};
+use super::{atom_name, initialization, library, provided, shape};
 use crate::program::{Function, Literal, Span, is_constraint};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::{Aggregate, Element, Formula, Identity, Shape};
-use crate::term::{Comparison, Kind, Sort, Term};
+use crate::term::{CONS, Comparison, Kind, Sort, Term};
 
 /// The library predicates that take the first way in which some arguments match, with the places of those. They are
 /// defined for lists of values, where there is only one.
@@ -48,9 +49,15 @@ impl Translator<'_> {
         if let Some(formula) = self.reserved(name, arguments, node, setting)? {
             return Ok(formula);
         }
-        if let Some(own) = self.own(self.terms.predicate(node.term), setting) {
+        let predicate = self.terms.predicate(node.term);
+        if let Some(own) = self.own(predicate, setting) {
             return Ok(self.atom_of(own, node.term, node.span));
         }
+        let original = match setting.home {
+            Home::Module(module) => self.meanings.library_import(self.terms, module, predicate),
+            Home::Library | Home::QualifiedLibrary => None,
+        };
+        let name = &self.terms.name(original.unwrap_or(predicate)).to_owned();
         if let Some(formula) = self.built_in(name, arguments, node, setting)? {
             return Ok(formula);
         }
@@ -63,7 +70,6 @@ impl Translator<'_> {
     /// The built-ins that no program can define otherwise.
     fn reserved(&mut self, name: &str, arguments: &[Node], node: Node, setting: Setting) -> Parsed<Option<Formula>> {
         let span = node.span;
-        let has_anonymous = || !self.anonymous_variables(node.term).is_empty();
         let formula = match (name, arguments) {
             ("true", []) => Formula::truth(span),
             ("false" | "fail", []) => Formula::falsity(span),
@@ -74,9 +80,9 @@ impl Translator<'_> {
             (_, [_, _]) if is_constraint(name) => {
                 self.refuse(span, "a rational constraint", "use integers: `is`, `<` and `=<` wait for their variables")?
             }
-            // An `_` is identical to nothing else.
-            ("==", [_, _]) if has_anonymous() => Formula::falsity(span),
-            ("\\==", [_, _]) if has_anonymous() => Formula::truth(span),
+            // A variable without a value is identical to nothing else.
+            ("==", [_, _]) if self.has_unbound(node.term) => Formula::falsity(span),
+            ("\\==", [_, _]) if self.has_unbound(node.term) => Formula::truth(span),
             ("=" | "==", &[left, right]) => {
                 self.binders += usize::from(name == "=");
                 self.with_anonymous(equation(left, right, span), node.term)
@@ -105,11 +111,20 @@ impl Translator<'_> {
 
     /// The variables that a `\=` is about for all their values. A query answers its variables, unless they start with `_`.
     fn pattern_variables(&self, goal: Node, setting: Setting) -> Vec<Term> {
-        let mut variables = self.local_variables(goal, self.branch_locality(setting));
+        // A variable under `not` belongs to the rule.
+        let locality = if setting.is_under_not { Locality::Nowhere } else { Locality::OtherBranches };
+        let mut variables = self.local_variables(goal, locality);
         if self.genre == Genre::Query {
             variables.retain(|&variable| self.scope.variable(variable).is_some_and(|own| own.name.starts_with('_')));
         }
         variables
+    }
+
+    fn has_unbound_tail(&self, mut list: Term) -> bool {
+        while let Some((CONS, &[_, rest])) = shape(self.terms, list) {
+            list = rest;
+        }
+        self.is_unbound(list)
     }
 
     fn test(&self, test: Literal, goal: Node) -> Formula {
@@ -129,20 +144,23 @@ impl Translator<'_> {
         let formula = match (name, arguments) {
             ("otherwise", []) => Formula::truth(span),
             ("float", [_]) => Formula::falsity(span),
-            (_, &[term]) if let Some(sort) = sort(name) => match self.scope.is_anonymous(term.term) {
+            (_, &[term]) if let Some(sort) = sort(name) => match self.is_unbound(term.term) {
                 true => Formula::falsity(span),
                 false => self.test(Literal::OfSort(sort, term.term), node),
             },
-            ("dif", [_, _]) if !self.anonymous_variables(node.term).is_empty() => Formula::truth(span),
+            ("dif", [_, _]) if self.has_unbound(node.term) => Formula::truth(span),
             ("dif", &[left, right]) => equation(left, right, span).negated(),
-            ("unify_with_occurs_check", [_, _]) => self.call("=", arguments, node, setting)?,
+            ("is_list", &[list]) if self.has_unbound_tail(list.term) => Formula::falsity(span),
+            ("unify_with_occurs_check", [_, _]) => return self.reserved("=", arguments, node, setting),
+            (_, &[goal]) if S_CASP_QUERIES.contains(&name) => self.body(goal, setting.deeper(span)?)?,
             ("tnot" | "not_exists", [_]) => self.negation_as_failure(arguments, node, setting)?,
             ("forall", &[condition, action]) => self.for_all(condition, action, node, setting)?,
             ("aggregate_all", &[function, goal, result]) => {
                 self.aggregate_all(function, goal, result, node, setting)?
             }
-            ("memberchk", &[item, _]) if self.terms.is_ground(item.term) => {
-                self.by_library("member", arguments, node, setting)?
+            ("memberchk", &[item, list]) if !self.terms.is_ground(item.term) || self.has_unbound_tail(list.term) => {
+                let instead = "it can stay where its item has no variable, or at the end of a negation; write member/2";
+                self.refuse(span, "memberchk/2 on a variable, which hides a cut,", instead)?
             }
             ("between", &[_, high, _]) if matches!(atom_name(self.terms, high.term), Some("inf" | "infinite")) => self
                 .refuse(
@@ -229,7 +247,7 @@ impl Translator<'_> {
         let plain = self.terms.functor(name, arity, Kind::Name);
         if library::has(self.terms, name, arity, self.budget)? {
             let mut compared = FOR_VALUES.iter().filter(|entry| entry.0 == name).flat_map(|entry| entry.1);
-            if self.genre == Genre::Clause && compared.any(|&place| self.is_pattern(arguments[place].term)) {
+            if compared.any(|&place| self.is_pattern(arguments[place].term)) {
                 return self.refuse(
                     span,
                     &format!("{name}/{arity} with a pattern"),
@@ -241,13 +259,19 @@ impl Translator<'_> {
             let predicate = if is_plain { plain } else { library::qualified(self.terms, name, arity) };
             return Ok(self.atom_of(predicate, node.term, span));
         }
-        if provided::has_predicate(name, arity) || matches!((name, arity), (":" | ":-" | "-->" | "^", 2)) {
+        let is_provided = provided::has_predicate(name, arity)
+            || setting.home == Home::QualifiedLibrary
+            || self.meanings.is_from_library(self.terms, self.terms.predicate(node.term));
+        if is_provided || matches!((name, arity), (":" | ":-" | "-->" | "^", 2)) {
             return self.refuse(span, &format!("the built-in {name}/{arity}"), provided::advice(name));
         }
         if let Some(library) = self.meanings.unknown_library(plain) {
             let message =
                 format!("{name}/{arity} has no rule, and may come from library({library}), which is not supported");
             return self.refusal(Mistake::with_help(span, message, provided::advice(name)));
+        }
+        if let Some(span) = self.meanings.open_initialization {
+            return self.refusal(initialization::may_change(&format!("{name}/{arity}"), span));
         }
         Ok(self.atom_of(plain, node.term, span))
     }

@@ -74,7 +74,7 @@ pub(in crate::syntax) fn query(
     }
     let mut translator =
         Translator::new(parser.terms, parser.budget, meanings, &phrase, &mut parser.scope, Label::QUERY, Genre::Query);
-    let formula = translator.body(phrase.root, Setting::new(Home::Module(ModuleId::USER)))?;
+    let formula = translator.whole_body(phrase.root, Setting::new(Home::Module(ModuleId::USER)))?;
     let Byproducts { helpers, refusals } = translator.byproducts;
     match refusals.into_iter().next() {
         Some((_, refusal)) => Err(refusal.into()),
@@ -189,6 +189,11 @@ impl Clause {
         Ok(())
     }
 
+    /// The goal of `:- Goal`.
+    pub fn directive_goal(&self, terms: &Terms) -> Option<Term> {
+        if let Some((":-", &[goal])) = shape(terms, self.phrase.root.term) { Some(goal) } else { None }
+    }
+
     /// The atom of a ground fact.
     pub fn fact(&self, terms: &Terms) -> Option<HeadAtom> {
         let [head] = self.heads[..] else { return None };
@@ -252,16 +257,18 @@ impl Translator<'_> {
     fn clause_body(&mut self, body: &Body, span: Span, setting: Setting) -> Parsed<Formula> {
         match *body {
             Body::None | Body::Choice => Ok(Formula::truth(span)),
-            Body::Goal(goal) => self.body(goal, setting),
+            Body::Goal(goal) => self.whole_body(goal, setting),
             Body::Committed(span) => self.refuse(
                 span,
                 "a rule with `=>`, which hides a cut,",
                 "write `:-`, and make the clauses exclude each other",
             ),
-            Body::Grammar { body, lists, pushback: None } => self.body(body, Setting { lists: Some(lists), ..setting }),
+            Body::Grammar { body, lists, pushback: None } => {
+                self.whole_body(body, Setting { lists: Some(lists), ..setting })
+            }
             Body::Grammar { body, lists: (before, after), pushback: Some(pushback) } => {
                 let rest = self.scope.new_variable("Left");
-                let read = self.body(body, Setting { lists: Some((before, rest)), ..setting })?;
+                let read = self.whole_body(body, Setting { lists: Some((before, rest)), ..setting })?;
                 Ok(Formula::all(vec![read, self.terminals(pushback, after, rest)?], span))
             }
         }

@@ -16,7 +16,7 @@ use crate::syntax::parser::{Notation, Parser, Scope};
 use crate::syntax::signature;
 use crate::syntax::template::Template;
 use crate::syntax::tree::Nesting;
-use crate::term::{Functor, Term};
+use crate::term::{Functor, Term, Terms};
 
 /// The priority of what stands before the `::` of a template.
 const TEMPLATE: u32 = 949;
@@ -34,7 +34,9 @@ pub(super) struct File {
     pub(super) is_loaded_by_directive: bool,
     /// Whether `use_module` has led to it.
     pub(super) is_used: bool,
-    /// For the module of such a file: the first mistake in it.
+    /// If its statements wait for their numbers: the source that `use_module` opened, and that led to it.
+    pub(super) late_with: Option<u32>,
+    /// For the module of a used file: the first mistake in it.
     pub(super) fault: Option<Refusal>,
     pub(super) branches: Branches,
 }
@@ -54,6 +56,9 @@ pub(in crate::syntax) struct Consult {
     /// With their statements' numbers.
     pub(super) clauses: Vec<(u32, Clause)>,
     pub(super) loads: Vec<Load>,
+    /// The statements that wait for their numbers, each with its clause if it is one.
+    pub(super) late: Vec<(Span, Option<Clause>)>,
+    pub(super) declared: Vec<(ModuleId, Functor)>,
     pub(super) tabled: Vec<(ModuleId, Functor)>,
     pub(super) moded: Vec<(ModuleId, Functor, Span)>,
     pub(super) initializations: Vec<(Term, Span)>,
@@ -64,13 +69,16 @@ impl Consult {
     pub fn begin(&mut self, loader: Option<u32>) {
         let module = loader.map_or(ModuleId::USER, |loader| self.files[loader as usize].module);
         let is_used = loader.is_some_and(|loader| self.files[loader as usize].is_used);
-        self.files.push(File { module, is_loaded_by_directive: loader.is_some(), is_used, ..File::default() });
+        let late_with = loader.and_then(|loader| self.files[loader as usize].late_with);
+        let is_loaded_by_directive = loader.is_some();
+        self.files.push(File { module, is_loaded_by_directive, is_used, late_with, ..File::default() });
     }
 
     /// Whether the statement that the text starts with can be added at once, if it is a plain fact.
     pub fn takes_plain_fact(&self, source: u32, notation: &Notation, text: &str) -> bool {
         let file = &self.files[source as usize];
         file.module == ModuleId::USER
+            && file.late_with.is_none()
             && file.branches.are_all_taken()
             && notation.double_quotes.is_none()
             && !EXPANSIONS.iter().any(|name| text.starts_with(name))
@@ -149,7 +157,7 @@ impl Loader<'_> {
     fn count(&mut self, tokens: &[Token<'_>], span: Span) {
         let is_abducible = tokens.get(1).is_some_and(|name| name.text == "abducible");
         if is_numbered(tokens) || is_abducible {
-            self.loaded.program.add_statement(span);
+            self.number(span, None);
         }
     }
 
@@ -229,6 +237,7 @@ impl Loader<'_> {
     fn clause(&mut self, mut phrase: Phrase, scope: Scope, span: Span) -> Parsed<()> {
         let module = self.file(span).module;
         phrase.unsupported = self.file(span).branches.doubt().or(phrase.unsupported);
+        let is_late = self.file(span).late_with.is_some();
         let Loaded { terms, program, meanings, .. } = &mut self.loaded;
         let clause = Clause::new(terms, meanings, module, phrase, scope)?;
         for head in &clause.heads {
@@ -242,7 +251,7 @@ impl Loader<'_> {
             }
         }
         match clause.fact(terms) {
-            Some(fact) if fact.module == ModuleId::USER => {
+            Some(fact) if fact.module == ModuleId::USER && !is_late => {
                 note_symbols(terms, program, terms.arguments(fact.atom));
                 program.add_fact(terms, fact.atom, span);
             }
@@ -252,11 +261,14 @@ impl Loader<'_> {
     }
 
     fn keep(&mut self, clause: Clause, span: Span) {
-        let Loaded { terms, program, meanings, .. } = &mut self.loaded;
+        let Loaded { terms, meanings, .. } = &mut self.loaded;
         for head in &clause.heads {
             meanings.module(head.module).defined.insert(terms.predicate(head.atom));
         }
-        self.consult.clauses.push((program.add_statement(span), clause));
+        if let Some(goal) = clause.directive_goal(terms).filter(|_| self.is_in_used_module(span)) {
+            self.consult.initializations.push((goal, span));
+        }
+        self.number(span, Some(clause));
     }
 
     fn carry_out(&mut self, directives: Vec<Directive>, span: Span) -> Parsed<Progress> {
@@ -277,8 +289,13 @@ impl Loader<'_> {
                         sources.extend(self.load_place(place, manner, &selection, span)?);
                     }
                 }
-                Directive::Dynamic(predicates) => meanings.declared.extend(predicates),
-                Directive::Multifile(predicates) => meanings.shared.extend(predicates),
+                Directive::Declare(predicates) => {
+                    for (name, predicate) in predicates {
+                        let module = name.map_or(module, |name| meanings.named_module(&name));
+                        meanings.module(module).defined.insert(predicate);
+                        self.consult.declared.push((module, predicate));
+                    }
+                }
                 Directive::Table(plain, moded) => {
                     self.consult.tabled.extend(plain.into_iter().map(|predicate| (module, predicate)));
                     self.consult.moded.extend(moded.into_iter().map(|predicate| (module, predicate, span)));
@@ -312,9 +329,11 @@ impl Loader<'_> {
     fn holds(&mut self, goal: Term, span: Span) -> Option<bool> {
         let module = self.file(span).module;
         let Loaded { terms, program, meanings, .. } = &mut self.loaded;
-        let defined = &meanings.module(module).defined;
-        let is_defined = |predicate| program.predicate(predicate).is_some() || defined.contains(&predicate);
-        super::branches::condition(terms, goal, &is_defined, Nesting::default())
+        let is_current = |terms: &Terms, predicate| match program.predicate(predicate) {
+            Some(_) => Some(true),
+            None => meanings.is_current(terms, module, predicate),
+        };
+        super::branches::condition(terms, goal, &is_current, Nesting::default())
     }
 
     pub(super) fn declare(&mut self, operators: &[Declaration]) {

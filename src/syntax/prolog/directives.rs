@@ -8,6 +8,8 @@ use crate::term::{CONS, Functor, Kind, NIL, Term, Terms};
 
 /// The directives that s(CASP) writes after `#` or `:-` without brackets.
 pub(super) const OF_S_CASP: &[&str] = &["pred", "show", "abducible"];
+/// The operators that ask s(CASP) a query. They differ only in what it prints.
+pub(super) const S_CASP_QUERIES: &[&str] = &["?", "??", "?--", "?+-", "?-+", "?++", "?+++", "??+-", "??-+", "??++"];
 /// These are directives even where the program has a predicate of their name, and take no number among its statements.
 pub(super) const RESERVED: &[&str] = &[
     "consult",
@@ -104,8 +106,8 @@ pub(super) enum Directive {
         manner: Manner,
         selection: Selection,
     },
-    Dynamic(Vec<Functor>),
-    Multifile(Vec<Functor>),
+    /// `dynamic` and `multifile`, which make predicates known. Each has the name of its module, if that is written.
+    Declare(Vec<(Option<String>, Functor)>),
     /// The second list has those with modes, which keep only some of their answers.
     Table(Vec<Functor>, Vec<Functor>),
     Initialization(Term),
@@ -126,7 +128,7 @@ impl Directive {
     pub fn is_only_declaration(&self) -> bool {
         match self {
             Self::Load { places, .. } => places.iter().all(|place| !matches!(place, Place::File(_))),
-            Self::Operators(_) | Self::Dynamic(_) | Self::Multifile(_) | Self::Table(..) | Self::Nothing => true,
+            Self::Operators(_) | Self::Declare(_) | Self::Table(..) | Self::Nothing => true,
             Self::If(_) | Self::ElseIf(_) | Self::Else | Self::EndIf => true,
             _ => false,
         }
@@ -161,19 +163,34 @@ pub(super) fn indicator(terms: &mut Terms, term: Term) -> Option<Functor> {
     Some(terms.functor(&name, arity, kind))
 }
 
-/// The items of a list or a conjunction, without what a module's name, `not` or `as` adds to them.
-fn listed(terms: &Terms, term: Term) -> Vec<Term> {
+/// The items of a list or a conjunction, each with the module that is written before it, and without what `not` or
+/// `as` adds to it.
+fn listed_with_modules(terms: &Terms, term: Term) -> Vec<(Option<Term>, Term)> {
     let mut found = Vec::new();
-    let mut stack = vec![term];
-    while let Some(term) = stack.pop() {
+    let mut stack = vec![(None, term)];
+    while let Some((module, term)) = stack.pop() {
         match shape(terms, term) {
-            Some(("," | CONS, &[first, rest])) => stack.extend([rest, first]),
-            Some((":", &[_, inner]) | ("as", &[inner, _]) | ("not", &[inner])) => stack.push(inner),
+            Some(("," | CONS, &[first, rest])) => stack.extend([(module, rest), (module, first)]),
+            Some((":", &[module, inner])) => stack.push((Some(module), inner)),
+            Some(("as", &[inner, _]) | ("not", &[inner])) => stack.push((module, inner)),
             Some((NIL, [])) => {}
-            _ => found.push(term),
+            _ => found.push((module, term)),
         }
     }
     found
+}
+
+fn listed(terms: &Terms, term: Term) -> Vec<Term> {
+    listed_with_modules(terms, term).into_iter().map(|(_, item)| item).collect()
+}
+
+fn declaration(terms: &mut Terms, predicates: Term) -> Directive {
+    let mut declared = Vec::new();
+    for (module, item) in listed_with_modules(terms, predicates) {
+        let module = module.and_then(|module| atom_name(terms, module)).map(str::to_owned);
+        declared.extend(indicator(terms, item).map(|predicate| (module, predicate)));
+    }
+    Directive::Declare(declared)
 }
 
 /// The predicates that a term lists.
@@ -207,8 +224,9 @@ pub(super) fn directive(terms: &mut Terms, name: &str, arguments: &[Term]) -> Op
             }
         },
         ("set_prolog_flag", &[flag, value]) => set_flag(atom_name(terms, flag)?, atom_name(terms, value)),
-        ("dynamic" | "thread_local", &[predicates, ..]) => Directive::Dynamic(indicators(terms, predicates)),
-        ("multifile", &[predicates]) => Directive::Multifile(indicators(terms, predicates)),
+        ("dynamic" | "thread_local" | "multifile" | "scasp_dynamic", &[predicates, ..]) => {
+            declaration(terms, predicates)
+        }
         ("discontiguous" | "style_check" | "encoding", [_]) => Directive::Nothing,
         ("include" | "consult" | "ensure_loaded", &[files]) | ("load_files", &[files, ..]) => {
             Directive::Load { places: places(terms, files)?, manner: Manner::Consult, selection: Selection::ALL }
@@ -260,7 +278,18 @@ pub(super) fn operators_of_library(library: &str) -> Vec<Declaration> {
             (150, "fx", "#"),
         ],
         "clpb" => &[(300, "fy", "~"), (500, "yfx", "#")],
-        "scasp" => &[(900, "fx", "?"), (900, "fx", "??")],
+        "bounds" => &[
+            (760, "yfx", "#<=>"),
+            (750, "xfy", "#=>"),
+            (750, "yfx", "#<="),
+            (740, "yfx", "#\\/"),
+            (730, "yfx", "#\\"),
+            (720, "yfx", "#/\\"),
+            (710, "fy", "#\\"),
+            (700, "xfx", "in"),
+            (550, "xfx", ".."),
+        ],
+        "scasp" => &S_CASP_QUERIES.iter().chain(&["scasp_dynamic"]).map(|&name| (1150, "fx", name)).collect::<Vec<_>>(),
         _ => &[],
     };
     let declaration = |&(priority, kind, name): &(u32, &str, &str)| {

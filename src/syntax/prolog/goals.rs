@@ -11,6 +11,9 @@ use crate::syntax::parser::Scope;
 use crate::syntax::tree::{Formula, Nesting, Shape};
 use crate::term::{CONS, Functor, Kind, NIL, Operator, Term, Terms};
 
+/// A condition stands in each later branch too, so conditions inside conditions would double the size at each level.
+const LARGEST_CONDITION: usize = 2_000;
+
 /// Where the names in a goal get their meaning.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Home {
@@ -62,6 +65,8 @@ pub(super) struct Translator<'a> {
     pub byproducts: Byproducts,
     /// Each disjunction around the goal at hand, with the branch that the goal is in.
     pub branches: Vec<(Span, Span)>,
+    /// The places of the goals that leave their variables unbound, in the order of the text.
+    pub scopes: Vec<Span>,
     /// How many goals so far could give a variable a value.
     pub binders: usize,
 }
@@ -76,8 +81,19 @@ impl<'a> Translator<'a> {
         statement: u32,
         genre: Genre,
     ) -> Self {
-        let byproducts = Byproducts::default();
-        Self { terms, budget, meanings, phrase, scope, statement, genre, byproducts, branches: Vec::new(), binders: 0 }
+        Self {
+            terms,
+            budget,
+            meanings,
+            phrase,
+            scope,
+            statement,
+            genre,
+            byproducts: Byproducts::default(),
+            branches: Vec::new(),
+            scopes: Vec::new(),
+            binders: 0,
+        }
     }
 
     /// The two operands, if the node has one of these names.
@@ -85,6 +101,12 @@ impl<'a> Translator<'a> {
         shape(self.terms, node.term).filter(|(name, arguments)| names.contains(name) && arguments.len() == 2)?;
         let arguments = self.phrase.arguments(self.terms, node);
         Some((arguments[0], arguments[1]))
+    }
+
+    /// The body of a clause, or a query.
+    pub fn whole_body(&mut self, node: Node, setting: Setting) -> Parsed<Formula> {
+        self.find_scopes(node, setting)?;
+        self.body(node, setting)
     }
 
     /// Any goal.
@@ -109,6 +131,7 @@ impl<'a> Translator<'a> {
             let branch = alternatives.map_or(node, |(first, _)| first);
             rest = alternatives.map(|(_, others)| others);
             self.branches.push((whole.span, branch.span));
+            self.budget.spend(failed.iter().map(Formula::size).sum())?;
             let mut part = failed.clone();
             if let Some((condition, then)) = self.operands(branch, &["->", "*->"]) {
                 setting = setting.deeper(branch.span)?;
@@ -142,6 +165,9 @@ impl<'a> Translator<'a> {
             }
             _ => self.conjunction(node, setting)?,
         };
+        if condition.size() > LARGEST_CONDITION {
+            return self.refuse(span, "a condition of this size", "give its parts predicates of their own");
+        }
         if self.binders == binders {
             return Ok(condition);
         }
@@ -211,7 +237,7 @@ impl<'a> Translator<'a> {
     /// `\+ goals`, which keeps to itself the variables that nothing outside it could bind.
     pub fn negation_as_failure(&mut self, goals: &[Node], whole: Node, setting: Setting) -> Parsed<Formula> {
         let inner = self.negated_goals(goals, whole.span, Setting { is_under_not: false, ..setting })?;
-        let local = self.local_variables(whole, self.branch_locality(setting));
+        let local = self.local_variables(whole, Locality::OtherScopes);
         Ok(Formula { span: whole.span, ..inner.exists(local).negated() })
     }
 

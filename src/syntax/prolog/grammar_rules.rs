@@ -2,6 +2,7 @@
 
 use super::goals::{Setting, Translator};
 use super::reader::Node;
+use super::variables::Locality;
 use super::{items, shape};
 use crate::program::Span;
 use crate::syntax::diagnostic::Parsed;
@@ -45,7 +46,7 @@ impl Translator<'_> {
             (Some("\\+"), &[inner]) => {
                 let rest = self.scope.new_variable("Rest");
                 let inner = self.body(inner, Setting { lists: Some((before, rest)), ..setting.deeper(span)? })?;
-                let mut local = self.local_variables(node, self.branch_locality(setting));
+                let mut local = self.local_variables(node, Locality::OtherScopes);
                 local.push(rest);
                 inner.exists(local).negated()
             }

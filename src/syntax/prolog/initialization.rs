@@ -5,15 +5,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::clauses::Clause;
 use super::shape;
 use crate::budget::{Budget, Limit};
+use crate::program::Span;
+use crate::syntax::diagnostic::Mistake;
 use crate::term::{Functor, Term, Terms};
 
 #[derive(Default)]
 pub(super) struct Changes {
     pub predicates: Vec<Functor>,
-    /// It changes a predicate that the text does not name, which can be any dynamic one.
+    /// It changes a predicate that the text does not name, which can be any that is dynamic or has no clause.
     pub is_open: bool,
     /// It loads a file.
     pub loads: bool,
+}
+
+/// Why a predicate is refused, where the initialization at `span` may change it.
+pub(super) fn may_change(signature: &str, span: Span) -> Mistake {
+    let what = format!("an initialization that may change {signature}");
+    Mistake::unsupported(span, &what, "write its clauses in the file")
 }
 
 /// Follows every name in the goal to the clauses of that name, since a term may be called with further arguments.

@@ -35,6 +35,9 @@ succ(X, Y) :- X >= 0, Y is X + 1.
 
 % Those below call others as `lists:name`, so that they never decide in which statement a plain name is defined.
 
+% Unlike member/2 it has one solution at most, which matters where solutions are counted.
+memberchk(X, L) :- lists:member(X, L).
+
 append([], []).
 append([L|Ls], All) :- lists:append(L, Rest, All), append(Ls, Rest).
 

@@ -2,7 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::term::{Functor, Terms};
+use super::provided;
+use crate::program::Span;
+use crate::term::{Functor, Kind, Terms};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct ModuleId(usize);
@@ -43,7 +45,9 @@ pub(super) struct Module {
     pub name: String,
     pub exports: FxHashSet<Functor>,
     pub imports: Vec<Import>,
-    /// The predicates that it has clauses for.
+    /// The libraries of SWI-Prolog that it imports from.
+    pub libraries: Vec<(String, Selection)>,
+    /// The predicates that it has clauses for, or declares `dynamic` or `multifile`.
     pub defined: FxHashSet<Functor>,
     /// Those that it does not export, and that others see all the same since the name has no other meaning.
     revealed: FxHashSet<Functor>,
@@ -53,12 +57,10 @@ pub(crate) struct Meanings {
     modules: Vec<Module>,
     /// The predicates that the program mentions and need not give rules. The library does not define them.
     pub(in crate::syntax) declared: FxHashSet<Functor>,
-    /// The predicates to which several modules give clauses.
-    pub(super) shared: FxHashSet<Functor>,
     /// The predicates whose answers Prolog gives once each, by their names in the program.
     pub(super) tabled: FxHashSet<Functor>,
-    /// The libraries in use whose exports are not known.
-    pub(super) unknown_libraries: Vec<(String, Selection)>,
+    /// An initialization that may add clauses for a predicate that the text does not name.
+    pub(super) open_initialization: Option<Span>,
 }
 
 impl Default for Meanings {
@@ -66,9 +68,8 @@ impl Default for Meanings {
         Self {
             modules: vec![Module::default()],
             declared: FxHashSet::default(),
-            shared: FxHashSet::default(),
             tabled: FxHashSet::default(),
-            unknown_libraries: Vec::new(),
+            open_initialization: None,
         }
     }
 }
@@ -96,21 +97,60 @@ impl Meanings {
 
     /// The program's own predicate that a goal in this module calls, if there is one.
     pub(super) fn own(&self, terms: &mut Terms, module: ModuleId, predicate: Functor) -> Option<Functor> {
+        if self.library_import(terms, module, predicate).is_some() && self.visible(module, predicate).is_none() {
+            return None;
+        }
         let Some(definition) = self.definition(module, predicate) else {
             return self.declared.contains(&predicate).then_some(predicate);
         };
         let (home, original) = definition;
-        if self.shared.contains(&original) || self.definition(ModuleId::USER, original) == Some(definition) {
+        if self.definition(ModuleId::USER, original) == Some(definition) {
             return Some(original);
         }
         let name = format!("{}:{}", self.modules[home.0].name, terms.name(original));
         Some(terms.functor(&name, terms.arity(original), terms.kind(original)))
     }
 
-    /// A library in use that the predicate may come from.
+    /// Each predicate that some module knows under this name.
+    pub(super) fn namesakes(&self, terms: &mut Terms, predicate: Functor) -> Vec<Functor> {
+        let modules = (0..self.modules.len()).map(ModuleId);
+        modules.map(|module| self.own(terms, module, predicate).unwrap_or(predicate)).collect()
+    }
+
+    /// The library's own name for a predicate that the module imports from it.
+    pub(super) fn library_import(&self, terms: &Terms, module: ModuleId, predicate: Functor) -> Option<Functor> {
+        self.modules[module.0].libraries.iter().find_map(|(library, selection)| {
+            let original = selection.original(predicate)?;
+            let is_exported = provided::exports(library, terms.name(original), terms.arity(original));
+            (is_exported && terms.kind(original) == Kind::Name).then_some(original)
+        })
+    }
+
+    /// Whether any module imports the predicate from a library.
+    pub(super) fn is_from_library(&self, terms: &Terms, predicate: Functor) -> bool {
+        (0..self.modules.len()).any(|module| self.library_import(terms, ModuleId(module), predicate).is_some())
+    }
+
+    /// A library in use whose exports are not known, and which the predicate may come from.
     pub(super) fn unknown_library(&self, predicate: Functor) -> Option<&str> {
-        let library = self.unknown_libraries.iter().find(|library| library.1.original(predicate).is_some());
-        library.map(|library| library.0.as_str())
+        let mut libraries = self.modules.iter().flat_map(|module| &module.libraries);
+        let may_export = |(library, selection): &&(String, Selection)| {
+            !provided::has_library(library) && selection.original(predicate).is_some()
+        };
+        libraries.find(may_export).map(|library| library.0.as_str())
+    }
+
+    /// Whether `current_predicate` holds in the module, if that is known before the imports are settled.
+    pub(super) fn is_current(&self, terms: &Terms, module: ModuleId, predicate: Functor) -> Option<bool> {
+        if [module, ModuleId::USER].iter().any(|module| self.modules[module.0].defined.contains(&predicate)) {
+            return Some(true);
+        }
+        // Whether a library's predicate is current depends on what has been called.
+        let is_provided = provided::has_predicate(terms.name(predicate), terms.arity(predicate))
+            || self.is_from_library(terms, predicate)
+            || self.unknown_library(predicate).is_some();
+        let is_exported = self.modules.iter().any(|module| module.exports.contains(&predicate));
+        (!is_provided && !is_exported).then_some(false)
     }
 
     /// Shows queries the predicates that only one module has, unless `is_provided` says that they would hide another.

@@ -19,6 +19,7 @@ mod initialization;
 pub(super) mod library;
 mod meanings;
 mod modules;
+mod numbering;
 mod provided;
 mod reader;
 mod settle;

@@ -3,7 +3,6 @@
 use super::consult::Load;
 use super::directives::{self, Declaration, Manner, Place};
 use super::meanings::{ModuleId, Selection};
-use super::provided;
 use crate::program::{Edition, Span};
 use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
 use crate::syntax::load::{Loaded, Loader};
@@ -57,9 +56,8 @@ impl Loader<'_> {
                     return Err(Mistake::unsupported(span, "library(chr)", "write its rules as clauses"));
                 }
                 self.declare(&directives::operators_of_library(&library));
-                if !provided::has_library(&library) {
-                    self.loaded.meanings.unknown_libraries.push((library, selection.clone()));
-                }
+                let importer = self.file(span).module;
+                self.loaded.meanings.module(importer).libraries.push((library, selection.clone()));
                 return Ok(None);
             }
             Place::Alias => {
@@ -84,9 +82,10 @@ impl Loader<'_> {
             self.declare(&operators.clone());
         }
         if is_new && manner != Manner::Consult && self.loaded.program.edition == Edition::First {
-            // That edition did not load it here, so its statements must not take the numbers of those that follow.
-            self.postponed.push(source);
-            return Ok(None);
+            self.consult.files[source as usize].late_with = Some(source);
+        }
+        if !is_new && manner == Manner::Consult && self.file(span).late_with.is_none() {
+            self.number_late_source(source);
         }
         Ok(is_new.then_some(source))
     }

@@ -34,7 +34,7 @@ impl Node {
 /// A term as it was read.
 pub(super) struct Phrase {
     pub root: Node,
-    pub nodes: Vec<Node>,
+    nodes: Vec<Node>,
     /// The first thing in it that no term stands for, such as a float. A variable has its place.
     pub unsupported: Option<Mistake>,
 }

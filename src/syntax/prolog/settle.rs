@@ -8,7 +8,7 @@ use super::directives::{self, Manner};
 use super::goals::Home;
 use super::meanings::{Import, ModuleId};
 use super::{initialization, provided};
-use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
 use crate::syntax::load::{Loaded, Loader};
 use crate::syntax::signature;
 use crate::term::Functor;
@@ -16,6 +16,7 @@ use crate::term::Functor;
 impl Loader<'_> {
     /// Translates the clauses, now that all files have been read.
     pub(in crate::syntax) fn translate_clauses(&mut self) -> Parsed<()> {
+        self.number_late_statements();
         self.settle_meanings();
         self.refuse_changed_predicates()?;
         let mut translated = Vec::new();
@@ -72,6 +73,10 @@ impl Loader<'_> {
         meanings.reveal_private_predicates(|predicate| {
             provided::has_predicate(terms.name(predicate), terms.arity(predicate))
         });
+        for &(module, predicate) in &self.consult.declared {
+            let own = meanings.own(terms, module, predicate);
+            meanings.declared.extend(own);
+        }
         for &(module, predicate) in &self.consult.tabled {
             let own = meanings.own(terms, module, predicate);
             meanings.tabled.extend(own);
@@ -86,22 +91,23 @@ impl Loader<'_> {
         }
         for (goal, span) in std::mem::take(&mut self.consult.initializations) {
             let clauses = self.consult.clauses.iter().map(|(_, clause)| clause);
-            let mut changes = initialization::changes(&self.loaded.terms, goal, clauses, self.budget)?;
+            let changes = initialization::changes(&self.loaded.terms, goal, clauses, self.budget)?;
             if changes.loads {
                 let what = "an initialization that loads a file";
                 self.report(Mistake::unsupported(span, what, "load it with `:- consult(File).`"))?;
             }
+            let Loaded { terms, meanings, .. } = &mut self.loaded;
+            let namesakes = changes.predicates.iter().flat_map(|&predicate| meanings.namesakes(terms, predicate));
+            let mut changed: Vec<_> = namesakes.collect();
             if changes.is_open {
-                changes.predicates.extend(&self.loaded.meanings.declared);
+                changed.extend(&meanings.declared);
+                meanings.open_initialization.get_or_insert(span);
             }
-            changes.predicates.sort();
-            changes.predicates.dedup();
-            let module = self.file(span).module;
-            for predicate in changes.predicates {
-                let what = format!("an initialization that may change {}", signature(&self.loaded.terms, predicate));
-                let own = self.loaded.meanings.own(&mut self.loaded.terms, module, predicate).unwrap_or(predicate);
-                self.loaded.meanings.declared.insert(own);
-                self.refuse(own, Mistake::unsupported(span, &what, "write its clauses in the file"))?;
+            changed.sort();
+            changed.dedup();
+            for predicate in changed {
+                self.loaded.meanings.declared.insert(predicate);
+                self.refuse(predicate, initialization::may_change(&signature(&self.loaded.terms, predicate), span))?;
             }
         }
         Ok(())
@@ -115,7 +121,9 @@ impl Loader<'_> {
 
     /// `None` for a directive that changes no meaning.
     fn translate(&mut self, statement: u32, clause: Clause) -> Parsed<Option<Translation>> {
-        let is_in_used_module = self.is_in_used_module(clause.phrase.root.span);
+        let span = clause.phrase.root.span;
+        // In a used module, `:- Goal` is for Prolog to run as it loads the file, and is no denial.
+        let is_run = clause.directive_goal(&self.loaded.terms).is_some() && self.is_in_used_module(span);
         let Loaded { terms, meanings, .. } = &mut self.loaded;
         let is_denial = clause.heads.is_empty();
         if let (Body::Goal(goal), true) = (&clause.body, is_denial) {
@@ -129,11 +137,15 @@ impl Loader<'_> {
         }
         let home = Home::Module(clause.module);
         let mut translation = clause.translate(terms, meanings, self.budget, (statement, home))?;
-        if is_denial && is_in_used_module && !translation.refusals.is_empty() {
-            // It is a goal for Prolog to run as it loads the module.
+        if !is_run {
+            return Ok(Some(translation));
+        }
+        if !translation.refusals.is_empty() {
             return Err(translation.refusals.remove(0).1.into());
         }
-        Ok(Some(translation))
+        let warning = Diagnostic::warning("this goal of a module is not run");
+        self.loaded.warn(span, warning.help("for a denial, write `false :- Goal`"));
+        Ok(None)
     }
 
     fn add_clause(&mut self, Translation { rule, refusals }: Translation) -> Parsed<()> {

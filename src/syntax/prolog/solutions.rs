@@ -119,7 +119,8 @@ impl Unfolder<'_> {
             return Ok(vec![way.with(Literal::Positive(atom))]);
         };
         if path.contains(&predicate) {
-            return Err(self.refusal(&format!("the recursive {}", signature(self.terms, predicate))));
+            let written = name.split_once('@').map_or_else(|| signature(self.terms, predicate), |name| name.0.into());
+            return Err(self.refusal(&format!("the recursive {written}")));
         }
         let rules: Vec<_> = definition.rules.iter().map(|own| self.program.rule(own.0).clone()).collect();
         if rules.iter().any(|rule| rule.heads.len() > 1) {

@@ -1,11 +1,11 @@
 //! Which variables of a clause are local to a goal: those that Prolog would reach the goal with unbound.
 
 use super::goals::{Setting, Translator};
-use super::reader::{Genre, Node};
-use super::shape;
+use super::reader::{EXISTS, FORALL, Genre, Node};
 use crate::program::Span;
+use crate::syntax::diagnostic::Parsed;
 use crate::syntax::tree::Formula;
-use crate::term::Term;
+use crate::term::{Kind, Term};
 
 /// Where else a variable may occur and still be local to a goal.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,7 +13,7 @@ pub(super) enum Locality {
     Nowhere,
     /// In another branch of a disjunction.
     OtherBranches,
-    /// Also in another goal that leaves its variables unbound, such as a second `forall`.
+    /// Also in another goal that leaves its variables unbound, such as a second `\+` or `forall`.
     OtherScopes,
 }
 
@@ -22,11 +22,6 @@ fn contains(outer: Span, inner: Span) -> bool {
 }
 
 impl Translator<'_> {
-    /// The variables of a query's disjunction are answered, and those under `not` belong to the rule.
-    pub(super) fn branch_locality(&self, setting: Setting) -> Locality {
-        if self.genre == Genre::Query || setting.is_under_not { Locality::Nowhere } else { Locality::OtherBranches }
-    }
-
     pub(super) fn local_variables(&self, goal: Node, locality: Locality) -> Vec<Term> {
         let scopes = if locality == Locality::OtherScopes { self.scopes_beside(goal) } else { Vec::new() };
         let is_apart = |&at: &Span| {
@@ -35,7 +30,9 @@ impl Translator<'_> {
                 || locality >= Locality::OtherBranches
                     && self.genre == Genre::Clause
                     && self.branches.iter().any(is_in_other_branch)
-                || scopes.iter().any(|&scope| contains(scope, at))
+                || scopes[..scopes.partition_point(|scope| scope.start <= at.start)]
+                    .last()
+                    .is_some_and(|&scope| contains(scope, at))
         };
         let mut variables = self.terms.unknowns(&[goal.term]);
         variables.retain(|&variable| {
@@ -45,21 +42,54 @@ impl Translator<'_> {
         variables
     }
 
-    /// The places of the other goals that leave their variables unbound, without those around this one.
-    fn scopes_beside(&self, goal: Node) -> Vec<Span> {
-        let mut scopes = Vec::new();
-        for node in self.phrase.nodes.iter().filter(|node| !contains(node.span, goal.span)) {
-            match shape(self.terms, node.term) {
-                Some(("forall", [_, _]) | ("\\+", [_])) => scopes.push(node.span),
-                Some(("aggregate_all", [_, _, _])) => {
-                    scopes.extend(self.phrase.arguments(self.terms, *node)[..2].iter().map(|argument| argument.span));
+    /// Finds the goals of a body that leave their variables unbound. A term that only looks like one, as in an
+    /// argument, is none.
+    pub(super) fn find_scopes(&mut self, body: Node, setting: Setting) -> Parsed<()> {
+        // With each goal: whether it is a part of a grammar rule.
+        let mut stack = vec![(body, setting.lists.is_some())];
+        while let Some((node, is_grammar)) = stack.pop() {
+            self.budget.tick()?;
+            let Some(predicate) = self.terms.functor_of(node.term) else { continue };
+            let is_built_in = !is_grammar && self.own(predicate, setting).is_none();
+            let arguments = self.phrase.arguments(self.terms, node);
+            let goals = match (self.terms.name(predicate), &arguments[..]) {
+                _ if self.is_compound_goal(node) => &arguments[..],
+                ("{}", &[goal]) if is_grammar => {
+                    stack.push((goal, false));
+                    continue;
                 }
-                _ => {}
+                ("not" | "call", [_]) if is_built_in => &arguments[..],
+                (EXISTS | FORALL, [_, _]) if self.terms.kind(predicate) == Kind::Internal => &arguments[1..],
+                ("\\+", [_]) => {
+                    self.scopes.push(node.span);
+                    &arguments[..]
+                }
+                ("forall", [_, _]) | ("tnot" | "not_exists", [_]) if is_built_in => {
+                    self.scopes.push(node.span);
+                    &arguments[..]
+                }
+                ("aggregate_all", [function, goal, _]) if is_built_in => {
+                    self.scopes.push(Span { end: goal.span.end, ..function.span });
+                    &arguments[1..2]
+                }
+                _ => continue,
+            };
+            stack.extend(goals.iter().rev().map(|&goal| (goal, is_grammar)));
+        }
+        Ok(())
+    }
+
+    /// The outermost scopes that are not around this goal, in the order of the text.
+    fn scopes_beside(&self, goal: Node) -> Vec<Span> {
+        let mut beside = Vec::new();
+        for &scope in self.scopes.iter().filter(|&&scope| !contains(scope, goal.span)) {
+            if beside.last().is_none_or(|&last| !contains(last, scope)) {
+                beside.push(scope);
             }
         }
         // Without looking at the limit, a clause of very many such goals would take quadratic time unwatched.
-        let _ = self.budget.spend(self.phrase.nodes.len());
-        scopes
+        let _ = self.budget.spend(self.scopes.len());
+        beside
     }
 
     pub(super) fn anonymous_variables(&self, term: Term) -> Vec<Term> {
@@ -73,9 +103,21 @@ impl Translator<'_> {
         formula.exists(self.anonymous_variables(goal))
     }
 
+    /// Whether the term is a variable that nothing can give a value: an `_`, or one that a clause has only once.
+    pub(super) fn is_unbound(&self, term: Term) -> bool {
+        self.scope.is_anonymous(term) || self.is_singleton(term) && self.genre == Genre::Clause
+    }
+
+    pub(super) fn has_unbound(&self, term: Term) -> bool {
+        self.terms.unknowns(&[term]).into_iter().any(|variable| self.is_unbound(variable))
+    }
+
     /// Whether the term has a variable that occurs nowhere else in the statement, and so is a pattern.
     pub(super) fn is_pattern(&self, term: Term) -> bool {
-        let variables = self.terms.unknowns(&[term]);
-        variables.into_iter().filter_map(|variable| self.scope.variable(variable)).any(|own| own.occurrences.len() == 1)
+        self.terms.unknowns(&[term]).into_iter().any(|variable| self.is_singleton(variable))
+    }
+
+    fn is_singleton(&self, term: Term) -> bool {
+        self.scope.variable(term).is_some_and(|variable| variable.occurrences.len() == 1)
     }
 }
