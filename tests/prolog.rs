@@ -120,6 +120,17 @@ fn declarations_and_library_imports_belong_to_their_module() {
 }
 
 #[test]
+fn what_a_module_imports_or_may_assert_leaves_the_others_alone() {
+    let module =
+        ":- module(m, [t/0]).\n:- use_module(library(http/json)).\n:- initialization((read(X), assertz(X))).\nt :- u.";
+    let s_casp = ":- module(scasp, [begin_scasp/1, end_scasp/0]).\nterm_expansion(a, b).\n";
+    let main = ":- use_module(m).\n:- use_module(scasp).\n:- begin_scasp(unit).\np :- not q.\n:- end_scasp.\n";
+    let folder = Folder::with(&[("main.pl", main), ("m.pl", module), ("scasp.pl", s_casp)]);
+    assert_eq!(folder.run(&["prove", "main.pl", "-q", "? p"]).out, "yes\n");
+    assert_eq!(folder.run(&["prove", "main.pl", "-q", "t"]).code, 2);
+}
+
+#[test]
 fn what_a_module_asserts_as_it_loads_is_refused() {
     let module = ":- module(m, []).\n:- assertz(user:fact(1)).\n";
     let folder = Folder::with(&[("main.pl", ":- dynamic fact/1.\n:- use_module(m).\n"), ("m.pl", module)]);

@@ -2,6 +2,7 @@
 
 use super::directives::S_CASP_QUERIES;
 use super::goals::{Home, Setting, Translator};
+use super::meanings::ModuleId;
 use super::reader::{Genre, Node};
 use super::variables::Locality;
 use super::{atom_name, initialization, library, provided, shape};
@@ -254,23 +255,24 @@ impl Translator<'_> {
                     "write the recursion out, with `\\=`",
                 );
             }
-            let is_taken = self.meanings.own(self.terms, Default::default(), plain).is_some();
+            let is_taken = self.meanings.own(self.terms, ModuleId::USER, plain).is_some();
             let is_plain = setting.home != Home::QualifiedLibrary && !is_taken;
             let predicate = if is_plain { plain } else { library::qualified(self.terms, name, arity) };
             return Ok(self.atom_of(predicate, node.term, span));
         }
+        let module = if let Home::Module(module) = setting.home { module } else { ModuleId::USER };
         let is_provided = provided::has_predicate(name, arity)
             || setting.home == Home::QualifiedLibrary
-            || self.meanings.is_from_library(self.terms, self.terms.predicate(node.term));
+            || self.meanings.is_from_library(self.terms, module, self.terms.predicate(node.term));
         if is_provided || matches!((name, arity), (":" | ":-" | "-->" | "^", 2)) {
             return self.refuse(span, &format!("the built-in {name}/{arity}"), provided::advice(name));
         }
-        if let Some(library) = self.meanings.unknown_library(plain) {
+        if let Some(library) = self.meanings.unknown_library(module, plain) {
             let message =
                 format!("{name}/{arity} has no rule, and may come from library({library}), which is not supported");
             return self.refusal(Mistake::with_help(span, message, provided::advice(name)));
         }
-        if let Some(span) = self.meanings.open_initialization {
+        if let Some(span) = self.meanings.open_initialization(module) {
             return self.refusal(initialization::may_change(&format!("{name}/{arity}"), span));
         }
         Ok(self.atom_of(plain, node.term, span))

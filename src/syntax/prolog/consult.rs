@@ -283,7 +283,12 @@ impl Loader<'_> {
                 Directive::Operators(operators) => self.declare(&operators),
                 Directive::DoubleQuotes(quotation) => declarations.notation.double_quotes = Some(quotation),
                 Directive::BackQuotes(quotation) => declarations.notation.back_quotes = Some(quotation),
-                Directive::Module { name, exports, operators } => self.begin_module(name, exports, operators, span),
+                Directive::Module { name, exports, operators } => {
+                    if self.import_s_casp(name.as_deref(), &exports, span) {
+                        return Ok(Progress::EndOfFile);
+                    }
+                    self.begin_module(name, exports, operators, span);
+                }
                 Directive::Load { places, manner, selection } => {
                     for place in places {
                         sources.extend(self.load_place(place, manner, &selection, span)?);

@@ -49,7 +49,9 @@ pub(super) struct Module {
     pub libraries: Vec<(String, Selection)>,
     /// The predicates that it has clauses for, or declares `dynamic` or `multifile`.
     pub defined: FxHashSet<Functor>,
-    /// Those that it does not export, and that others see all the same since the name has no other meaning.
+    /// An initialization of its own that may add clauses for a predicate that the text does not name.
+    pub open_initialization: Option<Span>,
+    /// The predicates that it does not export, and that others see all the same since the name has no other meaning.
     revealed: FxHashSet<Functor>,
 }
 
@@ -59,18 +61,11 @@ pub(crate) struct Meanings {
     pub(in crate::syntax) declared: FxHashSet<Functor>,
     /// The predicates whose answers Prolog gives once each, by their names in the program.
     pub(super) tabled: FxHashSet<Functor>,
-    /// An initialization that may add clauses for a predicate that the text does not name.
-    pub(super) open_initialization: Option<Span>,
 }
 
 impl Default for Meanings {
     fn default() -> Self {
-        Self {
-            modules: vec![Module::default()],
-            declared: FxHashSet::default(),
-            tabled: FxHashSet::default(),
-            open_initialization: None,
-        }
+        Self { modules: vec![Module::default()], declared: FxHashSet::default(), tabled: FxHashSet::default() }
     }
 }
 
@@ -126,18 +121,23 @@ impl Meanings {
         })
     }
 
-    /// Whether any module imports the predicate from a library.
-    pub(super) fn is_from_library(&self, terms: &Terms, predicate: Functor) -> bool {
-        (0..self.modules.len()).any(|module| self.library_import(terms, ModuleId(module), predicate).is_some())
+    /// Whether the module has the predicate from a library, by an import of its own or of the module that all inherit.
+    pub(super) fn is_from_library(&self, terms: &Terms, module: ModuleId, predicate: Functor) -> bool {
+        [module, ModuleId::USER].into_iter().any(|module| self.library_import(terms, module, predicate).is_some())
     }
 
-    /// A library in use whose exports are not known, and which the predicate may come from.
-    pub(super) fn unknown_library(&self, predicate: Functor) -> Option<&str> {
-        let mut libraries = self.modules.iter().flat_map(|module| &module.libraries);
+    /// A library whose exports are not known, and from which the module may have the predicate.
+    pub(super) fn unknown_library(&self, module: ModuleId, predicate: Functor) -> Option<&str> {
+        let mut libraries = [module, ModuleId::USER].into_iter().flat_map(|module| &self.modules[module.0].libraries);
         let may_export = |(library, selection): &&(String, Selection)| {
             !provided::has_library(library) && selection.original(predicate).is_some()
         };
         libraries.find(may_export).map(|library| library.0.as_str())
+    }
+
+    /// An initialization that may give clauses to any predicate of the module that has none.
+    pub(super) fn open_initialization(&self, module: ModuleId) -> Option<Span> {
+        self.modules[module.0].open_initialization.or(self.modules[ModuleId::USER.0].open_initialization)
     }
 
     /// Whether `current_predicate` holds in the module, if that is known before the imports are settled.
@@ -147,8 +147,8 @@ impl Meanings {
         }
         // Whether a library's predicate is current depends on what has been called.
         let is_provided = provided::has_predicate(terms.name(predicate), terms.arity(predicate))
-            || self.is_from_library(terms, predicate)
-            || self.unknown_library(predicate).is_some();
+            || self.is_from_library(terms, module, predicate)
+            || self.unknown_library(module, predicate).is_some();
         let is_exported = self.modules.iter().any(|module| module.exports.contains(&predicate));
         (!is_provided && !is_exported).then_some(false)
     }

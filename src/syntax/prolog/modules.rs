@@ -55,9 +55,12 @@ impl Loader<'_> {
                 if library == "chr" {
                     return Err(Mistake::unsupported(span, "library(chr)", "write its rules as clauses"));
                 }
-                self.declare(&directives::operators_of_library(&library));
+                if manner == Manner::Reexport {
+                    // It can reach any other module, as what the first file imports does.
+                    self.import_library(ModuleId::USER, library.clone(), selection.clone());
+                }
                 let importer = self.file(span).module;
-                self.loaded.meanings.module(importer).libraries.push((library, selection.clone()));
+                self.import_library(importer, library, selection.clone());
                 return Ok(None);
             }
             Place::Alias => {
@@ -88,6 +91,22 @@ impl Loader<'_> {
             self.number_late_source(source);
         }
         Ok(is_new.then_some(source))
+    }
+
+    fn import_library(&mut self, importer: ModuleId, library: String, selection: Selection) {
+        self.declare(&directives::operators_of_library(&library));
+        self.loaded.meanings.module(importer).libraries.push((library, selection));
+    }
+
+    /// Takes a used copy of s(CASP) itself as `library(scasp)`. Gives whether the module is one.
+    pub(super) fn import_s_casp(&mut self, name: Option<&str>, exports: &[Functor], span: Span) -> bool {
+        let embeds = exports.iter().any(|&export| self.loaded.terms.name(export) == "begin_scasp");
+        let is_s_casp = name == Some("scasp") && embeds && self.file(span).is_used;
+        if is_s_casp {
+            let importer = self.file(span).module;
+            self.import_library(importer, "scasp".into(), Selection::ALL);
+        }
+        is_s_casp
     }
 
     /// Ends a Prolog source.

@@ -96,12 +96,13 @@ impl Loader<'_> {
                 let what = "an initialization that loads a file";
                 self.report(Mistake::unsupported(span, what, "load it with `:- consult(File).`"))?;
             }
+            let module = self.file(span).module;
             let Loaded { terms, meanings, .. } = &mut self.loaded;
             let namesakes = changes.predicates.iter().flat_map(|&predicate| meanings.namesakes(terms, predicate));
             let mut changed: Vec<_> = namesakes.collect();
             if changes.is_open {
                 changed.extend(&meanings.declared);
-                meanings.open_initialization.get_or_insert(span);
+                meanings.module(module).open_initialization.get_or_insert(span);
             }
             changed.sort();
             changed.dedup();
