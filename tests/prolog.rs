@@ -28,6 +28,7 @@ fn an_impure_clause_is_a_warning_until_it_is_reached() {
         ("p :- _ is sqrt(4).", "`sqrt` in arithmetic"),
         ("p => q.", "`=>`"),
         (":- if(shell(ls)). p. :- endif.", "condition of `:- if`"),
+        (":- meta_predicate holds(:). holds(_:q). p :- holds(q).", "a predicate that is passed goals"),
         (":- table best(_, min). p :- best(_, _).", "tabling with modes"),
     ] {
         let folder = Folder::with(&[("a.pl", format!("ok.\n{clause}\ntop :- \\+ p.\n"))]);
@@ -120,6 +121,59 @@ fn declarations_and_library_imports_belong_to_their_module() {
 }
 
 #[test]
+fn a_name_means_what_it_means_in_swi_prolog() {
+    let last = ("a.pl", ":- module(a, [p/1]).\np(X) :- last([1,2], X).");
+    let programs: &[(&[(&str, &str)], &str)] = &[
+        // An included text belongs to each module that includes it.
+        (
+            &[
+                ("main.pl", ":- use_module(a).\n:- include(c).\nd(1).\nt(X-Y) :- c(X), p(Y)."),
+                ("a.pl", ":- module(a, [p/1]).\n:- include(c).\nd(2).\np(X) :- c(X)."),
+                ("c.pl", "c(X) :- d(X)."),
+            ],
+            "1-2",
+        ),
+        // Modules inherit from `user`, and not from the first file's module.
+        (&[("main.pl", ":- use_module(a).\nlast(_, mine).\nt(X) :- p(X)."), last], "mine"),
+        (&[("main.pl", ":- module(m, []).\n:- use_module(a).\nlast(_, mine).\nt(X) :- p(X)."), last], "2"),
+        (
+            &[
+                ("main.pl", ":- module(m, []).\n:- use_module(a).\nh(1). user:h(2).\nt(X) :- p(X)."),
+                ("a.pl", ":- module(a, [p/1]).\n:- multifile user:h/1.\np(X) :- user:h(X)."),
+            ],
+            "2",
+        ),
+        (
+            &[
+                ("main.pl", ":- use_module(a).\nlast(_, mine).\nt(X) :- p(X)."),
+                ("a.pl", ":- module(a, [p/1]).\n:- use_module(b).\np(X) :- last([1,2], X), mem(X, [2])."),
+                ("b.pl", ":- module(b, []).\n:- reexport(library(lists), [last/2, member/2 as mem])."),
+            ],
+            "2",
+        ),
+        // The first import counts.
+        (
+            &[
+                ("main.pl", ":- use_module(library(lists)).\n:- use_module(a).\nt(X) :- last([1,2], X)."),
+                ("a.pl", ":- module(a, [last/2]).\nlast(_, mine)."),
+            ],
+            "2",
+        ),
+        (
+            &[
+                ("main.pl", ":- use_module(a).\nk(1).\nt(X) :- last([1,2], X)."),
+                ("a.pl", ":- module(a, []).\n:- export(last/2).\n:- discontiguous k/1.\nlast(_, mine) :- \\+ k(1)."),
+            ],
+            "mine",
+        ),
+    ];
+    for (files, value) in programs {
+        let ran = Folder::with(files).run(&["prove", "main.pl", "-q", "t(X)"]);
+        assert_eq!(ran.out, format!("X = {value}\nyes: 1 answer, and no other\n"), "{files:?}\n{}", ran.err);
+    }
+}
+
+#[test]
 fn what_a_module_imports_or_may_assert_leaves_the_others_alone() {
     let module =
         ":- module(m, [t/0]).\n:- use_module(library(http/json)).\n:- initialization((read(X), assertz(X))).\nt :- u.";
@@ -148,6 +202,21 @@ fn a_proof_of_version_1_is_read_with_the_operators_of_a_used_module() {
     assert_eq!(folder.run(&["check", "main.pl", "--proof", "p"]).code, 1);
     let folder = Folder::with(&[files[0], ("m.pl", ":- module(m, []).\nw.\n"), ("p", proof)]);
     assert_eq!(folder.run(&["check", "main.pl", "--proof", "p"]).code, 0);
+}
+
+#[test]
+fn a_proof_of_version_1_numbers_a_file_where_it_is_consulted() {
+    let folder = Folder::with(&[
+        ("main.pl", ":- use_module(a).\n:- ensure_loaded(b).\np(X) :- q(X).\n"),
+        ("a.pl", ":- module(a, []).\n:- ensure_loaded(b).\nother.\n"),
+        ("b.pl", ":- module(b, [q/1]).\n:- include(c).\nq(X) :- s(X).\n"),
+        ("c.pl", "s(2).\n"),
+        (
+            "p",
+            "skepsis proof 1\nquery prolog closed \"p(2)\"\nderivation\nresolution 3 : 2\nresolution 2 : 2\nresolution 1\nsuccess\nanswer\n",
+        ),
+    ]);
+    assert_eq!(folder.run(&["check", "main.pl", "--proof", "p"]).out, "verified: ?- p(2).\n");
 }
 
 #[test]

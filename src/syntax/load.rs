@@ -14,7 +14,7 @@ use super::link::{Deferred, Links};
 use super::lower::note_symbols;
 use super::parser::{Declarations, Parser, Scope};
 use super::plain_fact::{PlainFacts, skip_space};
-use super::prolog::{self, Consult, Flows, Meanings};
+use super::prolog::{self, Consult, Flows, Manner, Meanings, Opening};
 use super::spelling::squeezed;
 use super::template::{self, Template};
 use super::tree::{Formula, Head, Shape, Statement};
@@ -119,7 +119,8 @@ pub(super) struct Loader<'a> {
     pub links: Links,
     pub consult: Consult,
     errors: Vec<Diagnostic>,
-    files: FxHashMap<PathBuf, u32>,
+    /// The sources of each file.
+    files: FxHashMap<PathBuf, Vec<u32>>,
     /// The folder of each source, which its includes are relative to.
     folders: Vec<PathBuf>,
     /// The sources being read, innermost last, each with how far it has got.
@@ -187,51 +188,50 @@ impl<'a> Loader<'a> {
         )
     }
 
-    /// The source of a file, and whether it is yet to be read. `loader` is the source that asks for it.
-    fn open(&mut self, path: &Path, loader: Option<u32>) -> Result<(u32, bool), Failure> {
+    /// The source of a file, and whether it is yet to be read.
+    fn open(&mut self, path: &Path, opening: Option<Opening>) -> Result<(u32, bool), Failure> {
         let identity = path.canonicalize().unwrap_or_else(|_| path.into());
-        if let Some(&source) = self.files.get(&identity) {
+        let mut known = self.files.get(&identity).into_iter().flatten();
+        if let Some(&source) = known.find(|&&source| self.consult.serves(source, opening)) {
             return Ok((source, false));
         }
         let text = match self.loaded.origin.texts.entry(path.into()) {
             Entry::Occupied(entry) => entry.get().clone(),
             Entry::Vacant(entry) => entry.insert(decode::read_file(path, self.budget)?.into()).clone(),
         };
-        let inherited = loader.map_or(Dialect::Asp, |loader| self.loaded.program.sources[loader as usize].dialect);
+        let inherited =
+            opening.map_or(Dialect::Asp, |opening| self.loaded.program.sources[opening.by as usize].dialect);
         let source = Source::new(path.display().to_string(), text, self.dialect_of(path, inherited));
-        let source = self.begin(source, path.parent().unwrap_or(path).into(), loader);
-        self.files.insert(identity, source);
+        let source = self.begin(source, path.parent().unwrap_or(path).into(), opening);
+        self.files.entry(identity).or_default().push(source);
         Ok((source, true))
     }
 
-    /// Opens a file that the directive at `place` names.
-    pub fn open_from(&mut self, file: &str, place: Span) -> Parsed<(u32, bool)> {
+    /// Opens a file that the directive at `place` names, and gives whether it is yet to be read.
+    pub fn open_from(&mut self, file: &str, manner: Manner, place: Span) -> Parsed<(u32, bool)> {
         let mut path = self.folders[place.source as usize].join(file);
         let is_there = self.loaded.origin.texts.contains_key(&path) || path.exists() && !path.is_dir();
         if self.loaded.program.sources[place.source as usize].dialect == Dialect::Prolog && !is_there {
             path.add_extension("pl");
         }
-        self.open(&path, Some(place.source)).map_err(|failure| match failure {
+        let opened = self.open(&path, Some(Opening { by: place.source, manner }));
+        let (source, is_new) = opened.map_err(|failure| match failure {
             Failure::Invalid(mut errors) => Mistake::At(place, errors.remove(0)),
             Failure::Limit(limit) => limit.into(),
-        })
-    }
-
-    /// Opens a file whose text is to stand at `place`. Gives it if it is yet to be read.
-    pub fn include(&mut self, file: &str, place: Span) -> Parsed<(u32, bool)> {
-        let (source, is_new) = self.open_from(file, place)?;
-        if source == place.source || self.reading.iter().any(|&(open, at)| open == source && at > 0) {
+        })?;
+        let is_being_read = source == place.source || self.reading.iter().any(|&(open, at)| open == source && at > 0);
+        if is_being_read && !manner.is_use() {
             self.loaded.warn(place, Diagnostic::warning(format!("{file} includes itself, and is read only once")));
         }
         Ok((source, is_new))
     }
 
-    fn begin(&mut self, source: Source, folder: PathBuf, loader: Option<u32>) -> u32 {
+    fn begin(&mut self, source: Source, folder: PathBuf, opening: Option<Opening>) -> u32 {
         if self.folders.is_empty() {
             self.loaded.dialect = source.dialect;
         }
         self.folders.push(folder);
-        self.consult.begin(loader);
+        self.consult.begin(opening, self.loaded.program.edition);
         self.loaded.program.sources.push(source);
         self.folders.len() as u32 - 1
     }
@@ -332,7 +332,7 @@ impl<'a> Loader<'a> {
             Statement::Defined(predicates) => self.loaded.meanings.declared.extend(predicates),
             Statement::Template(template) => self.add_template(template),
             Statement::Include(file, place) => {
-                if let (source, true) = self.include(&file, place)? {
+                if let (source, true) = self.open_from(&file, Manner::Consult, place)? {
                     return Ok(Progress::First(vec![source]));
                 }
             }

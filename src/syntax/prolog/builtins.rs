@@ -255,15 +255,15 @@ impl Translator<'_> {
                     "write the recursion out, with `\\=`",
                 );
             }
-            let is_taken = self.meanings.own(self.terms, ModuleId::USER, plain).is_some();
+            let is_taken = self.meanings.own(self.terms, ModuleId::MAIN, plain).is_some();
             let is_plain = setting.home != Home::QualifiedLibrary && !is_taken;
             let predicate = if is_plain { plain } else { library::qualified(self.terms, name, arity) };
             return Ok(self.atom_of(predicate, node.term, span));
         }
-        let module = if let Home::Module(module) = setting.home { module } else { ModuleId::USER };
+        let module = if let Home::Module(module) = setting.home { module } else { ModuleId::MAIN };
         let is_provided = provided::has_predicate(name, arity)
             || setting.home == Home::QualifiedLibrary
-            || self.meanings.is_from_library(self.terms, module, self.terms.predicate(node.term));
+            || self.meanings.library_import(self.terms, module, self.terms.predicate(node.term)).is_some();
         if is_provided || matches!((name, arity), (":" | ":-" | "-->" | "^", 2)) {
             return self.refuse(span, &format!("the built-in {name}/{arity}"), provided::advice(name));
         }

@@ -57,7 +57,7 @@ pub(in crate::syntax) fn is_clause(mut parser: Parser<'_>) -> bool {
     let Ok(phrase) = reader::read(&mut parser, Genre::Query, CLAUSE) else { return false };
     parser.finish("").is_ok()
         && phrase.unsupported.is_none()
-        && Clause::new(parser.terms, &mut Meanings::default(), ModuleId::USER, phrase, parser.scope).is_ok()
+        && Clause::new(parser.terms, &mut Meanings::default(), ModuleId::MAIN, phrase, parser.scope).is_ok()
 }
 
 /// Reads all that is left as a query. Gives its formula and the clauses that it needs.
@@ -74,7 +74,7 @@ pub(in crate::syntax) fn query(
     }
     let mut translator =
         Translator::new(parser.terms, parser.budget, meanings, &phrase, &mut parser.scope, Label::QUERY, Genre::Query);
-    let formula = translator.whole_body(phrase.root, Setting::new(Home::Module(ModuleId::USER)))?;
+    let formula = translator.whole_body(phrase.root, Setting::new(Home::Module(ModuleId::MAIN)))?;
     let Byproducts { helpers, refusals } = translator.byproducts;
     match refusals.into_iter().next() {
         Some((_, refusal)) => Err(refusal.into()),

@@ -7,7 +7,7 @@ use super::goals::{not_callable, signed};
 use super::meanings::{ModuleId, Selection};
 use super::reader::{self, CLAUSE, Genre, Phrase, ends_operand, opens_arguments};
 use super::shape;
-use crate::program::{Affix, Literal, Operators, Refusal, Span};
+use crate::program::{Affix, Edition, Literal, Operators, Refusal, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::lexer::{Class, Token};
 use crate::syntax::load::{Loaded, Loader, Progress};
@@ -23,28 +23,45 @@ const TEMPLATE: u32 = 949;
 /// The predicates by which a program rewrites its own text as it is read.
 const EXPANSIONS: [&str; 2] = ["term_expansion", "goal_expansion"];
 
+/// How one source asks for another.
+#[derive(Clone, Copy)]
+pub(in crate::syntax) struct Opening {
+    pub by: u32,
+    pub manner: Manner,
+}
+
 /// What a source has come to, as far as it has been read.
 #[derive(Default)]
 pub(super) struct File {
     pub(super) module: ModuleId,
+    /// The module that its first statement is read in.
+    first_module: ModuleId,
     /// The module that it declares, and the operators that this exports.
     pub(super) declared: Option<(ModuleId, Vec<Declaration>)>,
     /// For a module that a directive loads: the notation to go back to after it.
     pub(super) outer_notation: Option<Notation>,
-    pub(super) is_loaded_by_directive: bool,
+    /// `None` for a file on the command line.
+    pub(super) opening: Option<Opening>,
     /// Whether `use_module` has led to it.
     pub(super) is_used: bool,
-    /// If its statements wait for their numbers: the source that `use_module` opened, and that led to it.
-    pub(super) late_with: Option<u32>,
+    /// Whether its statements wait for their numbers.
+    pub(super) is_late: bool,
     /// For the module of a used file: the first mistake in it.
     pub(super) fault: Option<Refusal>,
     pub(super) branches: Branches,
 }
 
-/// A source that a module loads.
+#[derive(Clone, Copy)]
+pub(super) enum Exporter {
+    /// It exports nothing unless it turns out to declare a module.
+    Source(u32),
+    Library(ModuleId),
+}
+
+/// A source or a library that a module loads.
 pub(super) struct Load {
     pub(super) importer: ModuleId,
-    pub(super) source: u32,
+    pub(super) exporter: Exporter,
     pub(super) manner: Manner,
     pub(super) selection: Selection,
 }
@@ -60,25 +77,38 @@ pub(in crate::syntax) struct Consult {
     pub(super) late: Vec<(Span, Option<Clause>)>,
     pub(super) declared: Vec<(ModuleId, Functor)>,
     pub(super) tabled: Vec<(ModuleId, Functor)>,
-    pub(super) moded: Vec<(ModuleId, Functor, Span)>,
+    /// The predicates that a directive gives other answers than their clauses do.
+    pub(super) altered: Vec<(ModuleId, Functor, Mistake)>,
     pub(super) initializations: Vec<(Term, Span)>,
 }
 
 impl Consult {
-    /// Notes a new source, and the one that loads it if there is one.
-    pub fn begin(&mut self, loader: Option<u32>) {
-        let module = loader.map_or(ModuleId::USER, |loader| self.files[loader as usize].module);
-        let is_used = loader.is_some_and(|loader| self.files[loader as usize].is_used);
-        let late_with = loader.and_then(|loader| self.files[loader as usize].late_with);
-        let is_loaded_by_directive = loader.is_some();
-        self.files.push(File { module, is_loaded_by_directive, is_used, late_with, ..File::default() });
+    /// Notes a new source.
+    pub fn begin(&mut self, opening: Option<Opening>, edition: Edition) {
+        let mut file = File { opening, ..File::default() };
+        if let Some(Opening { by, manner }) = opening {
+            let loader = &self.files[by as usize];
+            file.module = loader.module;
+            file.first_module = loader.module;
+            file.is_used = loader.is_used || manner.is_use();
+            file.is_late = file.is_used && edition == Edition::First;
+        }
+        self.files.push(file);
+    }
+
+    /// Whether a source serves one more request for its file. An included text belongs to each module that asks for it.
+    pub fn serves(&self, source: u32, opening: Option<Opening>) -> bool {
+        let file = &self.files[source as usize];
+        let module = opening.map_or(ModuleId::MAIN, |opening| self.files[opening.by as usize].module);
+        let is_included = [file.opening, opening].into_iter().flatten().any(|own| own.manner == Manner::Include);
+        !is_included || file.first_module == module || file.declared.is_some()
     }
 
     /// Whether the statement that the text starts with can be added at once, if it is a plain fact.
     pub fn takes_plain_fact(&self, source: u32, notation: &Notation, text: &str) -> bool {
         let file = &self.files[source as usize];
-        file.module == ModuleId::USER
-            && file.late_with.is_none()
+        file.module == ModuleId::MAIN
+            && !file.is_late
             && file.branches.are_all_taken()
             && notation.double_quotes.is_none()
             && !EXPANSIONS.iter().any(|name| text.starts_with(name))
@@ -237,7 +267,7 @@ impl Loader<'_> {
     fn clause(&mut self, mut phrase: Phrase, scope: Scope, span: Span) -> Parsed<()> {
         let module = self.file(span).module;
         phrase.unsupported = self.file(span).branches.doubt().or(phrase.unsupported);
-        let is_late = self.file(span).late_with.is_some();
+        let is_late = self.file(span).is_late;
         let Loaded { terms, program, meanings, .. } = &mut self.loaded;
         let clause = Clause::new(terms, meanings, module, phrase, scope)?;
         for head in &clause.heads {
@@ -251,7 +281,7 @@ impl Loader<'_> {
             }
         }
         match clause.fact(terms) {
-            Some(fact) if fact.module == ModuleId::USER && !is_late => {
+            Some(fact) if fact.module == ModuleId::MAIN && !is_late => {
                 note_symbols(terms, program, terms.arguments(fact.atom));
                 program.add_fact(terms, fact.atom, span);
             }
@@ -303,15 +333,23 @@ impl Loader<'_> {
                 }
                 Directive::Table(plain, moded) => {
                     self.consult.tabled.extend(plain.into_iter().map(|predicate| (module, predicate)));
-                    self.consult.moded.extend(moded.into_iter().map(|predicate| (module, predicate, span)));
+                    let refusal =
+                        || Mistake::unsupported(span, "tabling with modes", "define the best value with `\\+`");
+                    self.consult.altered.extend(moded.into_iter().map(|predicate| (module, predicate, refusal())));
                 }
+                Directive::MetaPredicates(predicates) => {
+                    let refusal =
+                        || Mistake::unsupported(span, "a predicate that is passed goals", "write one for each goal");
+                    self.consult.altered.extend(predicates.into_iter().map(|predicate| (module, predicate, refusal())));
+                }
+                Directive::Export(predicates) => meanings.module(module).exports.extend(predicates),
                 Directive::Initialization(goal) => self.consult.initializations.push((goal, span)),
                 Directive::BeginTests(unit) => {
                     self.file(span).module = meanings.named_module(&format!("plunit_{unit}"))
                 }
                 Directive::EndTests => {
                     let file = self.file(span);
-                    file.module = file.declared.as_ref().map_or(ModuleId::USER, |declared| declared.0);
+                    file.module = file.declared.as_ref().map_or(ModuleId::MAIN, |declared| declared.0);
                 }
                 Directive::If(goal) => {
                     let holds = self.holds(goal, span);

@@ -38,7 +38,6 @@ const INERT: &[&str] = &[
     "halt",
     "license",
     "listing",
-    "meta_predicate",
     "mode",
     "module_transparent",
     "nl",
@@ -85,11 +84,18 @@ pub(super) enum Place {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Manner {
-    /// The file must be there.
+pub(in crate::syntax) enum Manner {
+    Include,
     Consult,
     Use,
     Reexport,
+}
+
+impl Manner {
+    /// Whether it asks for a module, which need not be there.
+    pub fn is_use(self) -> bool {
+        matches!(self, Self::Use | Self::Reexport)
+    }
 }
 
 pub(super) enum Directive {
@@ -106,10 +112,13 @@ pub(super) enum Directive {
         manner: Manner,
         selection: Selection,
     },
-    /// `dynamic` and `multifile`, which make predicates known. Each has the name of its module, if that is written.
+    /// `dynamic` and its kin, which make predicates known. Each has the name of its module, if that is written.
     Declare(Vec<(Option<String>, Functor)>),
     /// The second list has those with modes, which keep only some of their answers.
     Table(Vec<Functor>, Vec<Functor>),
+    /// The predicates with an argument to which Prolog adds the caller's module.
+    MetaPredicates(Vec<Functor>),
+    Export(Vec<Functor>),
     Initialization(Term),
     BeginTests(String),
     EndTests,
@@ -129,6 +138,7 @@ impl Directive {
         match self {
             Self::Load { places, .. } => places.iter().all(|place| !matches!(place, Place::File(_))),
             Self::Operators(_) | Self::Declare(_) | Self::Table(..) | Self::Nothing => true,
+            Self::MetaPredicates(_) => true,
             Self::If(_) | Self::ElseIf(_) | Self::Else | Self::EndIf => true,
             _ => false,
         }
@@ -206,6 +216,7 @@ pub(super) fn directive(terms: &mut Terms, name: &str, arguments: &[Term]) -> Op
         ("module", &[name, exports, ..]) if name.as_variable().is_some() || atom_name(terms, name).is_some() => {
             module(terms, name, exports)?
         }
+        ("meta_predicate", &[heads, ..]) => meta_predicates(terms, heads),
         ("initialization", &[goal] | &[goal, _]) => Directive::Initialization(goal),
         ("if", &[condition]) => Directive::If(condition),
         ("elif", &[condition]) => Directive::ElseIf(condition),
@@ -224,12 +235,16 @@ pub(super) fn directive(terms: &mut Terms, name: &str, arguments: &[Term]) -> Op
             }
         },
         ("set_prolog_flag", &[flag, value]) => set_flag(atom_name(terms, flag)?, atom_name(terms, value)),
-        ("dynamic" | "thread_local" | "multifile" | "scasp_dynamic", &[predicates, ..]) => {
+        ("dynamic" | "thread_local" | "multifile" | "discontiguous" | "scasp_dynamic", &[predicates, ..]) => {
             declaration(terms, predicates)
         }
-        ("discontiguous" | "style_check" | "encoding", [_]) => Directive::Nothing,
+        ("export", &[predicates]) => {
+            Directive::Export(Some(indicators(terms, predicates)).filter(|all| !all.is_empty())?)
+        }
+        ("style_check" | "encoding", [_]) => Directive::Nothing,
         ("include" | "consult" | "ensure_loaded", &[files]) | ("load_files", &[files, ..]) => {
-            Directive::Load { places: places(terms, files)?, manner: Manner::Consult, selection: Selection::ALL }
+            let manner = if name == "include" { Manner::Include } else { Manner::Consult };
+            Directive::Load { places: places(terms, files)?, manner, selection: Selection::ALL }
         }
         (CONS, &[first, rest]) => {
             let files = terms.list(&[first], Some(rest));
@@ -329,6 +344,14 @@ fn table(terms: &mut Terms, specification: Term) -> Option<Directive> {
         if modes.iter().all(is_index) { &mut plain } else { &mut moded }.push(terms.predicate(item));
     }
     Some(Directive::Table(plain, moded))
+}
+
+fn meta_predicates(terms: &Terms, heads: Term) -> Directive {
+    let is_goal =
+        |&mode: &Term| terms.as_integer(mode).is_some() || matches!(atom_name(terms, mode), Some(":" | "^" | "//"));
+    let mut heads = listed(terms, heads);
+    heads.retain(|&head| shape(terms, head).is_some_and(|(_, modes)| modes.iter().any(is_goal)));
+    Directive::MetaPredicates(heads.into_iter().map(|head| terms.predicate(head)).collect())
 }
 
 fn module(terms: &mut Terms, name: Term, exports: Term) -> Option<Directive> {

@@ -261,7 +261,7 @@ impl<'a> Translator<'a> {
         Some(match self.meanings.find_module(name) {
             Some(module) => Home::Module(module),
             None if provided::has_library(name) => Home::QualifiedLibrary,
-            None => Home::Module(ModuleId::USER),
+            None => Home::Module(ModuleId::MAIN),
         })
     }
 

@@ -45,7 +45,7 @@ fn clauses(terms: &mut Terms, name: &str, arity: usize, budget: &Budget) -> Pars
         let tokens = lexer::statement(CLAUSES, 0, start, Dialect::Prolog, budget)?;
         let mut parser = Parser::new(terms, &declarations, budget, &tokens);
         let phrase = reader::read(&mut parser, Genre::Clause, CLAUSE)?;
-        let clause = Clause::new(parser.terms, &mut Meanings::default(), ModuleId::USER, phrase, parser.scope)?;
+        let clause = Clause::new(parser.terms, &mut Meanings::default(), ModuleId::MAIN, phrase, parser.scope)?;
         if terms.arguments(clause.heads[0].atom).len() == arity {
             clauses.push(clause);
         }

@@ -10,8 +10,8 @@ use crate::term::{Functor, Kind, Terms};
 pub(super) struct ModuleId(usize);
 
 impl ModuleId {
-    /// The module of the first file, of files that declare none, and of queries.
-    pub const USER: Self = Self(0);
+    /// The module of the first file, of queries, and of the other files on the command line that declare none.
+    pub const MAIN: Self = Self(0);
 }
 
 /// Which of a module's exports are imported.
@@ -45,27 +45,43 @@ pub(super) struct Module {
     pub name: String,
     pub exports: FxHashSet<Functor>,
     pub imports: Vec<Import>,
-    /// The libraries of SWI-Prolog that it imports from.
-    pub libraries: Vec<(String, Selection)>,
+    /// Whether it stands for the library of SWI-Prolog that has its name.
+    is_library: bool,
     /// The predicates that it has clauses for, or declares `dynamic` or `multifile`.
     pub defined: FxHashSet<Functor>,
     /// An initialization of its own that may add clauses for a predicate that the text does not name.
     pub open_initialization: Option<Span>,
-    /// The predicates that it does not export, and that others see all the same since the name has no other meaning.
-    revealed: FxHashSet<Functor>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Meaning {
+    /// The module that has the clauses, and its own name for them.
+    Own(ModuleId, Functor),
+    /// The library's own name for a predicate that is imported from it.
+    Library(Functor),
 }
 
 pub(crate) struct Meanings {
     modules: Vec<Module>,
+    /// The module that all others inherit from. It is the main one, unless the first file gives that another name.
+    pub(super) user: ModuleId,
     /// The predicates that the program mentions and need not give rules. The library does not define them.
     pub(in crate::syntax) declared: FxHashSet<Functor>,
+    /// The predicates that a module does not export, and that others see all the same since no other has the name.
+    revealed: FxHashMap<Functor, ModuleId>,
     /// The predicates whose answers Prolog gives once each, by their names in the program.
     pub(super) tabled: FxHashSet<Functor>,
 }
 
 impl Default for Meanings {
     fn default() -> Self {
-        Self { modules: vec![Module::default()], declared: FxHashSet::default(), tabled: FxHashSet::default() }
+        Self {
+            modules: vec![Module { name: "user".into(), ..Module::default() }],
+            user: ModuleId::MAIN,
+            revealed: FxHashMap::default(),
+            declared: FxHashSet::default(),
+            tabled: FxHashSet::default(),
+        }
     }
 }
 
@@ -75,11 +91,24 @@ impl Meanings {
     }
 
     pub(super) fn find_module(&self, name: &str) -> Option<ModuleId> {
-        if name == "user" {
-            Some(ModuleId::USER)
-        } else {
-            self.modules.iter().position(|own| own.name == name).map(ModuleId)
-        }
+        self.modules.iter().position(|module| module.name == name && !module.is_library).map(ModuleId)
+    }
+
+    /// Gives the main module its name. What it exports goes to `user`.
+    pub(super) fn name_main_module(&mut self, name: String) {
+        self.module(ModuleId::MAIN).name = name;
+        self.user = self.named_module("user");
+        let import = Import { from: ModuleId::MAIN, selection: Selection::ALL, is_exported_again: false };
+        self.module(self.user).imports.push(import);
+    }
+
+    /// The module that stands for a library of SWI-Prolog.
+    pub(super) fn library(&mut self, name: String) -> ModuleId {
+        let known = self.modules.iter().position(|module| module.name == name && module.is_library);
+        ModuleId(known.unwrap_or_else(|| {
+            self.modules.push(Module { name, is_library: true, ..Module::default() });
+            self.modules.len() - 1
+        }))
     }
 
     /// The module of this name, which is made if it is new.
@@ -92,14 +121,13 @@ impl Meanings {
 
     /// The program's own predicate that a goal in this module calls, if there is one.
     pub(super) fn own(&self, terms: &mut Terms, module: ModuleId, predicate: Functor) -> Option<Functor> {
-        if self.library_import(terms, module, predicate).is_some() && self.visible(module, predicate).is_none() {
-            return None;
-        }
-        let Some(definition) = self.definition(module, predicate) else {
-            return self.declared.contains(&predicate).then_some(predicate);
+        let meaning = self.meaning(terms, module, predicate);
+        let (home, original) = match meaning {
+            Some(Meaning::Own(home, original)) => (home, original),
+            Some(Meaning::Library(_)) => return None,
+            None => return self.declared.contains(&predicate).then_some(predicate),
         };
-        let (home, original) = definition;
-        if self.definition(ModuleId::USER, original) == Some(definition) {
+        if self.meaning(terms, ModuleId::MAIN, original) == meaning {
             return Some(original);
         }
         let name = format!("{}:{}", self.modules[home.0].name, terms.name(original));
@@ -108,92 +136,93 @@ impl Meanings {
 
     /// Each predicate that some module knows under this name.
     pub(super) fn namesakes(&self, terms: &mut Terms, predicate: Functor) -> Vec<Functor> {
-        let modules = (0..self.modules.len()).map(ModuleId);
+        let modules = (0..self.modules.len()).filter(|&number| !self.modules[number].is_library).map(ModuleId);
         modules.map(|module| self.own(terms, module, predicate).unwrap_or(predicate)).collect()
     }
 
-    /// The library's own name for a predicate that the module imports from it.
+    /// The library's own name for a predicate that the module has from it by an import.
     pub(super) fn library_import(&self, terms: &Terms, module: ModuleId, predicate: Functor) -> Option<Functor> {
-        self.modules[module.0].libraries.iter().find_map(|(library, selection)| {
-            let original = selection.original(predicate)?;
-            let is_exported = provided::exports(library, terms.name(original), terms.arity(original));
-            (is_exported && terms.kind(original) == Kind::Name).then_some(original)
-        })
-    }
-
-    /// Whether the module has the predicate from a library, by an import of its own or of the module that all inherit.
-    pub(super) fn is_from_library(&self, terms: &Terms, module: ModuleId, predicate: Functor) -> bool {
-        [module, ModuleId::USER].into_iter().any(|module| self.library_import(terms, module, predicate).is_some())
+        if let Meaning::Library(original) = self.meaning(terms, module, predicate)? { Some(original) } else { None }
     }
 
     /// A library whose exports are not known, and from which the module may have the predicate.
     pub(super) fn unknown_library(&self, module: ModuleId, predicate: Functor) -> Option<&str> {
-        let mut libraries = [module, ModuleId::USER].into_iter().flat_map(|module| &self.modules[module.0].libraries);
-        let may_export = |(library, selection): &&(String, Selection)| {
-            !provided::has_library(library) && selection.original(predicate).is_some()
-        };
-        libraries.find(may_export).map(|library| library.0.as_str())
+        let unknown = |id: ModuleId, _| self.modules[id.0].is_unknown_library().then_some(id);
+        let library = self.search(module, predicate, unknown).or_else(|| self.search(self.user, predicate, unknown))?;
+        Some(&self.modules[library.0].name)
     }
 
     /// An initialization that may give clauses to any predicate of the module that has none.
     pub(super) fn open_initialization(&self, module: ModuleId) -> Option<Span> {
-        self.modules[module.0].open_initialization.or(self.modules[ModuleId::USER.0].open_initialization)
+        self.modules[module.0].open_initialization.or(self.modules[self.user.0].open_initialization)
     }
 
     /// Whether `current_predicate` holds in the module, if that is known before the imports are settled.
     pub(super) fn is_current(&self, terms: &Terms, module: ModuleId, predicate: Functor) -> Option<bool> {
-        if [module, ModuleId::USER].iter().any(|module| self.modules[module.0].defined.contains(&predicate)) {
+        if [module, self.user].iter().any(|module| self.modules[module.0].defined.contains(&predicate)) {
             return Some(true);
         }
-        // Whether a library's predicate is current depends on what has been called.
-        let is_provided = provided::has_predicate(terms.name(predicate), terms.arity(predicate))
-            || self.is_from_library(terms, module, predicate)
-            || self.unknown_library(module, predicate).is_some();
-        let is_exported = self.modules.iter().any(|module| module.exports.contains(&predicate));
-        (!is_provided && !is_exported).then_some(false)
+        let may_export = |module: &Module| {
+            module.exports.contains(&predicate) || module.provides(terms, predicate) || module.is_unknown_library()
+        };
+        // Whether an autoloaded predicate is current depends on what has been called.
+        (!is_autoloaded(terms, predicate) && !self.modules.iter().any(may_export)).then_some(false)
     }
 
-    /// Shows queries the predicates that only one module has, unless `is_provided` says that they would hide another.
-    pub(super) fn reveal_private_predicates(&mut self, is_provided: impl Fn(Functor) -> bool) {
+    /// Shows all modules the predicates that only one has, unless they would hide another.
+    pub(super) fn reveal_private_predicates(&mut self, terms: &Terms) {
         let mut homes = FxHashMap::<Functor, Vec<ModuleId>>::default();
         for (number, module) in self.modules.iter().enumerate().skip(1) {
             for &predicate in &module.defined {
                 homes.entry(predicate).or_default().push(ModuleId(number));
             }
         }
-        let mut revealed = vec![FxHashSet::default(); self.modules.len()];
         for (predicate, homes) in homes {
-            let is_free = self.definition(ModuleId::USER, predicate).is_none() && !is_provided(predicate);
+            let is_free = self.meaning(terms, ModuleId::MAIN, predicate).is_none() && !is_autoloaded(terms, predicate);
             if let [home] = homes[..]
                 && is_free
             {
-                revealed[home.0].insert(predicate);
+                self.revealed.insert(predicate, home);
             }
-        }
-        for (module, revealed) in self.modules.iter_mut().zip(revealed) {
-            module.revealed = revealed;
         }
     }
 
-    /// The module that has the clauses for a name, and its own name for them.
-    fn definition(&self, module: ModuleId, predicate: Functor) -> Option<(ModuleId, Functor)> {
-        let revealing = || self.modules.iter().position(|module| module.revealed.contains(&predicate));
-        self.visible(module, predicate)
-            .or_else(|| self.visible(ModuleId::USER, predicate))
-            .or_else(|| Some((ModuleId(revealing()?), predicate)))
+    /// What a name stands for in a module. Where Prolog would find nothing, it is a predicate of another module.
+    fn meaning(&self, terms: &Terms, module: ModuleId, predicate: Functor) -> Option<Meaning> {
+        let of_main = || self.visible(terms, ModuleId::MAIN, predicate).filter(|_| !is_autoloaded(terms, predicate));
+        self.visible(terms, module, predicate)
+            .or_else(|| self.visible(terms, self.user, predicate))
+            .or_else(of_main)
+            .or_else(|| Some(Meaning::Own(*self.revealed.get(&predicate)?, predicate)))
     }
 
     /// What the module defines or imports under this name.
-    fn visible(&self, module: ModuleId, predicate: Functor) -> Option<(ModuleId, Functor)> {
+    fn visible(&self, terms: &Terms, module: ModuleId, predicate: Functor) -> Option<Meaning> {
+        self.search(module, predicate, |id, original| {
+            let module = &self.modules[id.0];
+            if module.defined.contains(&original) {
+                return Some(Meaning::Own(id, original));
+            }
+            module.provides(terms, original).then_some(Meaning::Library(original))
+        })
+    }
+
+    /// Tries the module and then those that it could import the name from, each with its own name for the predicate.
+    fn search<T>(
+        &self,
+        module: ModuleId,
+        predicate: Functor,
+        test: impl Fn(ModuleId, Functor) -> Option<T>,
+    ) -> Option<T> {
         // With each place to look: whether only what it exports counts.
         let mut open = vec![(module, predicate, false)];
         let mut next = 0;
         while let Some(&(id, predicate, is_imported)) = open.get(next) {
             next += 1;
             let module = &self.modules[id.0];
-            let is_visible = !is_imported || module.exports.contains(&predicate);
-            if is_visible && module.defined.contains(&predicate) {
-                return Some((id, predicate));
+            let is_visible = !is_imported || module.is_library || module.exports.contains(&predicate);
+            if is_visible && let Some(found) = test(id, predicate) {
+                return Some(found);
             }
             for import in module.imports.iter().filter(|import| is_visible || import.is_exported_again) {
                 if let Some(original) = import.selection.original(predicate)
@@ -205,4 +234,21 @@ impl Meanings {
         }
         None
     }
+}
+
+impl Module {
+    /// Whether it is a library that is known to export the predicate.
+    fn provides(&self, terms: &Terms, predicate: Functor) -> bool {
+        self.is_library
+            && terms.kind(predicate) == Kind::Name
+            && provided::exports(&self.name, terms.name(predicate), terms.arity(predicate))
+    }
+
+    fn is_unknown_library(&self) -> bool {
+        self.is_library && !provided::has_library(&self.name)
+    }
+}
+
+fn is_autoloaded(terms: &Terms, predicate: Functor) -> bool {
+    provided::has_predicate(terms.name(predicate), terms.arity(predicate))
 }

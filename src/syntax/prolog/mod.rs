@@ -27,7 +27,8 @@ pub(super) mod solutions;
 mod variables;
 
 pub(super) use clauses::{is_clause, query};
-pub(super) use consult::Consult;
+pub(super) use consult::{Consult, Opening};
+pub(super) use directives::Manner;
 pub(super) use expressions::Flows;
 pub(super) use meanings::Meanings;
 

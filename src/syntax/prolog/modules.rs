@@ -1,9 +1,9 @@
 //! Files that load others, and the modules that they declare.
 
-use super::consult::Load;
+use super::consult::{Exporter, Load};
 use super::directives::{self, Declaration, Manner, Place};
 use super::meanings::{ModuleId, Selection};
-use crate::program::{Edition, Span};
+use crate::program::Span;
 use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
 use crate::syntax::load::{Loaded, Loader};
 use crate::syntax::parser::Notation;
@@ -20,20 +20,24 @@ impl Loader<'_> {
         let Loaded { program, meanings, declarations, .. } = &mut self.loaded;
         let name = name.unwrap_or_else(|| program.sources[span.source as usize].name.clone());
         // Queries are asked inside the module of the first file.
-        let module = if span.source == 0 { ModuleId::USER } else { meanings.named_module(&name) };
-        meanings.module(module).name = name;
+        let module = if span.source == 0 {
+            meanings.name_main_module(name);
+            ModuleId::MAIN
+        } else {
+            meanings.named_module(&name)
+        };
         meanings.module(module).exports.extend(exports);
         let file = &mut self.consult.files[span.source as usize];
-        if file.is_loaded_by_directive {
+        if file.opening.is_some() {
             let own = Notation { operators: declarations.notation.operators.clone(), ..Notation::default() };
             file.outer_notation = Some(std::mem::replace(&mut declarations.notation, own));
         } else {
-            let selection = Selection::ALL;
+            let exporter = Exporter::Source(span.source);
             self.consult.loads.push(Load {
-                importer: ModuleId::USER,
-                source: span.source,
+                importer: meanings.user,
+                exporter,
                 manner: Manner::Use,
-                selection,
+                selection: Selection::ALL,
             });
         }
         self.declare(&operators);
@@ -55,12 +59,7 @@ impl Loader<'_> {
                 if library == "chr" {
                     return Err(Mistake::unsupported(span, "library(chr)", "write its rules as clauses"));
                 }
-                if manner == Manner::Reexport {
-                    // It can reach any other module, as what the first file imports does.
-                    self.import_library(ModuleId::USER, library.clone(), selection.clone());
-                }
-                let importer = self.file(span).module;
-                self.import_library(importer, library, selection.clone());
+                self.import_library(library, manner, selection.clone(), span);
                 return Ok(None);
             }
             Place::Alias => {
@@ -69,33 +68,35 @@ impl Loader<'_> {
                 return Ok(None);
             }
         };
-        let opened = if manner == Manner::Consult { self.include(&file, span) } else { self.open_from(&file, span) };
-        let (source, is_new) = match opened {
+        let (source, is_new) = match self.open_from(&file, manner, span) {
             Ok(opened) => opened,
-            Err(Mistake::At(_, error)) if manner != Manner::Consult => {
+            Err(Mistake::At(_, error)) if manner.is_use() => {
                 self.loaded.warn(span, error.into_warning().help("its predicates have no rules"));
                 return Ok(None);
             }
             Err(mistake) => return Err(mistake),
         };
         let importer = self.file(span).module;
-        self.consult.files[source as usize].is_used |= is_new && manner != Manner::Consult;
-        self.consult.loads.push(Load { importer, source, manner, selection: selection.clone() });
+        self.consult.loads.push(Load {
+            importer,
+            exporter: Exporter::Source(source),
+            manner,
+            selection: selection.clone(),
+        });
         if let Some((_, operators)) = &self.consult.files[source as usize].declared {
             self.declare(&operators.clone());
         }
-        if is_new && manner != Manner::Consult && self.loaded.program.edition == Edition::First {
-            self.consult.files[source as usize].late_with = Some(source);
-        }
-        if !is_new && manner == Manner::Consult && self.file(span).late_with.is_none() {
+        if !is_new && !manner.is_use() && !self.file(span).is_late {
             self.number_late_source(source);
         }
         Ok(is_new.then_some(source))
     }
 
-    fn import_library(&mut self, importer: ModuleId, library: String, selection: Selection) {
+    fn import_library(&mut self, library: String, manner: Manner, selection: Selection, span: Span) {
         self.declare(&directives::operators_of_library(&library));
-        self.loaded.meanings.module(importer).libraries.push((library, selection));
+        let importer = self.file(span).module;
+        let exporter = Exporter::Library(self.loaded.meanings.library(library));
+        self.consult.loads.push(Load { importer, exporter, manner, selection });
     }
 
     /// Takes a used copy of s(CASP) itself as `library(scasp)`. Gives whether the module is one.
@@ -103,8 +104,7 @@ impl Loader<'_> {
         let embeds = exports.iter().any(|&export| self.loaded.terms.name(export) == "begin_scasp");
         let is_s_casp = name == Some("scasp") && embeds && self.file(span).is_used;
         if is_s_casp {
-            let importer = self.file(span).module;
-            self.import_library(importer, "scasp".into(), Selection::ALL);
+            self.import_library("scasp".into(), Manner::Use, Selection::ALL, span);
         }
         is_s_casp
     }
@@ -138,6 +138,6 @@ impl Loader<'_> {
 
     pub(super) fn is_in_used_module(&mut self, span: Span) -> bool {
         let file = self.file(span);
-        file.is_used && file.module != ModuleId::USER
+        file.is_used && file.module != ModuleId::MAIN
     }
 }

@@ -8,7 +8,7 @@ use crate::syntax::load::Loader;
 impl Loader<'_> {
     /// Gives a statement its number, now or later, and keeps its clause if it is one.
     pub(super) fn number(&mut self, span: Span, clause: Option<Clause>) {
-        if self.file(span).late_with.is_some() {
+        if self.file(span).is_late {
             self.consult.late.push((span, clause));
         } else {
             self.number_now(span, clause);
@@ -23,7 +23,8 @@ impl Loader<'_> {
     /// Numbers what waits of a source that the program asks for a second time, where the first edition read it.
     pub(in crate::syntax) fn number_late_source(&mut self, source: u32) {
         let files = &self.consult.files;
-        let belongs = |span: Span| span.source == source || files[span.source as usize].late_with == Some(source);
+        let consulter = |&own: &u32| Some(files[own as usize].opening.filter(|opening| !opening.manner.is_use())?.by);
+        let belongs = |span: Span| std::iter::successors(Some(span.source), consulter).any(|own| own == source);
         let statements: Vec<_> = self.consult.late.extract_if(.., |statement| belongs(statement.0)).collect();
         for (span, clause) in statements {
             self.number_now(span, clause);

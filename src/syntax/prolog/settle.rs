@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use super::clauses::{Body, Clause, Translation};
-use super::consult::Load;
+use super::consult::{Exporter, Load};
 use super::directives::{self, Manner};
 use super::goals::Home;
+use super::initialization;
 use super::meanings::{Import, ModuleId};
-use super::{initialization, provided};
 use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
 use crate::syntax::load::{Loaded, Loader};
 use crate::syntax::signature;
@@ -58,21 +58,18 @@ impl Loader<'_> {
     fn settle_meanings(&mut self) {
         let Loaded { terms, program, meanings, declarations, .. } = &mut self.loaded;
         program.operators = declarations.notation.operators.clone();
-        let user = &mut meanings.module(ModuleId::USER).defined;
-        user.extend(program.predicates().map(|(predicate, _)| predicate));
-        user.extend(self.links.deferred_heads(terms));
-        for Load { importer, source, manner, selection } in self.consult.loads.drain(..) {
-            if let Some((from, _)) = self.consult.files[source as usize].declared {
-                meanings.module(importer).imports.push(Import {
-                    from,
-                    selection,
-                    is_exported_again: manner == Manner::Reexport,
-                });
-            }
+        let main = &mut meanings.module(ModuleId::MAIN).defined;
+        main.extend(program.predicates().map(|(predicate, _)| predicate));
+        main.extend(self.links.deferred_heads(terms));
+        for Load { importer, exporter, manner, selection } in self.consult.loads.drain(..) {
+            let from = match exporter {
+                Exporter::Library(library) => Some(library),
+                Exporter::Source(source) => self.consult.files[source as usize].declared.as_ref().map(|own| own.0),
+            };
+            let is_exported_again = manner == Manner::Reexport;
+            meanings.module(importer).imports.extend(from.map(|from| Import { from, selection, is_exported_again }));
         }
-        meanings.reveal_private_predicates(|predicate| {
-            provided::has_predicate(terms.name(predicate), terms.arity(predicate))
-        });
+        meanings.reveal_private_predicates(terms);
         for &(module, predicate) in &self.consult.declared {
             let own = meanings.own(terms, module, predicate);
             meanings.declared.extend(own);
@@ -85,9 +82,9 @@ impl Loader<'_> {
 
     /// Refuses the predicates of which a directive keeps other answers than their clauses give.
     fn refuse_changed_predicates(&mut self) -> Parsed<()> {
-        for (module, predicate, span) in std::mem::take(&mut self.consult.moded) {
+        for (module, predicate, mistake) in std::mem::take(&mut self.consult.altered) {
             let own = self.loaded.meanings.own(&mut self.loaded.terms, module, predicate).unwrap_or(predicate);
-            self.refuse(own, Mistake::unsupported(span, "tabling with modes", "define the best value with `\\+`"))?;
+            self.refuse(own, mistake)?;
         }
         for (goal, span) in std::mem::take(&mut self.consult.initializations) {
             let clauses = self.consult.clauses.iter().map(|(_, clause)| clause);

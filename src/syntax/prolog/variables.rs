@@ -58,6 +58,7 @@ impl Translator<'_> {
                     stack.push((goal, false));
                     continue;
                 }
+                (":", [_, _]) => &arguments[1..],
                 ("not" | "call", [_]) if is_built_in => &arguments[..],
                 (EXISTS | FORALL, [_, _]) if self.terms.kind(predicate) == Kind::Internal => &arguments[1..],
                 ("\\+", [_]) => {
