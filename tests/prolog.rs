@@ -29,6 +29,7 @@ fn an_impure_clause_is_a_warning_until_it_is_reached() {
         ("p => q.", "`=>`"),
         (":- if(shell(ls)). p. :- endif.", "condition of `:- if`"),
         (":- meta_predicate holds(:). holds(_:q). p :- holds(q).", "a predicate that is passed goals"),
+        (":- use_module(library(lists), [last/2 as q]). q(1, 1). p :- q([1], _).", "`as` with the name of q/2"),
         (":- table best(_, min). p :- best(_, _).", "tabling with modes"),
     ] {
         let folder = Folder::with(&[("a.pl", format!("ok.\n{clause}\ntop :- \\+ p.\n"))]);
@@ -151,7 +152,23 @@ fn a_name_means_what_it_means_in_swi_prolog() {
             ],
             "2",
         ),
-        // The first import counts.
+        (&[("main.pl", ":- module(m, []).\n:- use_module(a).\n:- dynamic last/2.\nt(X) :- p(X)."), last], "2"),
+        // A name that is asked for need not be exported.
+        (
+            &[
+                ("main.pl", ":- use_module(a, [last/2]).\nt(X) :- last([1,2], X)."),
+                ("a.pl", ":- module(a, []).\nlast(_, mine)."),
+            ],
+            "mine",
+        ),
+        (
+            &[
+                ("main.pl", ":- use_module(library(lists)).\n:- use_module(a, [last/2]).\nt(X) :- last([1,2], X)."),
+                ("a.pl", ":- module(a, [last/2]).\nlast(_, mine)."),
+            ],
+            "mine",
+        ),
+        // Otherwise the first import counts.
         (
             &[
                 ("main.pl", ":- use_module(library(lists)).\n:- use_module(a).\nt(X) :- last([1,2], X)."),

@@ -64,6 +64,7 @@ pub(super) struct Load {
     pub(super) exporter: Exporter,
     pub(super) manner: Manner,
     pub(super) selection: Selection,
+    pub(super) span: Span,
 }
 
 #[derive(Default)]

@@ -25,6 +25,14 @@ pub(super) enum Selection {
 impl Selection {
     pub const ALL: Self = Self::Except(Vec::new());
 
+    /// The names that `as` gives.
+    pub fn aliases(&self) -> Vec<Functor> {
+        match self {
+            Self::Only(names) => names.iter().filter(|name| name.0 != name.1).map(|name| name.0).collect(),
+            Self::Except(_) => Vec::new(),
+        }
+    }
+
     /// The exported predicate that this name could stand for.
     fn original(&self, predicate: Functor) -> Option<Functor> {
         match self {
@@ -125,6 +133,7 @@ impl Meanings {
         let (home, original) = match meaning {
             Some(Meaning::Own(home, original)) => (home, original),
             Some(Meaning::Library(_)) => return None,
+            None if module != ModuleId::MAIN && is_autoloaded(terms, predicate) => return None,
             None => return self.declared.contains(&predicate).then_some(predicate),
         };
         if self.meaning(terms, ModuleId::MAIN, original) == meaning {
@@ -214,21 +223,21 @@ impl Meanings {
         predicate: Functor,
         test: impl Fn(ModuleId, Functor) -> Option<T>,
     ) -> Option<T> {
-        // With each place to look: whether only what it exports counts.
+        // With each place to look: whether only what it exports counts. It does not for a name that is asked for.
         let mut open = vec![(module, predicate, false)];
         let mut next = 0;
-        while let Some(&(id, predicate, is_imported)) = open.get(next) {
+        while let Some(&(id, predicate, must_be_exported)) = open.get(next) {
             next += 1;
             let module = &self.modules[id.0];
-            let is_visible = !is_imported || module.is_library || module.exports.contains(&predicate);
+            let is_visible = !must_be_exported || module.is_library || module.exports.contains(&predicate);
             if is_visible && let Some(found) = test(id, predicate) {
                 return Some(found);
             }
             for import in module.imports.iter().filter(|import| is_visible || import.is_exported_again) {
-                if let Some(original) = import.selection.original(predicate)
-                    && !open.contains(&(import.from, original, true))
-                {
-                    open.push((import.from, original, true));
+                let Some(original) = import.selection.original(predicate) else { continue };
+                let place = (import.from, original, matches!(import.selection, Selection::Except(_)));
+                if !open.contains(&place) {
+                    open.push(place);
                 }
             }
         }

@@ -38,6 +38,7 @@ impl Loader<'_> {
                 exporter,
                 manner: Manner::Use,
                 selection: Selection::ALL,
+                span,
             });
         }
         self.declare(&operators);
@@ -82,6 +83,7 @@ impl Loader<'_> {
             exporter: Exporter::Source(source),
             manner,
             selection: selection.clone(),
+            span,
         });
         if let Some((_, operators)) = &self.consult.files[source as usize].declared {
             self.declare(&operators.clone());
@@ -96,7 +98,7 @@ impl Loader<'_> {
         self.declare(&directives::operators_of_library(&library));
         let importer = self.file(span).module;
         let exporter = Exporter::Library(self.loaded.meanings.library(library));
-        self.consult.loads.push(Load { importer, exporter, manner, selection });
+        self.consult.loads.push(Load { importer, exporter, manner, selection, span });
     }
 
     /// Takes a used copy of s(CASP) itself as `library(scasp)`. Gives whether the module is one.

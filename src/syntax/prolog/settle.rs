@@ -7,7 +7,7 @@ use super::consult::{Exporter, Load};
 use super::directives::{self, Manner};
 use super::goals::Home;
 use super::initialization;
-use super::meanings::{Import, ModuleId};
+use super::meanings::{Import, ModuleId, Selection};
 use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
 use crate::syntax::load::{Loaded, Loader};
 use crate::syntax::signature;
@@ -61,7 +61,20 @@ impl Loader<'_> {
         let main = &mut meanings.module(ModuleId::MAIN).defined;
         main.extend(program.predicates().map(|(predicate, _)| predicate));
         main.extend(self.links.deferred_heads(terms));
-        for Load { importer, exporter, manner, selection } in self.consult.loads.drain(..) {
+        // The first import of a name counts, but one that lists the name comes before the others.
+        self.consult.loads.sort_by_key(|load| matches!(load.selection, Selection::Except(_)));
+        for Load { importer, exporter, manner, selection, span } in self.consult.loads.drain(..) {
+            // Prolog defines such a name by a clause, which it keeps beside the module's own.
+            for alias in selection.aliases() {
+                if meanings.module(importer).defined.contains(&alias) {
+                    let what = format!("`as` with the name of {}, which has clauses,", signature(terms, alias));
+                    self.consult.altered.push((
+                        importer,
+                        alias,
+                        Mistake::unsupported(span, &what, "choose another name"),
+                    ));
+                }
+            }
             let from = match exporter {
                 Exporter::Library(library) => Some(library),
                 Exporter::Source(source) => self.consult.files[source as usize].declared.as_ref().map(|own| own.0),
