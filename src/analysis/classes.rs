@@ -176,9 +176,7 @@ fn local_variable<'a>(terms: &Terms, program: &Program, rule: &'a Rule) -> Optio
         return None;
     }
     rule.heads.iter().find_map(|&head| {
-        let is_element = program
-            .auxiliary(terms.predicate(head))
-            .is_some_and(|auxiliary| auxiliary.role == crate::program::Role::Element);
+        let is_element = program.role(terms.predicate(head)) == Some(crate::program::Role::Element);
         let bound =
             confined(terms, program, rule, &if is_element { terms.arguments(head)[..1].to_vec() } else { vec![head] });
         (0..)
@@ -191,9 +189,7 @@ fn local_variable<'a>(terms: &Terms, program: &Program, rule: &'a Rule) -> Optio
 /// Whether the call can have an argument that is neither part of the head nor from a finite set.
 fn leads_on(terms: &Terms, program: &Program, (rule, head, call): (RuleId, Term, Term)) -> bool {
     let (fixed, inherited) = (confined(terms, program, program.rule(rule), &[]), terms.unknowns(&[head]));
-    let is_element = program
-        .auxiliary(terms.predicate(call))
-        .is_some_and(|auxiliary| auxiliary.role == crate::program::Role::Element);
+    let is_element = program.role(terms.predicate(call)) == Some(crate::program::Role::Element);
     !is_element
         && terms.arguments(call).iter().any(|argument| {
             !inherited.contains(argument)

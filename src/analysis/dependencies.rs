@@ -135,7 +135,7 @@ impl Dependencies {
             };
             let predicate = terms.predicate(atom);
             let component = self.component(predicate);
-            let is_threshold = program.auxiliary(predicate).is_some_and(|auxiliary| auxiliary.role == Role::Threshold);
+            let is_threshold = program.role(predicate) == Some(Role::Threshold);
             builds |= terms.arguments(atom).iter().any(is_compound);
             match literal {
                 Literal::Negative(_) => {}

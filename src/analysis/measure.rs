@@ -141,7 +141,7 @@ impl<'a> Measures<'a> {
 
     fn parts(&self, atom: Term) -> Vec<Part> {
         let arguments = self.terms.arguments(atom);
-        if self.program.auxiliary(self.terms.predicate(atom)).is_some_and(|auxiliary| auxiliary.role == Role::Element) {
+        if self.program.role(self.terms.predicate(atom)) == Some(Role::Element) {
             return (0..self.terms.arguments(arguments[0]).len()).map(|place| vec![0, place]).collect();
         }
         (0..arguments.len()).rev().map(|place| vec![place]).chain([Vec::new()]).collect()

@@ -19,8 +19,7 @@ pub(crate) fn sources(
     graph: &Dependencies,
     budget: &Budget,
 ) -> Result<Vec<RuleId>, Limit> {
-    let denials = program.own_rules().filter(|(_, rule)| rule.heads.is_empty());
-    let mut found: BTreeSet<_> = denials.map(|(id, _)| id).collect();
+    let mut found: BTreeSet<_> = program.denials().map(|(id, _)| id).collect();
     let cycles = rule_graph::cycles(terms, program, graph, budget)?;
     for edges in remaining(terms, program, budget, cycles, |edges| can_be_inconsistent(program, edges))? {
         // Each cycle goes through a rule of the user's, whose instances bring in those of the auxiliary rules.

@@ -15,11 +15,8 @@ use crate::{Engine, Verdict};
 const INSTANCES: usize = 100;
 
 pub fn run(session: &mut Session, args: &Consistent) -> Result<Status, Status> {
-    let mut proof = prepare(session, args).inspect_err(|&status| {
-        if let (Status::Unknown, Some(path)) = (status, &args.proof) {
-            session.warn_of_old_content(path);
-        }
-    })?;
+    let mut proof =
+        prepare(session, args).inspect_err(|&status| session.abandon_proof(status, args.proof.as_deref()))?;
     let status = decide(session, proof.as_mut()).unwrap_or_else(|status| status);
     if let Some(proof) = proof {
         session.commit(proof.file)?;

@@ -63,8 +63,15 @@ impl Session {
         self.commit(file)
     }
 
+    /// For a command that has ended with `status` before it could start on its proof.
+    pub fn abandon_proof(&mut self, status: Status, path: Option<&Path>) {
+        if let (Status::Unknown, Some(path)) = (status, path) {
+            self.warn_of_old_content(path);
+        }
+    }
+
     /// For a file that gets nothing, so that what it has is not taken for the result of this run.
-    pub fn warn_of_old_content(&mut self, path: &Path) {
+    fn warn_of_old_content(&mut self, path: &Path) {
         if has_old_content(path) {
             self.warn(format!("there is nothing to write to {}, so it still has its old content", path.display()));
         }

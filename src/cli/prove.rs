@@ -34,11 +34,8 @@ pub fn run(session: &mut Session, args: &Prove) -> Result<Status, Status> {
     session.options.engine = args.engine;
     session.options.credulous = args.credulous;
     session.options.max_answers = Some(args.most).filter(|&most| most > 0);
-    let (queries, mut outputs) = prepare(session, args).inspect_err(|&status| {
-        if let (Status::Unknown, Some(path)) = (status, &args.proof) {
-            session.warn_of_old_content(path);
-        }
-    })?;
+    let (queries, mut outputs) =
+        prepare(session, args).inspect_err(|&status| session.abandon_proof(status, args.proof.as_deref()))?;
     let mut exhibits = outputs.wants_exhibits().then(Vec::new);
     let mut status = Status::Yes;
     for (number, (text, dialect)) in queries.iter().enumerate() {

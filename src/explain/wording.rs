@@ -25,7 +25,7 @@ impl<'a, 'b> Wording<'a, 'b> {
     }
 
     pub fn role(&self, literal: Literal) -> Option<Role> {
-        self.cx.program.auxiliary(self.cx.terms.predicate(literal.atom()?)).map(|auxiliary| auxiliary.role)
+        self.cx.program.role(self.cx.terms.predicate(literal.atom()?))
     }
 
     /// The node with a rule as its reason. The query's own rules are not cited.

@@ -524,6 +524,6 @@ fn variable_to_count(cx: &Context, head: Term) -> Option<Term> {
     if !cx.terms.has_variable(head) || !cx.program.universe.is_finite() {
         return None;
     }
-    cx.program.auxiliary(cx.terms.predicate(head)).filter(|auxiliary| auxiliary.role == Role::Element)?;
-    cx.terms.unknowns(&[head]).into_iter().find(|unknown| unknown.as_variable().is_some())
+    cx.program.role(cx.terms.predicate(head)).filter(|&role| role == Role::Element)?;
+    cx.terms.first_variable(head)
 }

@@ -129,8 +129,7 @@ impl Planner {
             };
         };
         let predicate = cx.terms.predicate(atom);
-        let only_tests = matches!(literal, Literal::Negative(_))
-            || cx.program.auxiliary(predicate).is_some_and(|auxiliary| auxiliary.role == Role::Threshold);
+        let only_tests = matches!(literal, Literal::Negative(_)) || cx.program.role(predicate) == Some(Role::Threshold);
         if only_tests && !is_bound {
             return f64::INFINITY;
         }

@@ -196,6 +196,10 @@ impl Program {
         self.rules().take(self.own_rules.unwrap_or(usize::MAX))
     }
 
+    pub fn denials(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
+        self.own_rules().filter(|(_, rule)| rule.heads.is_empty())
+    }
+
     /// The rules of the query alone.
     pub fn query_rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
         self.rules().skip(self.own_rules.unwrap_or(usize::MAX))
@@ -221,6 +225,11 @@ impl Program {
 
     pub fn auxiliary(&self, functor: Functor) -> Option<&Auxiliary> {
         self.predicate(functor)?.auxiliary.as_ref()
+    }
+
+    /// `None` for a predicate of the user's own.
+    pub fn role(&self, predicate: Functor) -> Option<Role> {
+        self.auxiliary(predicate).map(|auxiliary| auxiliary.role)
     }
 
     /// Whether the atom is one that the user has no name for.

@@ -136,7 +136,7 @@ impl Partial {
             };
             let literal = body[place as usize].map(|term| self.instance(cx.terms, term));
             let closed = |term| !cx.terms.has_variable(term);
-            let role = |atom| cx.program.auxiliary(cx.terms.predicate(atom)).map(|auxiliary| auxiliary.role);
+            let role = |atom| cx.program.role(cx.terms.predicate(atom));
             match literal {
                 Literal::Positive(atom) if self.has_fault && self.lacks_value(cx, atom) => self.postpone(place),
                 Literal::Positive(atom) if closed(atom) || role(atom) != Some(Role::Threshold) => {

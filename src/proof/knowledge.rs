@@ -108,7 +108,7 @@ impl Knowledge {
                 if table.covers(cx.terms, head) {
                     return Ok(None);
                 }
-                let variable = cx.terms.unknowns(&[head]).into_iter().find(|unknown| unknown.as_variable().is_some());
+                let variable = cx.terms.first_variable(head);
                 if variable.is_some() && cx.program.universe.is_finite() {
                     return Ok(variable);
                 }

@@ -378,8 +378,8 @@ impl Run<'_, '_> {
     fn unbound_variable(&self) -> Option<String> {
         let (terms, program) = (&*self.cx.terms, self.cx.program);
         program.unbound.first()?;
-        let denials = program.own_rules().filter(|(_, rule)| rule.heads.is_empty());
-        let roots = denials.flat_map(|(_, rule)| rule.predicates(terms)).chain([terms.predicate(self.query.atom)]);
+        let roots =
+            program.denials().flat_map(|(_, rule)| rule.predicates(terms)).chain([terms.predicate(self.query.atom)]);
         let cone = self.graph.cone(roots);
         program.own_rules().find_map(|(_, rule)| {
             let (_, name) = program.unbound.iter().find(|unbound| unbound.0 == rule.label.statement)?;

@@ -117,7 +117,7 @@ fn heads(cx: &mut Context, tables: &mut Tables) -> Result<(Vec<Head>, bool), Sto
         }
     }
     let mut weights: Vec<_> = found.iter().map(|head| weight(cx, cx.terms.arguments(head.0))).collect();
-    for (id, rule) in cx.program.own_rules().filter(|(_, rule)| rule.heads.is_empty()) {
+    for (id, rule) in cx.program.denials() {
         let mut scratch = Builder::default();
         is_all &= scratch.add_source(cx, tables, id)?;
         for (_, record) in scratch.module.instances.iter().zip(&scratch.module.records).filter(|pair| !pair.0.is_gap) {

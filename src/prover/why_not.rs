@@ -174,7 +174,7 @@ impl<'a, 'b> Inquiry<'a, 'b> {
         let mut queue = VecDeque::from([(start, atom, LEVELS)]);
         while let Some((place, atom, levels)) = queue.pop_front() {
             let levels = if self.wanted.contains(&atom) { LEVELS } else { levels };
-            let role = self.cx.program.auxiliary(self.cx.terms.predicate(atom)).map(|auxiliary| auxiliary.role);
+            let role = self.cx.program.role(self.cx.terms.predicate(atom));
             if levels == 0 || self.atoms_left == 0 || matches!(role, Some(Role::Threshold | Role::Library)) {
                 continue;
             }

@@ -9,6 +9,7 @@ use crate::term::Terms;
 
 /// How many characters of a long line are shown on each side of the place.
 const CONTEXT: usize = 60;
+const NOT_CALLABLE: &str = "expected an atom or a comparison";
 
 /// An error or a warning about the input. It displays with its position and the marked line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -182,6 +183,15 @@ impl Mistake {
 
     pub fn with_help(span: Span, message: impl Into<String>, help: &str) -> Self {
         Self::At(span, Diagnostic::error(message).help(help))
+    }
+
+    pub fn not_callable(span: Span) -> Self {
+        Self::new(span, NOT_CALLABLE)
+    }
+
+    /// A variable that stands where an atom must.
+    pub fn variable_as_atom(span: Span) -> Self {
+        Self::with_help(span, NOT_CALLABLE, "this is a variable; a predicate starts with a small letter")
     }
 
     /// A construct that would change the program's meaning, with what to write instead.

@@ -19,7 +19,7 @@ impl Context<'_> {
             return None;
         }
         let mut head = heads.iter().map(|&head| printer.atom(head)).collect::<Vec<_>>().join(" | ");
-        let role = |atom| self.program.auxiliary(self.terms.predicate(atom)).map(|auxiliary| auxiliary.role);
+        let role = |atom| self.program.role(self.terms.predicate(atom));
         let is_choice = |literal: &mut Literal| matches!(*literal, Literal::Negative(atom) if role(atom) == Some(Role::Complement) && printer.atom(atom) == format!("not {head}"));
         if body.pop_if(is_choice).is_some() {
             head = format!("{{ {head} }}");

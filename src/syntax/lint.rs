@@ -85,7 +85,7 @@ pub(super) fn unbound_variables(loaded: &mut Loaded, statement: &Deferred, first
 
 /// The variables that a rule's own body binds. `None` for an auxiliary rule whose callers bind them.
 fn bound_variables(terms: &Terms, program: &Program, rule: &Rule) -> Option<FxHashSet<Term>> {
-    let role = |atom| program.auxiliary(terms.predicate(atom)).map(|auxiliary| auxiliary.role);
+    let role = |atom| program.role(terms.predicate(atom));
     let mut binders = Vec::new();
     match rule.heads.first().map(|&head| (head, role(head))) {
         Some((head, Some(Role::Element))) => binders.push(terms.arguments(head)[0]),

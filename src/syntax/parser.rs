@@ -104,6 +104,11 @@ impl<'a> Parser<'a> {
         if self.peek().class == Class::Stop { Ok(()) } else { Err(self.expected(&format!("{others}`.`"))) }
     }
 
+    /// Checks that nothing is left after a query, whose stop is optional.
+    pub fn finish_query(&self) -> Parsed<()> {
+        if self.is_finished() { Ok(()) } else { Err(self.expected("`,`, `|`, `:-` or the end of the query")) }
+    }
+
     pub fn expected(&self, what: &str) -> Mistake {
         let token = self.peek();
         token.mistake().unwrap_or_else(|| match token.class {

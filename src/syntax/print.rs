@@ -81,7 +81,7 @@ impl<'a> Printer<'a> {
                 }
                 Task::Operand(term, priority) => tasks.push(Task::Term(term, priority)),
                 Task::Term(term, priority) => self.open(term, priority, &mut out, &mut tasks),
-                Task::Tail(tail) => match self.shape(tail) {
+                Task::Tail(tail) => match self.terms.shape(tail) {
                     Some((CONS, &[item, rest])) => {
                         tasks.extend([Task::Tail(rest), Task::Term(item, ARGUMENT), Task::Text(",")])
                     }
@@ -99,11 +99,6 @@ impl<'a> Printer<'a> {
             stack.extend(self.terms.arguments(term).iter().filter(|&&argument| seen.insert(argument)));
         }
         seen.len() + self.terms.arguments(root).len()
-    }
-
-    fn shape(&self, term: Term) -> Option<(&'a str, &'a [Term])> {
-        let functor = self.terms.functor_of(term).filter(|&functor| self.terms.kind(functor) == Kind::Name)?;
-        Some((self.terms.name(functor), self.terms.arguments(term)))
     }
 
     /// Prints the start of a term, and leaves the rest as tasks.
@@ -167,7 +162,7 @@ impl<'a> Printer<'a> {
 
     fn is_operator(&self, term: Term) -> bool {
         let is_operator = |name| self.program.operators.is_operator(name) || is_symbolic(name);
-        self.shape(term).is_some_and(|(name, arguments)| arguments.is_empty() && is_operator(name))
+        self.terms.shape(term).is_some_and(|(name, arguments)| arguments.is_empty() && is_operator(name))
     }
 
     fn is_bare(&self, name: &str) -> bool {
@@ -189,7 +184,7 @@ impl<'a> Printer<'a> {
     pub fn atom(&self, atom: Term) -> String {
         let (predicate, arguments) = (self.terms.predicate(atom), self.terms.arguments(atom));
         match (self.program.auxiliary(predicate), arguments) {
-            (Some(auxiliary), &[_, weight, rest]) if auxiliary.role == Role::Element => match self.shape(rest) {
+            (Some(auxiliary), &[_, weight, rest]) if auxiliary.role == Role::Element => match self.terms.shape(rest) {
                 Some((TUPLE, items)) => {
                     let tuple: Vec<_> = [weight].iter().chain(items).map(|&item| self.term(item)).collect();
                     format!("the tuple ({}) counts", tuple.join(","))
@@ -232,7 +227,7 @@ impl<'a> Printer<'a> {
             Literal::Positive(atom) => self.atom(atom),
             Literal::Negative(atom) => {
                 let text = self.atom(atom);
-                let role = self.program.auxiliary(self.terms.predicate(atom)).map(|auxiliary| auxiliary.role);
+                let role = self.program.role(self.terms.predicate(atom));
                 let compound = matches!(role, Some(Role::Formula | Role::Threshold)) && text.contains(' ');
                 match text.strip_prefix("not (").and_then(|inner| inner.strip_suffix(')')) {
                     Some(inner) if inner.contains(':') => inner.into(),

@@ -64,8 +64,7 @@ impl Loaded {
         if self.program.refused.is_empty() {
             return None;
         }
-        let denials = self.program.own_rules().filter(|(_, rule)| rule.heads.is_empty());
-        let mut rules = self.program.query_rules().chain(denials);
+        let mut rules = self.program.query_rules().chain(self.program.denials());
         rules.find_map(|(_, rule)| Diagnostic::refusing(&self.terms, &self.program, rule))
     }
 }

@@ -245,6 +245,16 @@ impl Terms {
         if let View::Apply(functor, _) = self.view(term) { Some(functor) } else { None }
     }
 
+    /// The name and the arguments of a constant or a compound term that has no sign.
+    pub fn shape(&self, term: Term) -> Option<(&str, &[Term])> {
+        match self.view(term) {
+            View::Apply(functor, arguments) if self.kind(functor) == Kind::Name => {
+                Some((self.name(functor), arguments))
+            }
+            _ => None,
+        }
+    }
+
     /// The predicate of an atom. A term that is no atom gets a functor that no program defines.
     #[inline]
     pub fn predicate(&self, atom: Term) -> Functor {

@@ -129,6 +129,10 @@ impl Terms {
         found
     }
 
+    pub fn first_variable(&self, term: Term) -> Option<Term> {
+        self.unknowns(&[term]).into_iter().find(|unknown| unknown.as_variable().is_some())
+    }
+
     /// One more than the highest number of a variable in the term.
     pub fn variable_bound(&self, term: Term) -> u32 {
         if !self.has_variable(term) {

@@ -8,7 +8,8 @@ impl Parser<'_> {
     /// Reads all that is left as a query.
     pub fn asp_query(&mut self) -> Parsed<Formula> {
         let formula = self.quantified(Nesting::default())?;
-        if self.is_finished() { Ok(formula) } else { Err(self.expected("`,`, `|`, `:-` or the end of the query")) }
+        self.finish_query()?;
+        Ok(formula)
     }
 
     fn quantified(&mut self, nesting: Nesting) -> Parsed<Formula> {

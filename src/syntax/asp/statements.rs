@@ -198,12 +198,9 @@ impl Parser<'_> {
         if self.scope.alternatives(term).iter().all(is_atom) {
             return Ok(Formula::new(Shape::Atom(term), span));
         }
-        let message = "expected an atom or a comparison";
         Err(match self.scope.variable(term) {
-            Some(variable) if variable.definition.is_none() => {
-                Mistake::with_help(span, message, "this is a variable; a predicate starts with a small letter")
-            }
-            _ => Mistake::new(span, message),
+            Some(variable) if variable.definition.is_none() => Mistake::variable_as_atom(span),
+            _ => Mistake::not_callable(span),
         })
     }
 

@@ -2,7 +2,6 @@
 
 use super::goals::Translator;
 use super::reader::Node;
-use super::shape;
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::Definition;
 use crate::term::{Operator, Term};
@@ -26,7 +25,7 @@ impl Translator<'_> {
                 values.push(term);
                 continue;
             }
-            let (name, arguments) = shape(self.terms, term).unwrap_or(("a string", &[]));
+            let (name, arguments) = self.terms.shape(term).unwrap_or(("a string", &[]));
             let Some(operator) = Operator::from_prolog(name, arguments.len()) else {
                 return Err(Mistake::unsupported(expression.span, &format!("`{name}` in arithmetic"), FUNCTIONS));
             };

@@ -1,7 +1,7 @@
 //! Conditional compilation: `:- if`, `:- elif`, `:- else` and `:- endif`.
 
 use super::directives::{Place, indicator, places};
-use super::{atom_name, provided, shape};
+use super::{atom_name, provided};
 use crate::program::Span;
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::Nesting;
@@ -84,7 +84,7 @@ pub(super) fn condition(
     is_current: &dyn Fn(&Terms, Functor) -> Option<bool>,
     nesting: Nesting,
 ) -> Option<bool> {
-    let (name, arguments) = shape(terms, goal)?;
+    let (name, arguments) = terms.shape(goal)?;
     let (name, arguments) = (name.to_owned(), arguments.to_vec());
     let mut value = |goal| condition(terms, goal, is_current, nesting.deeper(Span::default()).ok()?);
     match (name.as_str(), &arguments[..]) {

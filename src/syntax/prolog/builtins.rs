@@ -5,7 +5,7 @@ use super::goals::{Home, Setting, Translator};
 use super::meanings::ModuleId;
 use super::reader::{Genre, Node};
 use super::variables::Locality;
-use super::{atom_name, initialization, library, provided, shape};
+use super::{atom_name, initialization, library, provided};
 use crate::program::{Function, Literal, Span, is_constraint};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::{Aggregate, Element, Formula, Identity, Shape};
@@ -122,7 +122,7 @@ impl Translator<'_> {
     }
 
     fn has_unbound_tail(&self, mut list: Term) -> bool {
-        while let Some((CONS, &[_, rest])) = shape(self.terms, list) {
+        while let Some((CONS, &[_, rest])) = self.terms.shape(list) {
             list = rest;
         }
         self.is_unbound(list)
@@ -176,9 +176,9 @@ impl Translator<'_> {
 
     /// The goal without the cut of `memberchk` or `once`, for where only the existence of a solution matters.
     pub(super) fn without_cut(&mut self, goal: Node, setting: Setting) -> Node {
-        let is_built_in = shape(self.terms, goal.term).is_some_and(|(name, _)| matches!(name, "memberchk" | "once"))
+        let is_built_in = self.terms.shape(goal.term).is_some_and(|(name, _)| matches!(name, "memberchk" | "once"))
             && self.own(self.terms.predicate(goal.term), setting).is_none();
-        match (shape(self.terms, goal.term), &self.phrase.arguments(self.terms, goal)[..]) {
+        match (self.terms.shape(goal.term), &self.phrase.arguments(self.terms, goal)[..]) {
             (Some(("once", _)), &[inner]) if is_built_in => inner,
             (Some(("memberchk", _)), &[item, list]) if is_built_in => {
                 let member = self.terms.build("member", Kind::Name, &[item.term, list.term]);
@@ -212,8 +212,7 @@ impl Translator<'_> {
     ) -> Parsed<Formula> {
         let span = whole.span;
         let one = Node::leaf(self.terms.integer(1), span);
-        let (kind, weight) = match (shape(self.terms, function.term), &self.phrase.arguments(self.terms, function)[..])
-        {
+        let (kind, weight) = match (self.terms.shape(function.term), &self.phrase.arguments(self.terms, function)[..]) {
             (Some(("count", _)), []) => (Function::Count, one),
             (Some(("sum", _)), &[weight]) => (Function::Sum, weight),
             (Some(("max", _)), &[weight]) => (Function::Max, weight),

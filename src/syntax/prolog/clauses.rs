@@ -1,9 +1,9 @@
 //! Clauses and queries: taken apart as they are read, and translated once all predicates are known.
 
-use super::goals::{Byproducts, Home, Setting, Translator, not_callable, signed};
+use super::atom_name;
+use super::goals::{Byproducts, Home, Setting, Translator, signed};
 use super::meanings::{Meanings, ModuleId};
 use super::reader::{self, CLAUSE, Genre, Node, Phrase};
-use super::{atom_name, shape};
 use crate::budget::Budget;
 use crate::program::{Function, Label, Refusal, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
@@ -66,9 +66,7 @@ pub(in crate::syntax) fn query(
     meanings: &Meanings,
 ) -> Parsed<(Formula, Vec<(Term, Formula)>)> {
     let mut phrase = reader::read(parser, Genre::Query, CLAUSE)?;
-    if !parser.is_finished() {
-        return Err(parser.expected("`,`, `|`, `:-` or the end of the query"));
-    }
+    parser.finish_query()?;
     if let Some(mistake) = phrase.unsupported.take() {
         return Err(mistake);
     }
@@ -95,7 +93,7 @@ impl Clause {
         if let Some((module, inner)) = clause.qualified(terms, meanings, root) {
             (clause.module, root) = (module, inner);
         }
-        let name = shape(terms, root.term).map(|(name, _)| name);
+        let name = terms.shape(root.term).map(|(name, _)| name);
         match (name, &clause.phrase.arguments(terms, root)[..]) {
             (Some(":-"), &[body]) => clause.body = Body::Goal(body),
             (Some(":-"), &[head, body]) => {
@@ -144,13 +142,13 @@ impl Clause {
 
     /// The module and the rest of `module:rest`.
     fn qualified(&self, terms: &Terms, meanings: &mut Meanings, node: Node) -> Option<(ModuleId, Node)> {
-        let (":", &[module, _]) = shape(terms, node.term)? else { return None };
+        let (":", &[module, _]) = terms.shape(node.term)? else { return None };
         Some((meanings.named_module(atom_name(terms, module)?), self.phrase.arguments(terms, node)[1]))
     }
 
     /// The two parts of `a, b`, or else the node alone.
     fn first_of_pair(&self, terms: &Terms, node: Node) -> (Node, Option<Node>) {
-        match (shape(terms, node.term), &self.phrase.arguments(terms, node)[..]) {
+        match (terms.shape(node.term), &self.phrase.arguments(terms, node)[..]) {
             (Some((",", _)), &[first, second]) => (first, Some(second)),
             _ => (node, None),
         }
@@ -164,7 +162,7 @@ impl Clause {
                 stack.push(inner);
                 continue;
             }
-            match shape(terms, node.term) {
+            match terms.shape(node.term) {
                 Some((name, [_, _])) if separators.contains(&name) => {
                     stack.extend(self.phrase.arguments(terms, node).into_iter().rev().map(|part| (module, part)));
                 }
@@ -176,12 +174,9 @@ impl Clause {
                     let help = "write `-p` for an atom that is known to be false, or a denial";
                     return Err(Mistake::with_help(node.span, "a head cannot be negated", help));
                 }
-                _ if node.term.as_variable().is_some() => {
-                    let help = "this is a variable; a predicate starts with a small letter";
-                    return Err(Mistake::with_help(node.span, "expected an atom or a comparison", help));
-                }
+                _ if node.term.as_variable().is_some() => return Err(Mistake::variable_as_atom(node.span)),
                 _ => {
-                    let atom = signed(terms, node.term).ok_or_else(|| not_callable(node.span))?;
+                    let atom = signed(terms, node.term).ok_or_else(|| Mistake::not_callable(node.span))?;
                     self.heads.push(HeadAtom { module, atom, span: node.span });
                 }
             }
@@ -191,7 +186,7 @@ impl Clause {
 
     /// The goal of `:- Goal`.
     pub fn directive_goal(&self, terms: &Terms) -> Option<Term> {
-        if let Some((":-", &[goal])) = shape(terms, self.phrase.root.term) { Some(goal) } else { None }
+        if let Some((":-", &[goal])) = terms.shape(self.phrase.root.term) { Some(goal) } else { None }
     }
 
     /// The atom of a ground fact.

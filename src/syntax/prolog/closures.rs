@@ -1,11 +1,10 @@
 //! `call`, `phrase`, `maplist` and their kin, where the text names the predicate to call. Each goal over lists gets a
 //! predicate of its own, whose clauses call that one.
 
-use super::goals::{Setting, Translator, not_callable};
+use super::goals::{Setting, Translator};
 use super::reader::Node;
-use super::shape;
 use crate::program::Span;
-use crate::syntax::diagnostic::Parsed;
+use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::{Formula, Shape};
 use crate::term::{Functor, Kind, Term};
 
@@ -57,14 +56,14 @@ impl Translator<'_> {
         }
         let mut wrappers = Vec::new();
         let mut inner = goal.term;
-        while let Some((":", &[_, wrapped]) | ("-", &[wrapped])) = shape(self.terms, inner) {
+        while let Some((":", &[_, wrapped]) | ("-", &[wrapped])) = self.terms.shape(inner) {
             wrappers.push(inner);
             inner = wrapped;
         }
         if inner.as_variable().is_some() {
             return Ok(Node::leaf(inner, span));
         }
-        let (name, arguments) = shape(self.terms, inner).ok_or_else(|| not_callable(goal.span))?;
+        let (name, arguments) = self.terms.shape(inner).ok_or_else(|| Mistake::not_callable(goal.span))?;
         let (name, arguments) = (name.to_owned(), [arguments, more].concat());
         let mut term = self.terms.build(&name, Kind::Name, &arguments);
         for wrapper in wrappers.into_iter().rev() {

@@ -3,10 +3,9 @@
 use super::branches::Branches;
 use super::clauses::Clause;
 use super::directives::{self, Declaration, Directive, Manner, OF_S_CASP, RESERVED};
-use super::goals::{not_callable, signed};
+use super::goals::signed;
 use super::meanings::{ModuleId, Selection};
 use super::reader::{self, CLAUSE, Genre, Phrase, ends_operand, opens_arguments};
-use super::shape;
 use crate::program::{Affix, Edition, Literal, Operators, Refusal, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::lexer::{Class, Token};
@@ -155,14 +154,14 @@ impl Loader<'_> {
         parser.finish(if tokens.iter().any(|token| token.text == ":-") { "`,` or " } else { "`:-` or " })?;
         let scope = parser.scope;
         let root = phrase.root;
-        let goal = match shape(&self.loaded.terms, root.term) {
+        let goal = match self.loaded.terms.shape(root.term) {
             _ if genre == Genre::Query => Some(root.term),
             Some((":-", &[goal])) => Some(goal),
             Some(("end_of_file", [])) => return Ok(Progress::EndOfFile),
             _ => None,
         };
         if let Some(goal) = goal {
-            if let Some((name, _)) = shape(&self.loaded.terms, goal).filter(|_| genre == Genre::Clause)
+            if let Some((name, _)) = self.loaded.terms.shape(goal).filter(|_| genre == Genre::Clause)
                 && let Some(&name) = OF_S_CASP.iter().find(|&&own| own == name)
                 && self.is_bracketed_directive(name, goal)
             {
@@ -197,9 +196,9 @@ impl Loader<'_> {
         let terms = &mut self.loaded.terms;
         let &[argument] = terms.arguments(goal) else { return false };
         match name {
-            "pred" => matches!(shape(terms, argument), Some(("::", [_, _]))),
+            "pred" => matches!(terms.shape(argument), Some(("::", [_, _]))),
             "show" => !directives::indicators(terms, argument).is_empty(),
-            _ => shape(terms, argument).is_some(),
+            _ => terms.shape(argument).is_some(),
         }
     }
 
@@ -247,7 +246,7 @@ impl Loader<'_> {
         let module = self.file(span).module;
         let mut found = Vec::new();
         for goal in directives::conjuncts(&self.loaded.terms, goal) {
-            let (name, arguments) = shape(&self.loaded.terms, goal)?;
+            let (name, arguments) = self.loaded.terms.shape(goal)?;
             let (name, arguments) = (name.to_owned(), arguments.to_vec());
             let is_own = self.is_defined(module, self.loaded.terms.predicate(goal));
             let is_reserved = RESERVED.contains(&name.as_str());
@@ -391,11 +390,11 @@ impl Loader<'_> {
 fn template(parser: &mut Parser<'_>) -> Parsed<Template> {
     let is_bracketed = parser.rest().iter().rev().nth(1).is_some_and(|last| last.text == ")") && parser.eat("(");
     let root = reader::read(parser, Genre::Clause, TEMPLATE)?.root;
-    let (atom, is_positive) = match shape(parser.terms, root.term) {
+    let (atom, is_positive) = match parser.terms.shape(root.term) {
         Some(("not", &[atom])) => (atom, false),
         _ => (root.term, true),
     };
-    let atom = signed(parser.terms, atom).ok_or_else(|| not_callable(root.span))?;
+    let atom = signed(parser.terms, atom).ok_or_else(|| Mistake::not_callable(root.span))?;
     parser.expect("::")?;
     let template = parser.sentence(Literal::signed(atom, is_positive))?;
     if is_bracketed {

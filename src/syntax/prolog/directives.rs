@@ -1,7 +1,7 @@
 //! What the directives of Prolog and s(CASP) say. A term that is none of them is the body of a denial.
 
 use super::meanings::Selection;
-use super::{atom_name, items, shape};
+use super::{atom_name, items};
 use crate::program::{Affix, Fixity};
 use crate::syntax::parser::Quotation;
 use crate::term::{CONS, Functor, Kind, NIL, Term, Terms};
@@ -149,7 +149,7 @@ impl Directive {
 pub(super) fn conjuncts(terms: &Terms, goal: Term) -> Vec<Term> {
     let mut goals = Vec::new();
     let mut rest = goal;
-    while let Some((",", &[first, others])) = shape(terms, rest) {
+    while let Some((",", &[first, others])) = terms.shape(rest) {
         goals.push(first);
         rest = others;
     }
@@ -158,14 +158,14 @@ pub(super) fn conjuncts(terms: &Terms, goal: Term) -> Vec<Term> {
 }
 
 pub(super) fn is_inert(terms: &Terms, goal: Term) -> bool {
-    shape(terms, goal).is_some_and(|(name, _)| INERT.contains(&name))
+    terms.shape(goal).is_some_and(|(name, _)| INERT.contains(&name))
 }
 
 /// The predicate of `name/arity`, `-name/arity` or `name//arity`.
 pub(super) fn indicator(terms: &mut Terms, term: Term) -> Option<Functor> {
-    let (slash @ ("/" | "//"), &[name, arity]) = shape(terms, term)? else { return None };
+    let (slash @ ("/" | "//"), &[name, arity]) = terms.shape(term)? else { return None };
     let arity = usize::from(u16::try_from(terms.as_integer(arity)?).ok()?) + if slash == "//" { 2 } else { 0 };
-    let (name, kind) = match shape(terms, name)? {
+    let (name, kind) = match terms.shape(name)? {
         ("-", &[positive]) => (atom_name(terms, positive)?, Kind::Negated),
         _ => (atom_name(terms, name)?, Kind::Name),
     };
@@ -179,7 +179,7 @@ fn listed_with_modules(terms: &Terms, term: Term) -> Vec<(Option<Term>, Term)> {
     let mut found = Vec::new();
     let mut stack = vec![(None, term)];
     while let Some((module, term)) = stack.pop() {
-        match shape(terms, term) {
+        match terms.shape(term) {
             Some(("," | CONS, &[first, rest])) => stack.extend([(module, rest), (module, first)]),
             Some((":", &[module, inner])) => stack.push((Some(module), inner)),
             Some(("as", &[inner, _]) | ("not", &[inner])) => stack.push((module, inner)),
@@ -339,7 +339,7 @@ fn table(terms: &mut Terms, specification: Term) -> Option<Directive> {
             plain.push(predicate);
             continue;
         }
-        let (_, modes) = shape(terms, item).filter(|(_, modes)| !modes.is_empty())?;
+        let (_, modes) = terms.shape(item).filter(|(_, modes)| !modes.is_empty())?;
         let is_index = |&mode: &Term| mode.is_unknown() || matches!(atom_name(terms, mode), Some("index" | "+"));
         if modes.iter().all(is_index) { &mut plain } else { &mut moded }.push(terms.predicate(item));
     }
@@ -350,14 +350,14 @@ fn meta_predicates(terms: &Terms, heads: Term) -> Directive {
     let is_goal =
         |&mode: &Term| terms.as_integer(mode).is_some() || matches!(atom_name(terms, mode), Some(":" | "^" | "//"));
     let mut heads = listed(terms, heads);
-    heads.retain(|&head| shape(terms, head).is_some_and(|(_, modes)| modes.iter().any(is_goal)));
+    heads.retain(|&head| terms.shape(head).is_some_and(|(_, modes)| modes.iter().any(is_goal)));
     Directive::MetaPredicates(heads.into_iter().map(|head| terms.predicate(head)).collect())
 }
 
 fn module(terms: &mut Terms, name: Term, exports: Term) -> Option<Directive> {
     let mut declared = Vec::new();
     for export in items(terms, exports).or_else(|| exports.as_variable().map(|_| Vec::new()))? {
-        if let Some(("op", arguments)) = shape(terms, export) {
+        if let Some(("op", arguments)) = terms.shape(export) {
             declared.extend(operators(terms, arguments)?);
         }
     }
@@ -366,12 +366,12 @@ fn module(terms: &mut Terms, name: Term, exports: Term) -> Option<Directive> {
 }
 
 fn selection(terms: &mut Terms, imports: Term) -> Selection {
-    if let Some(("except", &[left_out])) = shape(terms, imports) {
+    if let Some(("except", &[left_out])) = terms.shape(imports) {
         return Selection::Except(indicators(terms, left_out));
     }
     let mut names = Vec::new();
     for import in items(terms, imports).unwrap_or_default() {
-        let (original, alias) = match shape(terms, import) {
+        let (original, alias) = match terms.shape(import) {
             Some(("as", &[original, alias])) => (original, atom_name(terms, alias).map(str::to_owned)),
             _ => (import, None),
         };
@@ -386,7 +386,7 @@ fn selection(terms: &mut Terms, imports: Term) -> Selection {
 }
 
 pub(super) fn places(terms: &Terms, files: Term) -> Option<Vec<Place>> {
-    let place = |file| match shape(terms, file) {
+    let place = |file| match terms.shape(file) {
         Some(("library", &[library])) => path(terms, library).map(Place::Library),
         Some((_, [_])) => Some(Place::Alias),
         _ => path(terms, file).map(Place::File),
@@ -399,7 +399,7 @@ fn path(terms: &Terms, mut term: Term) -> Option<String> {
     let text =
         |term| terms.functor_of(term).filter(|&functor| terms.arity(functor) == 0).map(|functor| terms.name(functor));
     let mut segments = Vec::new();
-    while let Some(("/", &[folder, last])) = shape(terms, term) {
+    while let Some(("/", &[folder, last])) = terms.shape(term) {
         segments.push(text(last)?);
         term = folder;
     }

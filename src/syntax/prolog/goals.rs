@@ -3,7 +3,7 @@
 use super::meanings::{Meanings, ModuleId};
 use super::reader::{EXISTS, FORALL, Genre, Node, Phrase};
 use super::variables::Locality;
-use super::{atom_name, provided, shape};
+use super::{atom_name, provided};
 use crate::budget::Budget;
 use crate::program::{Refusal, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
@@ -98,7 +98,7 @@ impl<'a> Translator<'a> {
 
     /// The two operands, if the node has one of these names.
     fn operands(&self, node: Node, names: &[&str]) -> Option<(Node, Node)> {
-        shape(self.terms, node.term).filter(|(name, arguments)| names.contains(name) && arguments.len() == 2)?;
+        self.terms.shape(node.term).filter(|(name, arguments)| names.contains(name) && arguments.len() == 2)?;
         let arguments = self.phrase.arguments(self.terms, node);
         Some((arguments[0], arguments[1]))
     }
@@ -159,7 +159,7 @@ impl<'a> Translator<'a> {
     fn condition(&mut self, node: Node, span: Span, setting: Setting) -> Parsed<Formula> {
         let binders = self.binders;
         let plain = Setting { lists: None, ..setting };
-        let condition = match shape(self.terms, node.term) {
+        let condition = match self.terms.shape(node.term) {
             Some(("{}", [_])) if setting.lists.is_some() => {
                 self.body(self.phrase.arguments(self.terms, node)[0], plain)?
             }
@@ -208,7 +208,7 @@ impl<'a> Translator<'a> {
             return Ok(Formula { span, ..self.body(node, setting.deeper(span)?)? });
         }
         let arguments = self.phrase.arguments(self.terms, node);
-        let functor = self.terms.functor_of(node.term).ok_or_else(|| not_callable(span))?;
+        let functor = self.terms.functor_of(node.term).ok_or_else(|| Mistake::not_callable(span))?;
         let name = self.terms.name(functor).to_owned();
         match (self.terms.kind(functor), name.as_str(), &arguments[..]) {
             (Kind::Internal, EXISTS | FORALL, &[variables, inner]) => {
@@ -225,12 +225,12 @@ impl<'a> Translator<'a> {
                 self.goal(inner, Setting { home, ..setting.deeper(span)? })
             }
             (Kind::Name, "-", [_]) => {
-                let atom = signed(self.terms, node.term).ok_or_else(|| not_callable(span))?;
+                let atom = signed(self.terms, node.term).ok_or_else(|| Mistake::not_callable(span))?;
                 Ok(self.atom(atom, span, setting))
             }
-            (Kind::Name, CONS | NIL, _) => Err(not_callable(span)),
+            (Kind::Name, CONS | NIL, _) => Err(Mistake::not_callable(span)),
             (Kind::Name, ..) => self.call(&name, &arguments, node, setting),
-            _ => Err(not_callable(span)),
+            _ => Err(Mistake::not_callable(span)),
         }
     }
 
@@ -300,16 +300,12 @@ impl<'a> Translator<'a> {
     }
 }
 
-pub(super) fn not_callable(span: Span) -> Mistake {
-    Mistake::new(span, "expected an atom or a comparison")
-}
-
 /// The term as an atom, with an outermost minus read as strong negation.
 pub(super) fn signed(terms: &mut Terms, term: Term) -> Option<Term> {
-    match shape(terms, term)? {
+    match terms.shape(term)? {
         (CONS | NIL, _) => None,
         ("-", &[inner]) => {
-            shape(terms, inner).filter(|(name, _)| !matches!(*name, CONS | NIL))?;
+            terms.shape(inner).filter(|(name, _)| !matches!(*name, CONS | NIL))?;
             terms.compute(Operator::Negate, inner, inner).ok()
         }
         _ => Some(term),

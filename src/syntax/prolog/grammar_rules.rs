@@ -1,9 +1,9 @@
 //! The bodies of grammar rules. Each goal takes a list, and leaves the rest of it to the next.
 
 use super::goals::{Setting, Translator};
+use super::items;
 use super::reader::Node;
 use super::variables::Locality;
-use super::{items, shape};
 use crate::program::Span;
 use crate::syntax::diagnostic::Parsed;
 use crate::syntax::parser::Quotation;
@@ -36,7 +36,7 @@ impl Translator<'_> {
         let plain = Setting { lists: None, ..setting };
         let is_string =
             self.terms.functor_of(node.term).is_some_and(|functor| self.terms.kind(functor) == Kind::String);
-        let name = shape(self.terms, node.term).map(|(name, _)| name);
+        let name = self.terms.shape(node.term).map(|(name, _)| name);
         let test = match (name, &self.phrase.arguments(self.terms, node)[..]) {
             (Some(NIL), []) | (Some(CONS), [_, _]) => return self.terminals(node, before, after),
             _ if is_string => return self.terminals(node, before, after),

@@ -3,7 +3,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::Clause;
-use super::shape;
 use crate::budget::{Budget, Limit};
 use crate::program::Span;
 use crate::syntax::diagnostic::Mistake;
@@ -42,7 +41,7 @@ pub(super) fn changes<'a>(
     let mut stack = vec![goal];
     while let Some(term) = stack.pop() {
         budget.tick()?;
-        let Some((name, arguments)) = shape(terms, term).filter(|_| seen.insert(term)) else { continue };
+        let Some((name, arguments)) = terms.shape(term).filter(|_| seen.insert(term)) else { continue };
         let own_clauses = by_name.remove(name);
         match (name, arguments) {
             ("assert" | "asserta" | "assertz" | "retract" | "retractall", &[clause, ..]) => match head(terms, clause) {
@@ -62,7 +61,7 @@ pub(super) fn changes<'a>(
 }
 
 fn head(terms: &Terms, mut clause: Term) -> Option<Functor> {
-    while let Some((":-", &[inner, _]) | (":", &[_, inner])) = shape(terms, clause) {
+    while let Some((":-", &[inner, _]) | (":", &[_, inner])) = terms.shape(clause) {
         clause = inner;
     }
     terms.functor_of(clause)

@@ -1,9 +1,9 @@
 //! The Prolog dialect, with the directives of s(CASP).
 //!
 //! `reader` reads each statement as one term. `consult` carries out a directive at once and keeps a clause for later,
-//! since what a goal means depends on what the whole program defines: `meanings` knows that. Then `settle` has `goals` and its
-//! helpers turn each body into a formula. A goal that has no logical meaning becomes a *refusal*, which is an error only
-//! for the queries that reach it.
+//! since what a goal means depends on what the whole program defines: `meanings` knows that. Then `settle` has `goals`
+//! and its helpers turn each body into a formula. A goal that has no logical meaning becomes a *refusal*, which is an
+//! error only for the queries that reach it.
 
 mod arithmetic;
 mod branches;
@@ -32,26 +32,18 @@ pub(super) use directives::Manner;
 pub(super) use expressions::Flows;
 pub(super) use meanings::Meanings;
 
-use crate::term::{CONS, Kind, NIL, Term, Terms, View};
-
-/// The name and the arguments of an atom or a compound term.
-fn shape(terms: &Terms, term: Term) -> Option<(&str, &[Term])> {
-    match terms.view(term) {
-        View::Apply(functor, arguments) if terms.kind(functor) == Kind::Name => Some((terms.name(functor), arguments)),
-        _ => None,
-    }
-}
+use crate::term::{CONS, NIL, Term, Terms};
 
 /// The name of an atom.
 fn atom_name(terms: &Terms, term: Term) -> Option<&str> {
-    shape(terms, term).filter(|(_, arguments)| arguments.is_empty()).map(|(name, _)| name)
+    terms.shape(term).filter(|(_, arguments)| arguments.is_empty()).map(|(name, _)| name)
 }
 
 /// The items of a proper list.
 fn items(terms: &Terms, mut list: Term) -> Option<Vec<Term>> {
     let mut items = Vec::new();
     loop {
-        match shape(terms, list)? {
+        match terms.shape(list)? {
             (NIL, []) => return Some(items),
             (CONS, &[item, rest]) => {
                 items.push(item);

@@ -102,7 +102,7 @@ impl Unfolder<'_> {
     /// The ways to go on from an atom.
     fn unfold(&mut self, mut way: Way, atom: Term, mut path: Vec<Functor>) -> Parsed<Vec<Way>> {
         let predicate = self.terms.predicate(atom);
-        let role = self.program.auxiliary(predicate).map(|auxiliary| auxiliary.role);
+        let role = self.program.role(predicate);
         let name = library::plain_name(self.terms, predicate);
         if role == Some(Role::Library) && name == "member" {
             let &[item, list] = self.terms.arguments(atom) else { return Ok(Vec::new()) };
