@@ -13,6 +13,8 @@ use crate::syntax::parser::{Declarations, Parser};
 use crate::term::{Functor, Kind, Term, Terms};
 
 const CLAUSES: &str = include_str!("library.pl");
+/// The one predicate that has no clauses in that file, since no Prolog goal is an interval.
+const BETWEEN: (&str, usize) = ("between", 3);
 /// Before the name of a predicate, it tells the library's from the program's own.
 const QUALIFIER: &str = "lists:";
 /// The first edition had only these, so their clauses come before those of the others.
@@ -34,7 +36,7 @@ pub(super) fn plain_name(terms: &Terms, predicate: Functor) -> &str {
 }
 
 pub(super) fn has(terms: &mut Terms, name: &str, arity: usize, budget: &Budget) -> Parsed<bool> {
-    Ok((name, arity) == ("between", 3) || !clauses(terms, name, arity, budget)?.is_empty())
+    Ok((name, arity) == BETWEEN || !clauses(terms, name, arity, budget)?.is_empty())
 }
 
 fn clauses(terms: &mut Terms, name: &str, arity: usize, budget: &Budget) -> Parsed<Vec<Clause>> {
@@ -63,11 +65,16 @@ pub(in crate::syntax) fn supply(
 ) -> Parsed<bool> {
     let name = plain_name(terms, predicate).to_owned();
     let arity = terms.arity(predicate);
-    if terms.kind(predicate) != Kind::Name || !has(terms, &name, arity, budget)? {
+    if terms.kind(predicate) != Kind::Name {
+        return Ok(false);
+    }
+    let clauses = clauses(terms, &name, arity, budget)?;
+    let is_between = (name.as_str(), arity) == BETWEEN;
+    if clauses.is_empty() && !is_between {
         return Ok(false);
     }
     program.declare_auxiliary(predicate, Auxiliary { role: Role::Library, reading: Vec::new() });
-    if (name.as_str(), arity) == ("between", 3) {
+    if is_between {
         let [low, high, value] = [0, 1, 2].map(Term::variable);
         let heads = vec![terms.most_general(predicate)];
         let body = vec![Literal::Range { value, low, high }];
@@ -77,7 +84,7 @@ pub(in crate::syntax) fn supply(
     }
     let home = if name == terms.name(predicate) { Home::Library } else { Home::QualifiedLibrary };
     let mut called = Vec::new();
-    for (number, mut clause) in clauses(terms, &name, arity, budget)?.into_iter().enumerate() {
+    for (number, mut clause) in clauses.into_iter().enumerate() {
         let arguments = terms.arguments(clause.heads[0].atom).to_vec();
         clause.heads[0].atom = terms.apply(predicate, &arguments);
         let rule = clause.translate(terms, meanings, budget, (statement, home))?.rule;

@@ -136,7 +136,8 @@ impl Meanings {
             None if module != ModuleId::MAIN && is_autoloaded(terms, predicate) => return None,
             None => return self.declared.contains(&predicate).then_some(predicate),
         };
-        if self.meaning(terms, ModuleId::MAIN, original) == meaning {
+        let is_asked_in_main = module == ModuleId::MAIN && original == predicate;
+        if is_asked_in_main || self.meaning(terms, ModuleId::MAIN, original) == meaning {
             return Some(original);
         }
         let name = format!("{}:{}", self.modules[home.0].name, terms.name(original));

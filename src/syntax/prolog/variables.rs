@@ -50,26 +50,27 @@ impl Translator<'_> {
         while let Some((node, is_grammar)) = stack.pop() {
             self.budget.tick()?;
             let Some(predicate) = self.terms.functor_of(node.term) else { continue };
-            let is_built_in = !is_grammar && self.own(predicate, setting).is_none();
+            let name = self.terms.name(predicate).to_owned();
             let arguments = self.phrase.arguments(self.terms, node);
-            let goals = match (self.terms.name(predicate), &arguments[..]) {
+            let is_built_in = |this: &mut Self| !is_grammar && this.own(predicate, setting).is_none();
+            let goals = match (name.as_str(), &arguments[..]) {
                 _ if self.is_compound_goal(node) => &arguments[..],
                 ("{}", &[goal]) if is_grammar => {
                     stack.push((goal, false));
                     continue;
                 }
                 (":", [_, _]) => &arguments[1..],
-                ("not" | "call", [_]) if is_built_in => &arguments[..],
+                ("not" | "call", [_]) if is_built_in(self) => &arguments[..],
                 (EXISTS | FORALL, [_, _]) if self.terms.kind(predicate) == Kind::Internal => &arguments[1..],
                 ("\\+", [_]) => {
                     self.scopes.push(node.span);
                     &arguments[..]
                 }
-                ("forall", [_, _]) | ("tnot" | "not_exists", [_]) if is_built_in => {
+                ("forall", [_, _]) | ("tnot" | "not_exists", [_]) if is_built_in(self) => {
                     self.scopes.push(node.span);
                     &arguments[..]
                 }
-                ("aggregate_all", [function, goal, _]) if is_built_in => {
+                ("aggregate_all", [function, goal, _]) if is_built_in(self) => {
                     self.scopes.push(Span { end: goal.span.end, ..function.span });
                     &arguments[1..2]
                 }
