@@ -1,10 +1,16 @@
 //! Directed graphs over `0..n` and their strongly connected components, without recursion.
 
 /// For each of the keys `0..n`, a list of values, all in one allocation.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Lists<T = u32> {
     starts: Vec<u32>,
     values: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { starts: Vec::new(), values: Vec::new() }
+    }
 }
 
 impl<T: Copy> Lists<T> {
@@ -96,12 +102,6 @@ impl Components {
 
     pub fn on_cycle(&self, node: u32) -> bool {
         self.cyclic[self.of[node as usize] as usize]
-    }
-
-    /// The nodes of each component.
-    pub fn members(&self) -> Lists {
-        let pairs: Vec<_> = self.of.iter().copied().zip(0..).collect();
-        Lists::new(self.cyclic.len(), &pairs)
     }
 }
 

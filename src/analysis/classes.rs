@@ -172,7 +172,7 @@ fn is_confined(terms: &Terms, program: &Program, rule: &Rule, given: &[Term]) ->
 
 /// A variable to which some head atom of the rule leaves infinitely many values.
 fn local_variable<'a>(terms: &Terms, program: &Program, rule: &'a Rule) -> Option<&'a str> {
-    if calls(terms, rule).any(|call| call.1.is_none()) {
+    if calls(terms, rule).any(|call| call.atom.is_none()) {
         return None;
     }
     rule.heads.iter().find_map(|&head| {

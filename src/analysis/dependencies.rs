@@ -15,21 +15,31 @@ pub(crate) enum Sign {
     Head,
 }
 
-/// What a head of the rule depends on: each predicate, with its atom unless it is that of an aggregate's elements.
-pub(crate) fn calls<'a>(terms: &'a Terms, rule: &'a Rule) -> impl Iterator<Item = (Functor, Option<Term>, Sign)> + 'a {
-    let body = rule.body.iter().flat_map(|&literal| match literal {
-        Literal::Positive(atom) => [Some((terms.predicate(atom), Some(atom), Sign::Positive)), None],
-        Literal::Negative(atom) => [Some((terms.predicate(atom), Some(atom), Sign::Negative)), None],
-        // A negative weight counts as under `not`. In a recursive sum it is an error, which must be found.
+/// Something that the head atoms of a rule depend on.
+#[derive(Clone, Copy)]
+pub(crate) struct Call {
+    pub predicate: Functor,
+    /// `None` for the elements of an aggregate.
+    pub atom: Option<Term>,
+    pub sign: Sign,
+}
+
+/// The calls of a rule's body, and then the atoms of its head if that is disjunctive.
+pub(crate) fn calls<'a>(terms: &'a Terms, rule: &'a Rule) -> impl Iterator<Item = Call> + 'a {
+    let of_atom = |atom, sign| Call { predicate: terms.predicate(atom), atom: Some(atom), sign };
+    let body = rule.body.iter().flat_map(move |&literal| match literal {
+        Literal::Positive(atom) => [Some(of_atom(atom, Sign::Positive)), None],
+        Literal::Negative(atom) => [Some(of_atom(atom, Sign::Negative)), None],
         Literal::Threshold { aggregate, .. } => {
+            let of_elements = |sign| Call { predicate: aggregate.elements, atom: None, sign };
+            // A negative weight counts as under `not`. In a recursive sum it is an error, which must be found.
             let can_subtract = aggregate.function == Function::Sum;
-            [Some(Sign::Positive), can_subtract.then_some(Sign::Negative)]
-                .map(|sign| Some((aggregate.elements, None, sign?)))
+            [Some(of_elements(Sign::Positive)), can_subtract.then(|| of_elements(Sign::Negative))]
         }
         _ => [None, None],
     });
-    let heads = rule.heads.iter().filter(|_| rule.heads.len() > 1);
-    body.flatten().chain(heads.map(|&head| (terms.predicate(head), Some(head), Sign::Head)))
+    let disjunction = if rule.heads.len() > 1 { &rule.heads[..] } else { &[] };
+    body.flatten().chain(disjunction.iter().map(move |&head| of_atom(head, Sign::Head)))
 }
 
 /// The character of a component of the graph.
@@ -73,7 +83,7 @@ impl Dependencies {
             let Some(&first) = rule.heads.first() else { continue };
             let first = node(terms.predicate(first));
             rules.push((first, id));
-            for (predicate, _, sign) in calls(terms, rule) {
+            for Call { predicate, sign, .. } in calls(terms, rule) {
                 edges.push((first, node(predicate)));
                 edges.extend((sign == Sign::Head).then(|| (node(predicate), first)));
             }
@@ -121,7 +131,7 @@ impl Dependencies {
 
     /// Takes one more rule of a component into account. Those of lower components have been.
     fn characterise(&mut self, terms: &Terms, program: &Program, number: u32, rule: &Rule) {
-        self.components[number as usize].deep |= calls(terms, rule).any(|call| self.component(call.0).deep);
+        self.components[number as usize].deep |= calls(terms, rule).any(|call| self.component(call.predicate).deep);
         if rule.variables.is_empty() {
             return;
         }

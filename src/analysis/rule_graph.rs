@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Dependencies, Sign, calls};
+use super::dependencies::{Call, Dependencies, Sign, calls};
 use crate::budget::{Budget, Limit};
 use crate::graph::{Components, Lists};
 use crate::program::{Program, RuleId};
@@ -37,7 +37,7 @@ pub(super) fn cycles(
             let component = graph.component(terms.predicate(head));
             let from = *heads.entry((id, place)).or_insert_with(&mut new_node);
             let mut own = true;
-            for (predicate, atom, sign) in calls(terms, rule).collect::<Vec<_>>() {
+            for Call { predicate, atom, sign } in calls(terms, rule).collect::<Vec<_>>() {
                 budget.tick()?;
                 let is_itself = sign == Sign::Head && atom == Some(head) && std::mem::take(&mut own);
                 if is_itself || graph.component(predicate).number != component.number {

@@ -47,7 +47,7 @@ pub(crate) fn dependency_dot(terms: &Terms, program: &Program) -> String {
         let sources = if rule.heads.is_empty() { vec![quoted("denials")] } else { heads };
         // An auxiliary predicate stands for what its rules call.
         let (mut stack, mut seen): (Vec<_>, _) =
-            (calls(terms, rule).map(|call| (call.0, call.2)).collect(), BTreeSet::new());
+            (calls(terms, rule).map(|call| (call.predicate, call.sign)).collect(), BTreeSet::new());
         while let Some((predicate, sign)) = stack.pop().filter(|_| !sources.is_empty()) {
             if is_own(predicate) {
                 let style = [(Sign::Negative, " [style=dashed, label=\"not\"]"), (Sign::Head, " [style=dotted]")]
@@ -60,7 +60,7 @@ pub(crate) fn dependency_dot(terms: &Terms, program: &Program) -> String {
                     }));
             } else if let Some(definition) = program.predicate(predicate).filter(|_| seen.insert((predicate, sign))) {
                 let inner = definition.rules.iter().flat_map(|own| calls(terms, program.rule(own.0)));
-                stack.extend(inner.map(|call| (call.0, sign.max(call.2))));
+                stack.extend(inner.map(|call| (call.predicate, sign.max(call.sign))));
             }
         }
     }

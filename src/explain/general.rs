@@ -7,7 +7,7 @@
 use crate::budget::Limit;
 use crate::ground::Tables;
 use crate::program::{Context, Literal, Query, Rule};
-use crate::search::{Argument, Branch, Claim, ClaimId, Ending, Ground};
+use crate::search::{Argument, Branch, Claim, ClaimId, Distinction, Ending, Ground};
 use crate::term::Term;
 
 /// How deep cases nest, and how deep rules do. These bound the recursion.
@@ -107,7 +107,7 @@ impl<'a> Search<'a> {
                 if let Some((first, inner)) = self.close_case(Literal::Positive(atom), inner_splits)?
                     && let Some((second, mut rest)) = self.close_case(Literal::Negative(atom), inner_splits)?
                 {
-                    rest.splits.insert(0, (first, inner, second));
+                    rest.splits.insert(0, Distinction { first, inner, second });
                     return Ok(Some(rest));
                 }
                 self.claims.truncate(claims);

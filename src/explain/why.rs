@@ -11,7 +11,7 @@ use super::{Trace, Tree};
 use crate::budget::Limit;
 use crate::program::{Context, Label, Literal, Query, Role};
 use crate::prover::{Evidence, WhyNot};
-use crate::search::{Argument, Branch, Claim, ClaimId, Earliest, Ending, Ground};
+use crate::search::{Argument, Branch, Claim, ClaimId, Distinction, Earliest, Ending, Ground};
 use crate::term::{Operator, Term};
 
 const CONTRADICTION: &str = "contradiction";
@@ -153,7 +153,7 @@ impl Grower<'_, '_> {
     /// The nodes that prove a branch. `refuted` is a hypothesis that it is to contradict, by proving the opposite.
     fn branch(&mut self, branch: &Branch, refuted: Option<ClaimId>) -> Vec<usize> {
         let mut cases = Vec::new();
-        for (first, inner, second) in &branch.splits {
+        for Distinction { first, inner, second } in &branch.splits {
             if inner.refutes(*first) {
                 // The second hypothesis is a lemma, and is shown where it is used.
                 let children = self.branch(inner, Some(*first));
@@ -247,7 +247,7 @@ impl Branch {
             if !matches!(branch.ending, Ending::Clash(truth, falsity) if hypothesis == truth || hypothesis == falsity) {
                 return false;
             }
-            branches.extend(branch.splits.iter().map(|split| &split.1));
+            branches.extend(branch.splits.iter().map(|split| &split.inner));
         }
         !self.splits.is_empty()
     }

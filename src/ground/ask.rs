@@ -1,22 +1,85 @@
-//! Questions to the tables from outside an evaluation, with a note of what the answers rely on.
+//! Questions to the tables from outside an evaluation. A call that has no table is evaluated first, so each answer
+//! comes from a finished one.
 
-use super::ledger::{Fact, Reliance};
+use super::evaluate::{Calls, evaluate};
+use super::reliance::{Fact, Reliance, Status, TableId};
 use super::tables::{Quality, Tables};
 use crate::program::{Context, Oracle, Partial, Role, Stop};
 use crate::term::Term;
 
-/// What the tables know about an atom without variables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
-    /// It is true in every stable model.
-    Certain,
-    /// It is true in none.
-    Impossible,
-    Possible,
-    /// A bound cut its evaluation off.
-    Unexplored,
+/// The answers to a call, and perhaps others of its predicate.
+pub(crate) struct Candidates {
+    pub answers: Vec<Candidate>,
+    pub quality: Quality,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Candidate {
+    pub atom: Term,
+    /// Whether each instance of it is true in every stable model.
+    pub is_certain: bool,
+}
+
+impl Tables {
+    /// Widens the bounds and forgets the tables that they affected.
+    ///
+    /// Where calls kept growing, as with `p(X) :- p(f(X))`, it tries the most general call, bottom-up. If that is
+    /// infinite the exact calls go on, since a growing accumulator is finite only as called.
+    pub fn next_round(&mut self, cx: &mut Context) -> Result<(), Stop> {
+        self.bounds.widen();
+        self.forget(self.first_of_round, |table| table.quality != Quality::Final);
+        self.first_of_round = self.tables.len();
+        for predicate in std::mem::take(&mut self.runaway) {
+            let call = cx.terms.most_general(predicate);
+            if self.by_call.contains_key(&call) {
+                continue;
+            }
+            let first = self.tables.len();
+            evaluate(self, cx, call, Calls::MostGeneral)?;
+            if !self.general.contains_key(&predicate) {
+                self.forget(first, |_| true);
+            }
+        }
+        self.bounds.refuel();
+        Ok(())
+    }
+
+    /// The finished table for a canonical call of a derived predicate.
+    fn solve(&mut self, cx: &mut Context, call: Term) -> Result<TableId, Stop> {
+        match self.find(cx, call) {
+            Some(id) => Ok(id),
+            None => evaluate(self, cx, call, Calls::Exact),
+        }
+    }
+
+    /// The instances of a canonical call that can be true.
+    pub fn candidates(&mut self, cx: &mut Context, call: Term) -> Result<Candidates, Stop> {
+        if !cx.program.is_derived(cx.terms.predicate(call)) {
+            let answers = cx.facts(call).into_iter().map(|atom| Candidate { atom, is_certain: true }).collect();
+            return Ok(Candidates { answers, quality: Quality::Final });
+        }
+        let id = self.solve(cx, call)?;
+        let table = self.table(id);
+        let atoms = table.answers.candidates(cx.terms, call);
+        let answers = atoms.into_iter().map(|atom| Candidate { atom, is_certain: self.is_certain(atom) }).collect();
+        Ok(Candidates { answers, quality: table.quality })
+    }
+
+    /// What is known about an atom without variables.
+    pub fn status(&mut self, cx: &mut Context, atom: Term) -> Result<Status, Stop> {
+        let certain = Status::Certain(Fact { atom, answer: atom });
+        if !cx.program.is_derived(cx.terms.predicate(atom)) {
+            return Ok(if cx.facts(atom).is_empty() { Status::Impossible(None) } else { certain });
+        }
+        if let Some(&is_certain) = self.answers.get(&atom) {
+            return Ok(if is_certain { certain } else { Status::Possible });
+        }
+        let id = self.solve(cx, atom)?;
+        Ok(self.status_in(cx, id, atom))
+    }
+}
+
+/// Serves a join from the tables, and notes what its answers rely on.
 pub(super) struct Asker<'a> {
     pub tables: &'a mut Tables,
     /// Empty unless the tables are recording.
@@ -31,39 +94,19 @@ impl<'a> Asker<'a> {
     }
 
     pub fn rely(&mut self, reliance: Reliance) {
-        self.reliances.extend(self.tables.is_recording().then_some(reliance));
-    }
-}
-
-impl Tables {
-    /// The status, and what a proof of it starts from.
-    pub fn status(&mut self, cx: &mut Context, atom: Term) -> Result<(Status, Option<Reliance>), Stop> {
-        let certain = |answer| (Status::Certain, Some(Reliance::Fact(Fact { atom, answer })));
-        if !cx.program.is_derived(cx.terms.predicate(atom)) {
-            return Ok(if cx.facts(atom).is_empty() { (Status::Impossible, None) } else { certain(atom) });
+        if self.tables.is_recording() {
+            self.reliances.push(reliance);
         }
-        if let Some(&is_certain) = self.answers.get(&atom) {
-            return Ok(if is_certain { certain(atom) } else { (Status::Possible, None) });
-        }
-        let id = self.solve(cx, atom)?;
-        let mut covering = self.table(id).answers.candidates(cx.terms, atom);
-        covering.retain(|&answer| cx.fits(answer, atom));
-        Ok(match covering.iter().find(|&&answer| self.is_certain(answer)) {
-            Some(&answer) => certain(answer),
-            None if !covering.is_empty() => (Status::Possible, None),
-            None if self.table(id).quality == Quality::Partial => (Status::Unexplored, None),
-            None => (Status::Impossible, Some(Reliance::Table(id))),
-        })
     }
 }
 
 impl Oracle for Asker<'_> {
     fn answers(&mut self, cx: &mut Context, call: Term) -> Result<Option<Vec<Term>>, Stop> {
         let Some(predicate) = cx.program.predicate(cx.terms.predicate(call)) else { return Ok(Some(Vec::new())) };
-        let is_closed = !cx.terms.has_variable(call);
         if predicate.rules.is_empty() {
             return Ok(Some(predicate.facts.candidates(cx.terms, call)));
         }
+        let is_closed = !cx.terms.has_variable(call);
         if is_closed && self.tables.answers.contains_key(&call) {
             return Ok(Some(vec![call]));
         }
@@ -79,9 +122,9 @@ impl Oracle for Asker<'_> {
     }
 
     fn is_true(&mut self, cx: &mut Context, atom: Term) -> Result<bool, Stop> {
-        let (status, reliance) = self.tables.status(cx, atom)?;
-        reliance.filter(|_| status == Status::Certain).into_iter().for_each(|reliance| self.rely(reliance));
-        Ok(status == Status::Certain)
+        let Status::Certain(fact) = self.tables.status(cx, atom)? else { return Ok(false) };
+        self.rely(Reliance::Fact(fact));
+        Ok(true)
     }
 
     fn complete(&mut self, _: &mut Context, _: &Partial) -> Result<Option<(Term, Vec<Term>)>, Stop> {

@@ -1,23 +1,32 @@
 //! Tabled, goal-directed instantiation.
 //!
-//! `tables` and `evaluate` find which atoms can be true and which certainly are. `build` collects the rule instances of
-//! the atoms in between into a `module`. Both work within the `bounds` of a round, and mark what a bound has cut off,
-//! so that a later round can go further. `ledger` remembers why, where a proof is wanted.
+//! `evaluate` fills the `tables` with the atoms that can be true and those that certainly are, and `ask` is the way to
+//! them. `build` has `collect` gather the rule instances of the atoms in between into a `module`. Both work within the
+//! `bounds` of a round, and mark what a bound has cut off, so that a later round can go further. Where a proof is
+//! wanted the `ledger` remembers why, and `supply` writes that out.
 
 mod ask;
 mod bounds;
 mod build;
+mod builder;
+mod collect;
 mod direct;
 mod evaluate;
 mod ledger;
+mod literal;
 mod module;
 mod plan;
+mod reliance;
+mod supply;
 mod tables;
 mod universe;
 
-pub(crate) use ask::Status;
-pub(crate) use build::Builder;
-pub(crate) use ledger::{Fact, Premise, Reliance, Supply};
-pub(crate) use module::{Instance, Lit, Module};
-pub(crate) use tables::{Quality, TableId, Tables};
+pub(crate) use ask::{Candidate, Candidates};
+pub(crate) use build::Required;
+pub(crate) use builder::Builder;
+pub(crate) use literal::{Atom, Lit};
+pub(crate) use module::{Cycles, Instance, Module};
+pub(crate) use reliance::{Fact, Premise, Reliance, Status, TableId};
+pub(crate) use supply::{Justification, Supplied, Supply};
+pub(crate) use tables::{Quality, Recording, Tables};
 pub(crate) use universe::{first_terms, witness};

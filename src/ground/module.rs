@@ -1,28 +1,40 @@
 //! A finite ground program over the atoms that the tables leave open.
+//!
+//! Each atom comes with every instance of the program that can support it, or with a gap that stands for them.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::ledger::{Premise, Reliance};
-use crate::graph::Components;
+use super::literal::{Atom, Lit};
+use super::reliance::{Premise, Reliance};
+use crate::graph::{Components, Lists};
 use crate::program::{RuleId, Threshold};
 use crate::term::Term;
-
-/// The number of an atom, which counts from 1, or minus that for its negation.
-pub(crate) type Lit = i32;
 
 /// A rule instance, without the literals that the tables settle. A disjunctive one is listed under each head atom.
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub rule: RuleId,
-    /// 0 for a denial.
-    pub head: Lit,
-    pub other_heads: SmallVec<[Lit; 2]>,
+    /// `None` for a denial.
+    pub head: Option<Atom>,
+    pub other_heads: SmallVec<[Atom; 2]>,
     pub body: SmallVec<[Lit; 4]>,
     /// It stands for instances that are not known in full. They have these literals, and perhaps more.
     pub is_gap: bool,
+}
+
+impl Instance {
+    /// An instance with no open literal.
+    pub(super) fn bare(rule: RuleId, head: Option<Atom>) -> Self {
+        Self { rule, head, other_heads: SmallVec::new(), body: SmallVec::new(), is_gap: false }
+    }
+
+    /// What must hold for it to support its head: its body, and then the negations of its other head atoms.
+    pub fn needed(&self) -> impl Iterator<Item = Lit> + '_ {
+        self.body.iter().copied().chain(self.other_heads.iter().map(|head| head.negative()))
+    }
 }
 
 /// What a proof needs about an instance.
@@ -36,12 +48,12 @@ pub(crate) struct Record {
 #[derive(Default)]
 pub(crate) struct Module {
     pub(super) atoms: Vec<Term>,
-    pub(super) numbers: FxHashMap<Term, Lit>,
+    pub(super) numbers: FxHashMap<Term, Atom>,
     pub instances: Vec<Instance>,
     /// For each atom, its instances. No other instance of the program can support it.
     pub(super) definitions: Vec<Range<u32>>,
     /// The atoms that stand for a threshold. Each has one instance, with no body.
-    pub thresholds: FxHashMap<Lit, Threshold<Lit>>,
+    pub thresholds: FxHashMap<Atom, Threshold<Lit>>,
     /// Where the tables are recording: one for each instance.
     pub records: Vec<Record>,
     /// Where the tables are recording: for each atom, what the completeness of its definition relies on.
@@ -51,40 +63,54 @@ pub(crate) struct Module {
 }
 
 impl Module {
-    pub fn atom_count(&self) -> Lit {
-        self.atoms.len() as Lit
+    pub fn atom_count(&self) -> usize {
+        self.atoms.len()
     }
 
+    /// The atoms as terms, in the order of their numbers.
     pub fn atoms(&self) -> &[Term] {
         &self.atoms
     }
 
-    /// The atom of a literal.
-    pub fn atom(&self, literal: Lit) -> Term {
-        self.atoms[literal.unsigned_abs() as usize - 1]
+    /// The atoms by their numbers, in order.
+    pub fn numbers(&self) -> impl DoubleEndedIterator<Item = Atom> + Clone + use<> {
+        (0..self.atoms.len()).map(Atom::at)
     }
 
-    pub fn number(&self, atom: Term) -> Option<Lit> {
+    /// The term that a number stands for.
+    pub fn atom(&self, atom: Atom) -> Term {
+        self.atoms[atom.index()]
+    }
+
+    pub fn number(&self, atom: Term) -> Option<Atom> {
         self.numbers.get(&atom).copied()
     }
 
     /// The numbers of the instances with this head.
-    pub fn definition(&self, atom: Lit) -> Range<usize> {
-        let range = &self.definitions[atom as usize - 1];
+    pub fn definition(&self, atom: Atom) -> Range<usize> {
+        let range = &self.definitions[atom.index()];
         range.start as usize..range.end as usize
     }
 
-    pub fn rules_for(&self, atom: Lit) -> &[Instance] {
+    pub fn rules_for(&self, atom: Atom) -> &[Instance] {
         &self.instances[self.definition(atom)]
     }
 
+    /// The sum that the instance stands for, if its head is a threshold.
+    pub fn threshold_of(&self, instance: &Instance) -> Option<&Threshold<Lit>> {
+        self.thresholds.get(&instance.head?)
+    }
+
+    /// The atoms that the instance counts, if its head is a threshold.
+    pub fn elements_of(&self, instance: &Instance) -> impl Iterator<Item = Atom> + '_ {
+        let counted = self.threshold_of(instance).into_iter().flat_map(|sum| &sum.literals);
+        counted.map(|(literal, _)| literal.atom())
+    }
+
     /// The atoms that the instance with this number mentions.
-    pub fn atoms_of(&self, number: usize) -> impl Iterator<Item = Lit> + '_ {
+    pub fn atoms_of(&self, number: usize) -> impl Iterator<Item = Atom> + '_ {
         let instance = &self.instances[number];
-        let elements =
-            self.thresholds.get(&instance.head).into_iter().flat_map(|sum| sum.literals.iter().map(|entry| &entry.0));
-        let all = instance.body.iter().chain(&instance.other_heads).chain([&instance.head]).chain(elements);
-        all.filter(|&&literal| literal != 0).map(|literal| literal.abs())
+        instance.needed().map(Lit::atom).chain(instance.head).chain(self.elements_of(instance))
     }
 
     /// Whether each instance has at most one head atom, and there is no aggregate.
@@ -93,28 +119,63 @@ impl Module {
     }
 
     /// The atoms, each after those that it depends on unless they share a cycle.
-    pub fn upward(&self) -> Vec<Lit> {
-        let components = Components::new(self.atoms.len(), &self.edges(|_| true));
-        let mut atoms: Vec<_> = (1..=self.atom_count()).collect();
-        atoms.sort_by_key(|&atom| components.of[atom as usize - 1]);
+    pub fn upward(&self) -> Vec<Atom> {
+        let components = self.components(|_| true);
+        let mut atoms: Vec<_> = self.numbers().collect();
+        atoms.sort_by_key(|atom| components.of[atom.index()]);
         atoms
     }
 
-    /// The components of the positive dependencies, with atoms counted from 0.
-    pub fn positive_cycles(&self) -> Components {
-        Components::new(self.atoms.len(), &self.edges(|literal| literal > 0))
+    pub fn positive_cycles(&self) -> Cycles {
+        Cycles { components: self.components(Lit::is_positive) }
     }
 
-    /// From each atom, counted from 0, to the atoms of the literals that it depends on and that `counts` accepts.
-    fn edges(&self, counts: impl Fn(Lit) -> bool) -> Vec<(u32, u32)> {
-        let bodies = self.instances.iter().filter(|instance| instance.head != 0);
-        let bodies = bodies.flat_map(|instance| instance.body.iter().map(|&literal| (instance.head, literal)));
-        let sums =
-            self.thresholds.iter().flat_map(|(&atom, sum)| sum.literals.iter().map(move |entry| (atom, entry.0)));
-        bodies
-            .chain(sums)
-            .filter(|edge| counts(edge.1))
-            .map(|(from, to)| (from as u32 - 1, to.unsigned_abs() - 1))
-            .collect()
+    /// The components of the dependencies through the literals that `counts` accepts.
+    fn components(&self, counts: impl Fn(Lit) -> bool) -> Components {
+        let mut edges = Vec::new();
+        let mut depend = |atom: Atom, literal: Lit| {
+            if counts(literal) {
+                edges.push((atom.index() as u32, literal.atom().index() as u32));
+            }
+        };
+        for instance in &self.instances {
+            let Some(head) = instance.head else { continue };
+            for &literal in &instance.body {
+                depend(head, literal);
+            }
+        }
+        for (&atom, sum) in &self.thresholds {
+            for &(literal, _) in &sum.literals {
+                depend(atom, literal);
+            }
+        }
+        Components::new(self.atoms.len(), &edges)
+    }
+}
+
+/// The strongly connected components of a module's positive dependencies.
+pub(crate) struct Cycles {
+    components: Components,
+}
+
+impl Cycles {
+    pub fn component(&self, atom: Atom) -> u32 {
+        self.components.of[atom.index()]
+    }
+
+    /// Whether the atom depends positively on itself.
+    pub fn on_cycle(&self, atom: Atom) -> bool {
+        self.components.on_cycle(atom.index() as u32)
+    }
+
+    /// Whether the literal is an atom of this component.
+    pub fn is_inside(&self, literal: Lit, component: u32) -> bool {
+        literal.is_positive() && self.component(literal.atom()) == component
+    }
+
+    /// The atoms of each component.
+    pub fn members(&self) -> Lists<Atom> {
+        let pairs: Vec<_> = self.components.of.iter().copied().zip((0..).map(Atom::at)).collect();
+        Lists::new(self.components.cyclic.len(), &pairs)
     }
 }

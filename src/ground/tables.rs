@@ -1,20 +1,34 @@
 //! For each call, the atoms that can be true in a stable model, and which of them are true in all.
+//!
+//! This is the store. `evaluate` fills it, and `ask` puts questions to it. A finished table that is not
+//! [`Quality::Partial`] covers every instance of its call that is true in some stable model.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::bounds::Bounds;
-use super::evaluate::evaluate;
 use super::ledger::Ledger;
-use super::plan::Planner;
+use super::plan::{NO_HEAD, Planner};
+use super::reliance::{Fact, Status, TableId};
 use crate::analysis::Dependencies;
-use crate::program::{Context, Partial, Relation, Stop, bound_arguments};
+use crate::program::{Context, Partial, Relation, RuleId, Stop, bound_arguments};
 use crate::term::{Functor, Term};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct TableId(pub(super) u32);
+/// Whether what a proof needs is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Recording {
+    On,
+    Off,
+}
+
+impl Recording {
+    pub fn when(is_wanted: bool) -> Self {
+        if is_wanted { Self::On } else { Self::Off }
+    }
+}
 
 /// What the bounds of the round have done to a table. Only a final one outlives its round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,12 +59,12 @@ pub(crate) struct Tables {
     /// Each answer of any table, and whether it is certain.
     pub(super) answers: FxHashMap<Term, bool>,
     /// The certain answers that have variables.
-    pub(super) schemas: FxHashMap<Functor, Vec<Term>>,
+    schemas: FxHashMap<Functor, Vec<Term>>,
     /// The predicates whose calls kept growing in this round.
     pub(super) runaway: BTreeSet<Functor>,
     pub(super) ledger: Option<Ledger>,
     /// The tables from this one on were made in this round.
-    first_of_round: usize,
+    pub(super) first_of_round: usize,
     /// How many more tables and answers may be made.
     pub effort: usize,
     /// Leaves every negated atom undecided, as the definition of a support does.
@@ -58,8 +72,7 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    /// With `recording`, the tables keep what a proof needs.
-    pub fn new(graph: Rc<Dependencies>, recording: bool) -> Self {
+    pub fn new(graph: Rc<Dependencies>, recording: Recording) -> Self {
         Self {
             graph,
             planner: Planner::default(),
@@ -70,7 +83,7 @@ impl Tables {
             answers: FxHashMap::default(),
             schemas: FxHashMap::default(),
             runaway: BTreeSet::new(),
-            ledger: recording.then(Ledger::default),
+            ledger: (recording == Recording::On).then(Ledger::default),
             first_of_round: 0,
             effort: usize::MAX,
             ignores_negation: false,
@@ -78,7 +91,7 @@ impl Tables {
     }
 
     /// Empty tables with the same bounds.
-    pub fn restarted(&self, recording: bool) -> Self {
+    pub fn restarted(&self, recording: Recording) -> Self {
         Self {
             bounds: self.bounds.clone(),
             effort: self.effort,
@@ -101,29 +114,35 @@ impl Tables {
         self.bounds.width
     }
 
-    /// Widens the bounds and forgets the tables that they affected.
-    ///
-    /// Where calls kept growing, as with `p(X) :- p(f(X))`, it tries the most general call, bottom-up. If that is
-    /// infinite the exact calls go on, since a growing accumulator is finite only as called.
-    pub fn next_round(&mut self, cx: &mut Context) -> Result<(), Stop> {
-        self.bounds.widen();
-        self.forget(self.first_of_round, |table| table.quality != Quality::Final);
-        self.first_of_round = self.tables.len();
-        for predicate in std::mem::take(&mut self.runaway) {
-            let (call, first) = (cx.terms.most_general(predicate), self.tables.len());
-            if !self.by_call.contains_key(&call) {
-                evaluate(self, cx, call, true)?;
-                if !self.general.contains_key(&predicate) {
-                    self.forget(first, |_| true);
-                }
-            }
-        }
-        self.bounds.refuel();
-        Ok(())
+    pub(super) fn table(&self, id: TableId) -> &Table {
+        &self.tables[id.index()]
     }
 
-    fn forget(&mut self, first: usize, is_stale: impl Fn(&Table) -> bool) {
-        for (id, table) in (first as u32..).map(TableId).zip(&mut self.tables[first..]) {
+    pub(super) fn table_mut(&mut self, id: TableId) -> &mut Table {
+        &mut self.tables[id.index()]
+    }
+
+    /// Adds a table without answers. With a slot it is open.
+    pub(super) fn add_table(&mut self, call: Term, slot: Option<u32>) -> TableId {
+        let id = TableId::at(self.tables.len());
+        self.tables.push(Table { call, answers: Relation::default(), quality: Quality::Final, slot });
+        self.by_call.insert(call, id);
+        id
+    }
+
+    /// Adds a finished table whose answers are all certain.
+    pub(super) fn install(&mut self, call: Term, answers: &[Term]) {
+        let id = self.add_table(call, None);
+        for &answer in answers {
+            if self.answers.insert(answer, true).is_none() {
+                self.table_mut(id).answers.push(answer);
+            }
+        }
+    }
+
+    /// Of the tables from number `first` on, the stale ones no longer serve calls. A proof may still cite them.
+    pub(super) fn forget(&mut self, first: usize, is_stale: impl Fn(&Table) -> bool) {
+        for (id, table) in (first..).map(TableId::at).zip(&mut self.tables[first..]) {
             if is_stale(table) && self.by_call.get(&table.call) == Some(&id) {
                 self.by_call.remove(&table.call);
                 if self.ledger.is_none() {
@@ -131,28 +150,16 @@ impl Tables {
                 }
             }
         }
-        self.general.retain(|_, id| self.by_call.get(&self.tables[id.0 as usize].call) == Some(id));
-    }
-
-    /// Adds a finished table whose answers are all certain.
-    pub(super) fn install(&mut self, call: Term, answers: &[Term]) {
-        let mut table = Table { call, answers: Relation::default(), quality: Quality::Final, slot: None };
-        for &answer in answers.iter().filter(|&&answer| self.answers.insert(answer, true).is_none()) {
-            table.answers.push(answer);
-        }
-        self.by_call.insert(call, TableId(self.tables.len() as u32));
-        self.tables.push(table);
-    }
-
-    pub(super) fn table(&self, id: TableId) -> &Table {
-        &self.tables[id.0 as usize]
+        self.general.retain(|_, id| self.by_call.get(&self.tables[id.index()].call) == Some(id));
     }
 
     /// The table that serves a canonical call. The checker chooses in the same way.
     pub(super) fn find(&self, cx: &Context, call: Term) -> Option<TableId> {
-        let own = self.by_call.get(&call).copied();
-        let general = || self.general.get(&cx.terms.predicate(call)).copied();
-        own.filter(|&id| self.table(id).quality != Quality::Partial).or_else(general).or(own)
+        let exact = self.by_call.get(&call).copied();
+        if exact.is_some_and(|id| self.table(id).quality != Quality::Partial) {
+            return exact;
+        }
+        self.general.get(&cx.terms.predicate(call)).copied().or(exact)
     }
 
     /// Whether a canonical call is served by the table of a more general one.
@@ -160,36 +167,44 @@ impl Tables {
         self.find(cx, call).is_some_and(|id| self.table(id).call != call)
     }
 
-    /// The finished table for a canonical call of a derived predicate.
-    pub(super) fn solve(&mut self, cx: &mut Context, call: Term) -> Result<TableId, Stop> {
-        self.find(cx, call).map_or_else(|| evaluate(self, cx, call, false), Ok)
-    }
-
-    /// The answers to a canonical call, and perhaps others of its predicate, each with whether it is certain.
-    pub fn candidates(&mut self, cx: &mut Context, call: Term) -> Result<(Vec<(Term, bool)>, Quality), Stop> {
-        if !cx.program.is_derived(cx.terms.predicate(call)) {
-            return Ok((cx.facts(call).into_iter().map(|fact| (fact, true)).collect(), Quality::Final));
-        }
-        let id = self.solve(cx, call)?;
-        let table = self.table(id);
-        Ok((
-            table
-                .answers
-                .candidates(cx.terms, call)
-                .into_iter()
-                .map(|answer| (answer, self.is_certain(answer)))
-                .collect(),
-            table.quality,
-        ))
-    }
-
     pub(super) fn is_certain(&self, answer: Term) -> bool {
         self.answers.get(&answer) == Some(&true)
     }
 
+    /// Notes an answer of some table. Gives whether it is certain, now or from before.
+    pub(super) fn note_answer(&mut self, cx: &Context, answer: Term, is_certain: bool) -> bool {
+        let known = self.answers.entry(answer).or_default();
+        if is_certain && !*known {
+            *known = true;
+            if cx.terms.has_variable(answer) {
+                self.schemas.entry(cx.terms.predicate(answer)).or_default().push(answer);
+            }
+        }
+        *known
+    }
+
+    /// A certain answer that covers the atom, whatever its variables are.
+    pub(super) fn covering_schema(&self, cx: &Context, atom: Term) -> Option<Term> {
+        let schemas = self.schemas.get(&cx.terms.predicate(atom))?;
+        schemas.iter().copied().find(|&schema| cx.terms.covers(schema, atom))
+    }
+
+    /// What the answers that a table has so far say about an instance of its call that has no variables.
+    pub(super) fn status_in(&self, cx: &mut Context, id: TableId, atom: Term) -> Status {
+        let table = self.table(id);
+        let mut covering = table.answers.candidates(cx.terms, atom);
+        covering.retain(|&answer| cx.fits(answer, atom));
+        match covering.iter().find(|&&answer| self.is_certain(answer)) {
+            Some(&answer) => Status::Certain(Fact { atom, answer }),
+            None if !covering.is_empty() => Status::Possible,
+            None if table.quality == Quality::Partial || table.slot.is_some() => Status::Unexplored,
+            None => Status::Impossible(Some(id)),
+        }
+    }
+
     /// The rules with a head atom that could unify with the call, by their rows.
-    pub fn rows(cx: &Context, call: Term) -> smallvec::SmallVec<[u32; 4]> {
-        let mut rows = smallvec::SmallVec::new();
+    pub fn rows(cx: &Context, call: Term) -> SmallVec<[u32; 4]> {
+        let mut rows = SmallVec::new();
         if let Some(predicate) = cx.program.predicate(cx.terms.predicate(call)) {
             predicate.heads.select(cx.terms, call, |row| rows.push(row as u32));
         }
@@ -200,9 +215,14 @@ impl Tables {
     pub fn start(&mut self, cx: &mut Context, call: Term, row: u32) -> Option<(Partial, u32)> {
         let predicate = cx.program.predicate(cx.terms.predicate(call))?;
         let (rule, place) = predicate.rules[row as usize];
-        let mut partial =
-            Partial::new(cx, rule, self.planner.order(cx, &self.graph, rule, place, bound_arguments(cx.terms, call)));
+        let order = self.planner.order(cx, &self.graph, rule, place, bound_arguments(cx.terms, call));
+        let mut partial = Partial::new(cx, rule, order);
         partial.bind(cx, predicate.heads.rows()[row as usize], call).then_some((partial, place))
+    }
+
+    /// The rule with none of its variables bound.
+    pub(super) fn start_unbound(&mut self, cx: &Context, rule: RuleId) -> Partial {
+        Partial::new(cx, rule, self.planner.order(cx, &self.graph, rule, NO_HEAD, 0))
     }
 
     pub(super) fn spend_effort(&mut self) -> Result<(), Stop> {

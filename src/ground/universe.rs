@@ -10,6 +10,11 @@ pub(super) fn any_term(cx: &mut Context) -> Term {
     cx.program.universe.constants().first().copied().unwrap_or_else(|| cx.terms.integer(0))
 }
 
+/// The term with `value` for each of its variables. Parameters stay.
+pub(super) fn fill_variables(cx: &mut Context, term: Term, value: Term) -> Term {
+    cx.terms.map_unknowns(term, |unknown| if unknown.as_variable().is_some() { value } else { unknown })
+}
+
 /// The first terms of an enumeration in which constants, integers and each function symbol take turns.
 pub(crate) fn first_terms(cx: &mut Context, count: usize) -> Result<Vec<Term>, Limit> {
     let (universe, mut found) = (&cx.program.universe, Vec::new());

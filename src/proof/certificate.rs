@@ -3,153 +3,113 @@
 use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
+use super::clauses::Clauses;
+use super::knowledge::Knowledge;
+use super::line::{ClauseId, Line, Reason};
+use super::propositions::{ClauseLiteral, Proposition};
 use super::unfounded::{AtomSet, Supports};
-use super::{ClauseId, Knowledge, Line, Reason};
 use crate::calculus::Misstep;
-use crate::program::{Context, Label, Literal, Solution, Stop};
+use crate::program::{Context, Label, Literal, RuleId, Solution, Stop};
 use crate::term::Term;
 
 #[derive(Default)]
 pub(super) struct Certificate {
-    /// For each variable from 1 on: the literals whose conjunction it is, unless it stands for an atom.
-    gates: Vec<Option<Box<[i32]>>>,
-    atoms: FxHashMap<Term, i32>,
-    clauses: FxHashMap<ClauseId, Box<[i32]>>,
-    /// For each variable, the literal of it that is assumed true, or 0.
-    assumed: Vec<i32>,
-    trail: Vec<i32>,
+    clauses: Clauses,
+    /// The variable of each atom that has one.
+    atoms: FxHashMap<Term, Proposition>,
+    /// The instances that could support each atom that has been in an unfounded set.
     supports: FxHashMap<Term, Supports>,
 }
 
 impl Certificate {
     pub fn apply(&mut self, cx: &mut Context, knowledge: &mut Knowledge, line: &Line) -> Result<(), Reason> {
-        let (id, clause) = match line {
-            Line::Atom(variable, atom) if self.atoms.insert(*atom, *variable).is_none() => {
-                return self.define(*variable, None);
-            }
-            Line::And(variable, literals) => return self.define(*variable, Some(literals)),
-            Line::Fact(label, values) => {
-                let heads = self.instance(cx, knowledge, *label, values)?;
-                let only = heads.first().filter(|&first| heads.iter().all(|head| head == first));
-                knowledge.known.insert(*only.ok_or(Reason::RuleDoesNotApply)?);
-                return Ok(());
-            }
-            Line::Forget(ids) => {
-                return ids.iter().try_for_each(|id| self.clauses.remove(id).map(drop).ok_or(Reason::NoClause(*id)));
-            }
+        match line {
+            Line::Atom(variable, atom) => match self.atoms.insert(*atom, *variable) {
+                None => self.clauses.define(*variable, None),
+                Some(_) => Err(Reason::OutOfPlace),
+            },
+            Line::And(variable, literals) => self.clauses.define(*variable, Some(literals)),
+            Line::Fact(label, values) => self.fact(cx, knowledge, *label, values),
+            Line::Forget(ids) => ids.iter().try_for_each(|&id| self.clauses.forget(id)),
             Line::Gate(id, clause)
             | Line::Rule(id, clause, ..)
             | Line::Unfounded(id, clause, _)
-            | Line::Clause(id, clause, _) => (id, clause),
-            _ => return Err(Reason::OutOfPlace),
-        };
-        self.check_defined(clause)?;
-        let is_tautology = !clause.iter().all(|&literal| self.assume(-literal));
-        match line {
-            _ if is_tautology => {}
-            Line::Clause(_, _, antecedents) => self.propagate(antecedents)?,
-            _ if !self.open_gates() => {}
-            Line::Rule(_, _, label, values) => {
-                let heads = self.instance(cx, knowledge, *label, values)?;
-                heads
-                    .into_iter()
-                    .all(|head| self.holds(cx, knowledge, (head, false)))
-                    .then_some(())
-                    .ok_or(Reason::RuleDoesNotApply)?;
+            | Line::Clause(id, clause, _) => {
+                self.clauses.check_defined(clause)?;
+                let is_tautology = self.clauses.assume_false(clause).is_err();
+                if !is_tautology {
+                    self.refute(cx, knowledge, line)?;
+                }
+                self.clauses.accept(*id, clause);
+                Ok(())
             }
-            Line::Unfounded(_, _, atoms) => self.unfounded(cx, knowledge, atoms)?,
-            _ => self
-                .false_gates()
-                .any(|gate| gate.iter().all(|&part| self.is_true(part)))
-                .then_some(())
-                .ok_or(Reason::DoesNotFollow)?,
+            _ => Err(Reason::OutOfPlace),
         }
-        for literal in self.trail.drain(..) {
-            self.assumed[literal.unsigned_abs() as usize - 1] = 0;
-        }
-        self.clauses.insert(*id, clause[..].into());
-        Ok(())
     }
 
     /// Whether the clause has no literal but this atom.
     pub fn shows(&self, id: ClauseId, atom: Term) -> Result<bool, Reason> {
-        let clause = self.clauses.get(&id).ok_or(Reason::NoClause(id))?;
-        Ok(clause.iter().all(|literal| self.atoms.get(&atom) == Some(literal)))
+        Ok(self.clauses.get(id)?.iter().all(|&literal| self.literal((atom, true)) == Some(literal)))
     }
 
-    fn define(&mut self, variable: i32, gate: Option<&[i32]>) -> Result<(), Reason> {
-        self.check_defined(gate.unwrap_or_default())?;
-        self.gates.push(gate.map(Into::into));
-        self.assumed.push(0);
-        (usize::try_from(variable) == Ok(self.gates.len())).then_some(()).ok_or(Reason::BadVariable(variable))
-    }
-
-    fn check_defined(&self, literals: &[i32]) -> Result<(), Reason> {
-        let is_undefined = |literal: &&i32| !(1..=self.gates.len()).contains(&(literal.unsigned_abs() as usize));
-        literals.iter().find(is_undefined).map_or(Ok(()), |&literal| Err(Reason::BadVariable(literal)))
-    }
-
-    fn is_true(&self, literal: i32) -> bool {
-        self.assumed[literal.unsigned_abs() as usize - 1] == literal
-    }
-
-    /// Gives false if the opposite is assumed already.
-    fn assume(&mut self, literal: i32) -> bool {
-        let slot = &mut self.assumed[literal.unsigned_abs() as usize - 1];
-        if *slot == 0 {
-            *slot = literal;
-            self.trail.push(literal);
+    /// Checks, in the way that the line names, that no stable model has the assumptions.
+    fn refute(&mut self, cx: &mut Context, knowledge: &mut Knowledge, line: &Line) -> Result<(), Reason> {
+        if let Line::Clause(_, _, antecedents) = line {
+            return self.clauses.refute_by_propagation(antecedents);
         }
-        *slot == literal
+        if self.clauses.open_gates().is_err() {
+            return Ok(());
+        }
+        match line {
+            Line::Rule(_, _, label, values) => self.refute_by_rule(cx, knowledge, *label, values),
+            Line::Unfounded(_, _, atoms) => self.refute_by_unfounded_set(cx, knowledge, atoms),
+            _ => self.clauses.refute_by_gate(),
+        }
     }
 
-    /// Assumes the literals of each true gate. Gives false if that is contradictory.
-    fn open_gates(&mut self) -> bool {
-        let mut next = 0;
-        while let Some(&literal) = self.trail.get(next) {
-            next += 1;
-            let gate = usize::try_from(literal - 1).ok().and_then(|index| self.gates[index].as_deref());
-            if !SmallVec::<[i32; 8]>::from_slice(gate.unwrap_or_default()).into_iter().all(|part| self.assume(part)) {
-                return false;
+    /// The one head atom of an instance whose body is known to be true is true.
+    fn fact(&self, cx: &mut Context, knowledge: &mut Knowledge, label: Label, values: &[Term]) -> Result<(), Reason> {
+        match self.heads(cx, knowledge, label, values)?[..] {
+            [head, ref others @ ..] if others.iter().all(|&other| other == head) => {
+                knowledge.known.insert(head);
+                Ok(())
             }
+            _ => Err(Reason::RuleDoesNotApply),
         }
-        true
     }
 
-    fn false_gates(&self) -> impl Iterator<Item = &[i32]> {
-        self.trail
-            .iter()
-            .filter(|&&literal| literal < 0)
-            .filter_map(|&literal| self.gates[(-literal - 1) as usize].as_deref())
+    /// No stable model has the body of an instance true and its head false.
+    fn refute_by_rule(
+        &self,
+        cx: &mut Context,
+        knowledge: &mut Knowledge,
+        label: Label,
+        values: &[Term],
+    ) -> Result<(), Reason> {
+        let heads = self.heads(cx, knowledge, label, values)?;
+        let is_violated = heads.into_iter().all(|head| self.is_false(cx, knowledge, head));
+        if is_violated { Ok(()) } else { Err(Reason::RuleDoesNotApply) }
     }
 
-    /// Unit propagation over the antecedents in turn, which must end in a false one.
-    fn propagate(&mut self, antecedents: &[ClauseId]) -> Result<(), Reason> {
-        for id in antecedents {
-            let clause = self.clauses.get(id).ok_or(Reason::NoClause(*id))?;
-            let mut open = clause.iter().copied().filter(|&literal| !self.is_true(-literal));
-            let Some(unit) = open.next() else { return Ok(()) };
-            if open.all(|literal| literal == unit) {
-                self.assume(unit);
-            }
-        }
-        Err(Reason::DoesNotFollow)
+    fn literal(&self, (atom, is_positive): (Term, bool)) -> Option<ClauseLiteral> {
+        self.atoms.get(&atom).map(|variable| variable.literal(is_positive))
     }
 
-    fn literal(&self, (atom, positive): (Term, bool)) -> Option<i32> {
-        self.atoms.get(&atom).map(|&variable| if positive { variable } else { -variable })
+    fn is_assumed(&self, literal: (Term, bool)) -> bool {
+        self.literal(literal).is_some_and(|literal| self.clauses.is_true(literal))
     }
 
-    /// Whether the literal is assumed or known.
-    fn holds(&self, cx: &mut Context, knowledge: &Knowledge, (atom, positive): (Term, bool)) -> bool {
-        self.literal((atom, positive)).is_some_and(|literal| self.is_true(literal))
-            || if positive { knowledge.is_true(cx, atom) } else { knowledge.is_impossible(cx, atom) }
+    fn is_true(&self, cx: &Context, knowledge: &Knowledge, atom: Term) -> bool {
+        self.is_assumed((atom, true)) || knowledge.is_true(cx, atom)
+    }
+
+    fn is_false(&self, cx: &mut Context, knowledge: &Knowledge, atom: Term) -> bool {
+        self.is_assumed((atom, false)) || knowledge.is_impossible(cx, atom)
     }
 
     /// The head atoms of a rule instance, whose body must hold.
-    fn instance(
+    fn heads(
         &self,
         cx: &mut Context,
         knowledge: &mut Knowledge,
@@ -164,35 +124,52 @@ impl Certificate {
         if values.len() != rule.variables.len() {
             return Err(Misstep::ValueCount(label, rule.variables.len()).into());
         }
-        values.iter().try_for_each(|&value| knowledge.check_universe(cx, value))?;
+        for &value in values {
+            knowledge.check_universe(cx, value)?;
+        }
         knowledge.check_proviso(cx, rule, values)?;
-        for literal in &rule.body {
-            let holds = match literal.map(|term| cx.terms.instantiate(term, values)) {
-                Literal::Positive(atom) => self.holds(cx, knowledge, (atom, true)),
-                Literal::Negative(atom) => self.holds(cx, knowledge, (atom, false)),
-                Literal::Value { .. } => true,
-                Literal::Threshold { .. } => {
-                    let is_counted = |cx: &mut Context, (atom, positive)| {
-                        self.literal((atom, positive)).is_some_and(|l| self.is_true(l))
-                            || positive && knowledge.is_true(cx, atom)
-                    };
-                    knowledge
-                        .threshold(cx, id, values)?
-                        .is_some_and(|sum| sum.is_reached(|literal| is_counted(cx, literal)))
-                }
-                builtin => match cx.solve(builtin, id)? {
-                    Solution::Equal(left, right) => left == right,
-                    solution => solution == Solution::Holds(true),
-                },
-            };
-            holds.then_some(()).ok_or(Reason::RuleDoesNotApply)?;
+        for &literal in &rule.body {
+            if !self.holds(cx, knowledge, literal, id, values)? {
+                return Err(Reason::RuleDoesNotApply);
+            }
         }
         Ok(rule.heads.iter().map(|&head| cx.terms.instantiate(head, values)).collect())
     }
 
+    /// Whether a body literal of a rule is assumed or known at these values.
+    fn holds(
+        &self,
+        cx: &mut Context,
+        knowledge: &Knowledge,
+        literal: Literal,
+        rule: RuleId,
+        values: &[Term],
+    ) -> Result<bool, Stop> {
+        Ok(match literal.map(|term| cx.terms.instantiate(term, values)) {
+            Literal::Positive(atom) => self.is_true(cx, knowledge, atom),
+            Literal::Negative(atom) => self.is_false(cx, knowledge, atom),
+            Literal::Value { .. } => true,
+            Literal::Threshold { .. } => {
+                let Some(sum) = knowledge.threshold(cx, rule, values)? else { return Ok(false) };
+                sum.is_reached(|(atom, is_positive)| {
+                    if is_positive { self.is_true(cx, knowledge, atom) } else { self.is_assumed((atom, false)) }
+                })
+            }
+            builtin => match cx.solve(builtin, rule)? {
+                Solution::Equal(left, right) => left == right,
+                solution => solution == Solution::Holds(true),
+            },
+        })
+    }
+
     /// No stable model has a true atom in a set that nothing supports from outside.
-    fn unfounded(&mut self, cx: &mut Context, knowledge: &Knowledge, atoms: &[Term]) -> Result<(), Reason> {
-        if !atoms.iter().any(|&atom| self.literal((atom, true)).is_some_and(|literal| self.is_true(literal))) {
+    fn refute_by_unfounded_set(
+        &mut self,
+        cx: &mut Context,
+        knowledge: &Knowledge,
+        atoms: &[Term],
+    ) -> Result<(), Reason> {
+        if !atoms.iter().any(|&atom| self.is_assumed((atom, true))) {
             return Err(Reason::NothingToSupport);
         }
         for &atom in atoms {
@@ -200,19 +177,13 @@ impl Certificate {
                 entry.insert(knowledge.supports(cx, atom)?);
             }
         }
-        let mut by_last = FxHashMap::<i32, Vec<&[i32]>>::default();
-        for gate in self.false_gates() {
-            by_last.entry(gate.iter().copied().max_by_key(|part| part.abs()).unwrap_or(0)).or_default().push(gate);
+        let mut false_gates = FalseGates::default();
+        for parts in self.clauses.false_gates() {
+            if let Some(&last) = parts.iter().max_by_key(|part| part.index()) {
+                false_gates.entry(last).or_default().push(parts);
+            }
         }
-        let refutes = |needed: &[(Term, bool)]| {
-            let literals = needed.iter().filter_map(|&literal| self.literal(literal));
-            literals.clone().any(|literal| self.is_true(-literal))
-                || !by_last.is_empty() && {
-                    let literals: FxHashSet<_> = literals.collect();
-                    let mut gates = literals.iter().filter_map(|literal| by_last.get(literal)).flatten();
-                    gates.any(|gate| gate.iter().all(|part| literals.contains(part)))
-                }
-        };
+        let refutes = |needed: &[(Term, bool)]| self.is_false_conjunction(needed, &false_gates);
         let set = AtomSet::new(cx.terms, atoms);
         for support in atoms.iter().flat_map(|atom| self.supports[atom].iter()) {
             cx.budget.tick().map_err(Stop::from)?;
@@ -222,4 +193,21 @@ impl Certificate {
         }
         Ok(())
     }
+
+    /// Whether one of the literals is assumed false, or they include all those of a false gate.
+    fn is_false_conjunction(&self, conjunction: &[(Term, bool)], false_gates: &FalseGates) -> bool {
+        let literals = conjunction.iter().filter_map(|&literal| self.literal(literal));
+        if literals.clone().any(|literal| self.clauses.is_true(!literal)) {
+            return true;
+        }
+        if false_gates.is_empty() {
+            return false;
+        }
+        let literals: FxHashSet<_> = literals.collect();
+        let mut gates = literals.iter().filter_map(|literal| false_gates.get(literal)).flatten();
+        gates.any(|parts| parts.iter().all(|part| literals.contains(part)))
+    }
 }
+
+/// The literals of each gate that is assumed false, filed under the one with the highest variable.
+type FalseGates<'a> = FxHashMap<ClauseLiteral, Vec<&'a [ClauseLiteral]>>;

@@ -1,5 +1,6 @@
 //! The lines of a proof, and the reasons for which one is rejected.
 
+use super::propositions::{ClauseLiteral, Proposition};
 use crate::calculus::{Inference, Misstep, Step};
 use crate::program::{Dialect, Label, Order, Stop};
 use crate::term::Term;
@@ -7,7 +8,6 @@ use crate::term::Term;
 pub(crate) type ClauseId = u64;
 
 /// One line. Its terms have parameters for unknowns, and only those of tables and exceptions have variables.
-/// A propositional literal is a variable's number, or minus that.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Line {
     Query {
@@ -32,12 +32,12 @@ pub(crate) enum Line {
     Closed,
     /// An instance of a rule whose body is known to be true.
     Fact(Label, Vec<Term>),
-    Atom(i32, Term),
-    And(i32, Vec<i32>),
-    Gate(ClauseId, Vec<i32>),
-    Rule(ClauseId, Vec<i32>, Label, Vec<Term>),
-    Unfounded(ClauseId, Vec<i32>, Vec<Term>),
-    Clause(ClauseId, Vec<i32>, Vec<ClauseId>),
+    Atom(Proposition, Term),
+    And(Proposition, Vec<ClauseLiteral>),
+    Gate(ClauseId, Vec<ClauseLiteral>),
+    Rule(ClauseId, Vec<ClauseLiteral>, Label, Vec<Term>),
+    Unfounded(ClauseId, Vec<ClauseLiteral>, Vec<Term>),
+    Clause(ClauseId, Vec<ClauseLiteral>, Vec<ClauseId>),
     Forget(Vec<ClauseId>),
     /// The query holds for these values, as a fact or by a clause.
     Holds(Vec<Term>, Option<ClauseId>),

@@ -5,8 +5,10 @@
 
 mod certificate;
 mod check;
+mod clauses;
 mod knowledge;
 mod line;
+mod propositions;
 mod read;
 mod unfounded;
 mod write;
@@ -14,4 +16,5 @@ mod write;
 pub(crate) use check::{Checker, Claim, Rejection, check};
 pub(crate) use knowledge::Knowledge;
 pub(crate) use line::{ClauseId, Line, Reason};
+pub(crate) use propositions::{ClauseLiteral, Proposition};
 pub(crate) use write::{HEADER, Writer};

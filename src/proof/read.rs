@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
 
-use super::{HEADER, Line, Rejection};
+use super::{ClauseLiteral, HEADER, Line, Proposition, Rejection};
 use crate::budget::Budget;
 use crate::calculus::{Inference, Step};
 use crate::program::{Dialect, Edition, Label, Literal};
@@ -155,20 +155,18 @@ impl<'a> Fields<'a> {
             "table" => Line::Table(self.atom()?, self.section(Self::atom)?.unwrap_or_default()),
             "closed" => Line::Closed,
             "fact" => Line::Fact(self.label()?, self.section(Self::term)?.unwrap_or_default()),
-            "atom" => Line::Atom(self.number()?, self.atom()?),
-            "and" => Line::And(self.number()?, self.list(Self::number)?),
-            "gate" => Line::Gate(self.number()?, self.list(Self::number)?),
+            "atom" => Line::Atom(Proposition(self.number()?), self.atom()?),
+            "and" => Line::And(Proposition(self.number()?), self.clause()?),
+            "gate" => Line::Gate(self.number()?, self.clause()?),
             "rule" => {
-                let (id, clause) = (self.number()?, self.list(Self::number)?);
+                let (id, clause) = (self.number()?, self.clause()?);
                 let label = self.eat(':').then(|| self.label()).ok_or("expected `:` and a rule")??;
                 Line::Rule(id, clause, label, self.section(Self::term)?.unwrap_or_default())
             }
             "unfounded" => {
-                Line::Unfounded(self.number()?, self.list(Self::number)?, self.section(Self::atom)?.unwrap_or_default())
+                Line::Unfounded(self.number()?, self.clause()?, self.section(Self::atom)?.unwrap_or_default())
             }
-            "clause" => {
-                Line::Clause(self.number()?, self.list(Self::number)?, self.section(Self::number)?.unwrap_or_default())
-            }
+            "clause" => Line::Clause(self.number()?, self.clause()?, self.section(Self::number)?.unwrap_or_default()),
             "forget" => Line::Forget(self.list(Self::number)?),
             "holds" => Line::Holds(self.list(Self::term)?, self.eat(':').then(|| self.number()).transpose()?),
             "shapes" => Line::Shapes(
@@ -243,6 +241,10 @@ impl<'a> Fields<'a> {
 
     fn section<T>(&mut self, item: impl Fn(&mut Self) -> Read<T>) -> Read<Option<Vec<T>>> {
         self.eat(':').then(|| self.list(item)).transpose()
+    }
+
+    fn clause(&mut self) -> Read<Vec<ClauseLiteral>> {
+        self.list(|fields| fields.number().map(ClauseLiteral))
     }
 
     fn literal(&mut self) -> Read<Literal> {

@@ -4,7 +4,8 @@ use std::fmt::{Display, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::Line;
+use super::line::Line;
+use super::propositions::ClauseLiteral;
 use crate::calculus::Inference;
 use crate::program::{Dialect, Literal};
 use crate::syntax::Names;
@@ -56,17 +57,17 @@ impl Writer {
             Line::Table(call, answers) => self.word("table").terms(terms, &[*call]).section(terms, answers),
             Line::Closed => self.word("closed"),
             Line::Fact(label, values) => self.word("fact").word(label).section(terms, values),
-            Line::Atom(variable, atom) => self.word("atom").numbers(&[*variable]).terms(terms, &[*atom]),
-            Line::And(variable, literals) => self.word("and").numbers(&[*variable]).numbers(literals),
-            Line::Gate(id, clause) => self.word("gate").numbers(&[*id]).numbers(clause),
+            Line::Atom(variable, atom) => self.word("atom").numbers(&[variable.0]).terms(terms, &[*atom]),
+            Line::And(variable, literals) => self.word("and").numbers(&[variable.0]).clause(literals),
+            Line::Gate(id, clause) => self.word("gate").numbers(&[*id]).clause(clause),
             Line::Rule(id, clause, label, values) => {
-                self.word("rule").numbers(&[*id]).numbers(clause).word(":").word(label).section(terms, values)
+                self.word("rule").numbers(&[*id]).clause(clause).word(":").word(label).section(terms, values)
             }
             Line::Unfounded(id, clause, atoms) => {
-                self.word("unfounded").numbers(&[*id]).numbers(clause).section(terms, atoms)
+                self.word("unfounded").numbers(&[*id]).clause(clause).section(terms, atoms)
             }
             Line::Clause(id, clause, antecedents) => {
-                self.word("clause").numbers(&[*id]).numbers(clause).word(":").numbers(antecedents)
+                self.word("clause").numbers(&[*id]).clause(clause).word(":").numbers(antecedents)
             }
             Line::Forget(ids) => self.word("forget").numbers(ids),
             Line::Holds(values, None) => self.word("holds").terms(terms, values),
@@ -111,6 +112,13 @@ impl Writer {
         for &number in numbers {
             self.line.push(' ');
             self.line.push_str(itoa::Buffer::new().format(number));
+        }
+        self
+    }
+
+    fn clause(&mut self, literals: &[ClauseLiteral]) -> &mut Self {
+        for literal in literals {
+            self.numbers(&[literal.0]);
         }
         self
     }

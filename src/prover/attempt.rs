@@ -9,7 +9,7 @@ use super::run::Run;
 use super::{Evidence, Model, Settings};
 use crate::analysis::{calls, sources};
 use crate::budget::Phase;
-use crate::ground::{Builder, Module, Reliance, Status};
+use crate::ground::{Builder, Lit, Module, Required};
 use crate::program::{RuleId, Stop};
 use crate::term::Term;
 
@@ -51,13 +51,11 @@ impl<'a, 'b> Run<'a, 'b> {
         for &case in cases {
             match (builder.require(self.cx, &mut self.tables, case)?, self.settings.credulous) {
                 _ if self.is_over => return Ok(false),
-                (Ok(atom), credulous) => {
-                    targets.push(Target { case, literal: Some(if credulous { -atom } else { atom }) })
+                (Required::Open(atom), credulous) => {
+                    targets.push(Target { case, literal: Some(Lit::new(atom, !credulous)) })
                 }
-                (Err((Status::Impossible, _)), true) => report(self, case, Finding::Holds(Vec::new()))?,
-                (Err((Status::Certain, Some(Reliance::Fact(fact)))), false) => match self
-                    .fact_evidence(fact, &mut supply)?
-                {
+                (Required::Impossible, true) => report(self, case, Finding::Holds(Vec::new()))?,
+                (Required::Certain(fact), false) => match self.fact_evidence(fact, &mut supply)? {
                     Some(evidence) => report(self, case, Finding::Holds(evidence))?,
                     None => {
                         self.learnt = Some(
@@ -143,8 +141,9 @@ impl<'a, 'b> Run<'a, 'b> {
         builder.close(self.cx, &mut self.tables)?;
         if !infinite.is_empty() {
             let (terms, program) = (&*self.cx.terms, self.cx.program);
-            let cone =
-                self.graph.cone(infinite.iter().flat_map(|&rule| calls(terms, program.rule(rule))).map(|call| call.0));
+            let cone = self
+                .graph
+                .cone(infinite.iter().flat_map(|&rule| calls(terms, program.rule(rule))).map(|call| call.predicate));
             let leads_there = program
                 .own_rules()
                 .filter(|(_, rule)| rule.heads.first().is_some_and(|&head| cone.contains(&terms.predicate(head))));

@@ -3,10 +3,10 @@
 use super::attempt::{Finding, Report};
 use super::run::Run;
 use super::{Engine, Evidence, Model};
-use crate::ground::{Lit, Module};
+use crate::ground::{Atom, Lit, Module, Recording};
 use crate::program::{Literal, Stop};
 use crate::search::{Licence, Search, Task, search};
-use crate::stable::{Gaps, Section, Solver};
+use crate::stable::{Gaps, Section, Solved, Solver};
 use crate::term::Term;
 
 /// The conflicts for a question whose answer would only add to the report.
@@ -67,7 +67,7 @@ impl<'a, 'b> Run<'a, 'b> {
         &self,
         module: &'m Module,
         licence: Licence<'m>,
-        goal: Option<Lit>,
+        goal: Option<Atom>,
         hypotheses: &[Lit],
         effort: usize,
     ) -> Result<Search<'m>, Stop> {
@@ -80,7 +80,7 @@ impl<'a, 'b> Run<'a, 'b> {
         let values = self.cx.terms.arguments(case).to_vec();
         let open = |hypothesis: &Literal| {
             let atom = module.number(self.cx.terms.instantiate(hypothesis.atom()?, &values))?;
-            Some(if matches!(hypothesis, Literal::Positive(_)) { atom } else { -atom })
+            Some(Lit::new(atom, matches!(hypothesis, Literal::Positive(_))))
         };
         self.query.hypotheses.iter().filter_map(open).collect()
     }
@@ -111,8 +111,10 @@ impl<'a, 'b> Run<'a, 'b> {
                 continue;
             }
             let (goal, hypotheses) = match target {
-                Some(Target { case, literal: Some(atom @ 1..) }) => (Some(atom), self.hypotheses(module, case)),
-                _ => (None, Vec::from_iter(target.and_then(|target| target.literal).map(|literal| -literal))),
+                Some(Target { case, literal: Some(literal) }) if literal.is_positive() => {
+                    (Some(literal.atom()), self.hypotheses(module, case))
+                }
+                _ => (None, Vec::from_iter(target.and_then(|target| target.literal).map(|literal| !literal))),
             };
             match self.search(module, Licence::Calculus, goal, &hypotheses, effort)? {
                 Search::Found(tree) => {
@@ -130,13 +132,13 @@ impl<'a, 'b> Run<'a, 'b> {
                 Search::Stuck(atoms) if is_decidable => {
                     self.counter(
                         module,
-                        &|literal| atoms.binary_search(&literal.abs()).is_ok() == (literal > 0),
+                        &|literal| atoms.binary_search(&literal.atom()).is_ok() == literal.is_positive(),
                         targets,
                         report,
                     )?;
                     if let Some(goal) = goal.filter(|_| self.query.variables.is_empty()) {
                         self.conclusion.false_in_all =
-                            match self.search(module, Licence::Calculus, None, &[goal], FIRST_TURN)? {
+                            match self.search(module, Licence::Calculus, None, &[goal.positive()], FIRST_TURN)? {
                                 Search::Found(_) => Some(true),
                                 Search::Stuck(_) => Some(false),
                                 Search::GaveUp => None,
@@ -217,8 +219,9 @@ impl<'a, 'b> Run<'a, 'b> {
         let (mut section, mut open) = (Section::default(), targets.clone());
         let literals: Vec<_> = open.iter().filter_map(|target| target.literal).collect();
         let is_single = open.len() == 1 && literals.len() == 1;
-        let wishes: Vec<_> = literals.iter().filter(|_| !is_single).map(|literal| -literal).collect();
-        let mut solver = Solver::with(module, gaps, &wishes, proves && self.needs_evidence(), self.cx.budget)?;
+        let preferred: Vec<_> = literals.iter().filter(|_| !is_single).map(|&literal| !literal).collect();
+        let mut solver =
+            Solver::with(module, gaps, &preferred, Recording::when(proves && self.needs_evidence()), self.cx.budget)?;
         // A single case can be decided without knowing whether there is a model, but it is worth a glance.
         let mut has_model = !is_single || !proves || self.sources()?.rules.is_empty();
         let mut next = (is_single && has_model).then(|| open[0]);
@@ -226,10 +229,10 @@ impl<'a, 'b> Run<'a, 'b> {
             let literal = next.and_then(|target| target.literal);
             let is_supposed = is_single && has_model && proves;
             literal.filter(|_| is_supposed).into_iter().for_each(|literal| solver.suppose_false(literal));
-            let assumptions = Vec::from_iter(literal.filter(|_| !is_supposed).map(|literal| -literal));
+            let assumptions = Vec::from_iter(literal.filter(|_| !is_supposed).map(|literal| !literal));
             let limit = if is_single && next.is_none() { Some(GLANCE) } else { conflicts };
             match solver.solve(&assumptions, limit)? {
-                Some(true) => {
+                Solved::Model => {
                     has_model = true;
                     open.retain(|target| target.literal.is_some_and(|literal| solver.is_true(literal)));
                     if models_count {
@@ -238,19 +241,21 @@ impl<'a, 'b> Run<'a, 'b> {
                         self.learnt = Some(self.obstacle(module, self.settings.partial_model_finding()));
                     }
                 }
-                Some(false) if proves => {
+                Solved::Refuted if proves => {
                     let target =
                         next.filter(|_| is_supposed || assumptions.iter().any(|&literal| solver.is_failed(literal)));
                     let case = target.map_or_else(|| self.vacuous_case(), |target| target.case);
                     let goal = target.and_then(|target| target.literal);
-                    if let Some(evidence) = self.solver_evidence(&solver, &mut section, case, goal, is_single)? {
+                    if let Some(evidence) =
+                        self.solver_evidence(module, &solver, &mut section, case, goal, is_single)?
+                    {
                         self.proved(case, target.is_none(), evidence, targets, report)?;
                     }
                     open.truncate(if target.is_some() { open.len() - 1 } else { 0 });
                 }
-                Some(false) => open.truncate(if next.is_some() { open.len() - 1 } else { 0 }),
-                None if is_single && next.is_none() => {}
-                None => {
+                Solved::Refuted => open.truncate(if next.is_some() { open.len() - 1 } else { 0 }),
+                Solved::GaveUp if is_single && next.is_none() => {}
+                Solved::GaveUp => {
                     self.is_hungry = true;
                     return Ok(());
                 }
@@ -265,8 +270,11 @@ impl<'a, 'b> Run<'a, 'b> {
             models_count && self.query.variables.is_empty() && !self.conclusion.countermodels.is_empty(),
         ) {
             let mut solver = Solver::new(module, Gaps::Lax, self.cx.budget)?;
-            self.conclusion.false_in_all =
-                solver.solve(&[*literal], Some(GLANCE))?.filter(|&found| !found || proves).map(|found| !found);
+            self.conclusion.false_in_all = match solver.solve(&[*literal], Some(GLANCE))? {
+                Solved::Refuted => Some(true),
+                Solved::Model if proves => Some(false),
+                _ => None,
+            };
         }
         Ok(())
     }

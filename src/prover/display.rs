@@ -2,9 +2,9 @@
 
 use super::Model;
 use super::run::Run;
-use crate::ground::{Builder, Lit, Module, Quality, Tables};
+use crate::ground::{Builder, Lit, Module, Quality, Recording, Required, Tables};
 use crate::program::{Context, Stop};
-use crate::stable::{Gaps, Solver};
+use crate::stable::{Gaps, Solved, Solver};
 use crate::term::{Kind, Term};
 
 /// The tables, answers and atoms for completing a model: when the program says what to show, and when not.
@@ -21,8 +21,10 @@ pub(super) fn is_shown(cx: &Context, atom: Term) -> bool {
 impl Model {
     pub(super) fn new(cx: &Context, module: &Module, is_true: &dyn Fn(Lit) -> bool) -> Self {
         let mut model = Self::default();
-        for (number, &atom) in (1..).zip(module.atoms()).filter(|(_, atom)| !cx.program.is_made_up(cx.terms, **atom)) {
-            if is_true(number) { &mut model.true_atoms } else { &mut model.false_atoms }.push(atom);
+        for (number, &atom) in
+            module.numbers().zip(module.atoms()).filter(|(_, atom)| !cx.program.is_made_up(cx.terms, **atom))
+        {
+            if is_true(number.positive()) { &mut model.true_atoms } else { &mut model.false_atoms }.push(atom);
         }
         model
     }
@@ -44,7 +46,7 @@ impl Run<'_, '_> {
     pub fn complete_model(&mut self, model: &mut Model, always: bool) {
         let has_show = self.cx.program.shown.is_some() || self.cx.program.shown_terms.is_some();
         if (has_show || always) && !model.case.is_some_and(|case| self.cx.terms.has_parameter(case)) {
-            let own = std::mem::replace(&mut self.tables, Tables::new(self.graph.clone(), false));
+            let own = std::mem::replace(&mut self.tables, Tables::new(self.graph.clone(), Recording::Off));
             self.tables.effort = if has_show { EFFORT_SHOWN } else { EFFORT };
             // What only the display evaluates is no cause for a warning.
             let undefined = self.cx.undefined.clone();
@@ -71,33 +73,36 @@ impl Run<'_, '_> {
             self.tables.effort = self.tables.effort.checked_sub(facts).ok_or(Stop::Effort)?;
             let mut candidates = self.tables.candidates(self.cx, call)?;
             for _ in 0..4 {
-                if candidates.1 == Quality::Partial {
+                if candidates.quality == Quality::Partial {
                     self.tables.next_round(self.cx)?;
                     candidates = self.tables.candidates(self.cx, call)?;
                 }
             }
-            if candidates.1 == Quality::Partial
-                || candidates.0.iter().any(|candidate| !self.cx.terms.is_ground(candidate.0))
+            if candidates.quality == Quality::Partial
+                || candidates.answers.iter().any(|candidate| !self.cx.terms.is_ground(candidate.atom))
             {
                 return Ok(None);
             }
-            atoms.extend(candidates.0.into_iter().map(|candidate| candidate.0));
+            atoms.extend(candidates.answers.into_iter().map(|candidate| candidate.atom));
         }
         let values =
-            part.true_atoms.iter().map(|&atom| (atom, 1)).chain(part.false_atoms.iter().map(|&atom| (atom, -1)));
+            part.true_atoms.iter().map(|&atom| (atom, true)).chain(part.false_atoms.iter().map(|&atom| (atom, false)));
         let mut assumptions = Vec::new();
         for (atom, sign) in values {
-            assumptions.extend(builder.require(self.cx, &mut self.tables, atom)?.ok().map(|number| sign * number));
+            if let Required::Open(number) = builder.require(self.cx, &mut self.tables, atom)? {
+                assumptions.push(Lit::new(number, sign));
+            }
         }
         let statuses: Vec<_> =
             atoms.iter().map(|&atom| builder.require(self.cx, &mut self.tables, atom)).collect::<Result<_, _>>()?;
         self.add_sources(&mut builder)?;
         let mut solver = Solver::new(&builder.module, Gaps::Strict, self.cx.budget)?;
-        let is_true = |solver: &Solver, status: &Result<Lit, _>| match *status {
-            Ok(number) => solver.is_true(number),
-            Err((status, _)) => status == crate::ground::Status::Certain,
+        let is_true = |solver: &Solver, status: &Required| match *status {
+            Required::Open(number) => solver.is_true(number.positive()),
+            Required::Certain(_) => true,
+            Required::Impossible => false,
         };
-        let found = solver.solve(&assumptions, Some(super::decide::GLANCE))? == Some(true);
+        let found = solver.solve(&assumptions, Some(super::decide::GLANCE))? == Solved::Model;
         Ok(found.then(|| {
             atoms.into_iter().zip(&statuses).filter(|pair| is_true(&solver, pair.1)).map(|pair| pair.0).collect()
         }))

@@ -11,11 +11,11 @@ use super::run::Run;
 use super::why_not::absences;
 use super::{Engine, Evidence, RuleInstance};
 use crate::calculus::Misstep;
-use crate::ground::{Fact, Lit, Module, Reliance, Supply, Tables};
+use crate::ground::{Fact, Justification, Lit, Module, Reliance, Supplied, Supply, Tables};
 use crate::program::{Context, Stop};
 use crate::proof::{Checker, Line, Reason};
 use crate::search::{Argument, Licence, Search, Tree};
-use crate::stable::{Core, Section, Solver};
+use crate::stable::{Certified, Core, Retention, Section, Solver};
 use crate::term::Term;
 
 /// The steps for finding a tree of cases after the solver has found a proof: this many, and some for each instance.
@@ -51,7 +51,13 @@ impl Run<'_, '_> {
             lines.push(Line::Certificate);
             *supply = None;
         }
-        self.tables.supply(self.cx, supply.get_or_insert_default(), vec![Reliance::Fact(fact)], true, &mut lines)?;
+        self.tables.supply(
+            self.cx,
+            supply.get_or_insert_default(),
+            vec![Reliance::Fact(fact)],
+            Supplied::TablesAndFacts,
+            &mut lines,
+        )?;
         lines.push(Line::Holds(self.cx.terms.arguments(fact.atom).to_vec(), None));
         Ok(self.certificate(fact.atom, lines, argument)?.map(|evidence| vec![evidence]))
     }
@@ -67,6 +73,7 @@ impl Run<'_, '_> {
     /// After a refutation, which proves `goal`, or anything if there is none.
     pub fn solver_evidence(
         &mut self,
+        module: &Module,
         solver: &Solver,
         section: &mut Section,
         case: Term,
@@ -79,8 +86,10 @@ impl Run<'_, '_> {
         if self.stands_alone() {
             *section = Section::default();
         }
-        let (module, mut lines) = (solver.module, Vec::from_iter(section.is_empty().then_some(Line::Certificate)));
-        let Some((clause, core)) = solver.certify(self.cx, &self.tables, section, (goal, is_last), &mut lines)? else {
+        let retention = if is_last { Retention::Forget } else { Retention::Keep };
+        let Some(Certified { mut lines, clause, core }) =
+            solver.certify(self.cx, module, &self.tables, section, goal, retention)?
+        else {
             return self.doubt("it has no last clause");
         };
         lines.push(Line::Holds(self.cx.terms.arguments(case).to_vec(), Some(clause)));
@@ -90,15 +99,18 @@ impl Run<'_, '_> {
                 (self.hypotheses(module, case), EFFORT + EFFORT_PER_INSTANCE * module.instances.len());
             let is_normal = |&number: &u32| {
                 module.instances[number as usize].other_heads.is_empty()
-                    && !module.thresholds.contains_key(&module.instances[number as usize].head)
+                    && module.threshold_of(&module.instances[number as usize]).is_none()
             };
             if core.instances.iter().all(is_normal)
-                && let Search::Found(tree) = self.search(module, Licence::Calculus, goal, &hypotheses, effort)?
+                && let Search::Found(tree) =
+                    self.search(module, Licence::Calculus, goal.map(Lit::atom), &hypotheses, effort)?
                 && let Some(evidence) = self.tree_evidence(&tree, case)?
             {
                 return Ok(Some(vec![Evidence { kernel: self.kernel(module, &core, goal)?, ..evidence }]));
             }
-            if let Search::Found(tree) = self.search(module, Licence::Certificate(&core), goal, &hypotheses, effort)? {
+            if let Search::Found(tree) =
+                self.search(module, Licence::Certificate(&core), goal.map(Lit::atom), &hypotheses, effort)?
+            {
                 argument = Some(Argument::from_tree(self.cx, &self.tables, &tree)?);
             }
         }
@@ -184,19 +196,19 @@ pub(super) fn listed(
     let (mut instances, mut settled) = (Vec::new(), Vec::new());
     for number in numbers.into_iter().filter(|&number| !module.instances[number].is_gap) {
         instances.push((cx.program.rule(module.instances[number].rule).label, module.records[number].values.to_vec()));
-        facts.extend(module.records[number].premises.iter().map(|premise| premise.1));
+        facts.extend(module.records[number].premises.iter().map(|premise| premise.reliance));
     }
     while let Some(reliance) = facts.pop() {
         cx.budget.tick()?;
         let Reliance::Fact(fact) = reliance else { continue };
         if seen.insert(fact.atom) {
             settled.push(fact.atom);
-            let Some((rule, values, premises)) = tables.reason(cx, fact) else {
+            let Some(Justification { rule, values, premises }) = tables.reason(cx, fact) else {
                 instances.extend(cx.program.label_of_fact(fact.atom).map(|label| (label, Vec::new())));
                 continue;
             };
             instances.push((cx.program.rule(rule).label, values));
-            facts.extend(premises.into_iter().map(|premise| premise.1));
+            facts.extend(premises.into_iter().map(|premise| premise.reliance));
         }
     }
     instances.sort();

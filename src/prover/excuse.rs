@@ -10,10 +10,10 @@ use rustc_hash::FxHashSet;
 use super::Engine;
 use super::generic::{most_general, note_coincidences};
 use super::run::Run;
-use crate::ground::{Builder, Lit, Module};
+use crate::ground::{Atom, Builder, Module};
 use crate::program::{RuleId, Stop};
 use crate::search::{Licence, Search};
-use crate::stable::{Gaps, Solver};
+use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Kind;
 
 impl Run<'_, '_> {
@@ -45,11 +45,12 @@ impl Run<'_, '_> {
         Ok(cases.is_empty())
     }
 
-    fn is_refuted(&mut self, module: &Module, atom: Lit) -> Result<bool, Stop> {
+    fn is_refuted(&mut self, module: &Module, atom: Atom) -> Result<bool, Stop> {
         Ok(if self.engine == Engine::Resolution {
-            matches!(self.search(module, Licence::Calculus, None, &[atom], self.effort())?, Search::Found(_))
+            matches!(self.search(module, Licence::Calculus, None, &[atom.positive()], self.effort())?, Search::Found(_))
         } else {
-            Solver::new(module, Gaps::Lax, self.cx.budget)?.solve(&[atom], Some(self.conflicts()))? == Some(false)
+            Solver::new(module, Gaps::Lax, self.cx.budget)?.solve(&[atom.positive()], Some(self.conflicts()))?
+                == Solved::Refuted
         })
     }
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::Evidence;
 use super::attempt::Finding;
 use super::run::Run;
-use crate::ground::{Fact, Module, first_terms};
+use crate::ground::{Fact, Module, Recording, first_terms};
 use crate::program::{Context, Stop};
 use crate::proof::Line;
 use crate::term::Term;
@@ -62,7 +62,7 @@ impl Run<'_, '_> {
     fn decide_generic(&mut self, case: Term) -> Result<(Term, Option<Finding>, Vec<Term>), Stop> {
         if !self.tables.is_recording() && !self.settings.credulous {
             // Only a proof tells which near misses matter.
-            self.tables = self.tables.restarted(true);
+            self.tables = self.tables.restarted(Recording::On);
         }
         let (pattern, mut found) = (self.freeze(case), None);
         self.cx.near_misses.clear();

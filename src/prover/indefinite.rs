@@ -3,9 +3,9 @@
 use super::decide::GLANCE;
 use super::run::Run;
 use super::{Engine, Verdict};
-use crate::ground::{Builder, Lit, Status, first_terms};
+use crate::ground::{Atom, Builder, Candidate, Required, first_terms};
 use crate::program::Stop;
-use crate::stable::{Gaps, Solver};
+use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;
 
 /// The tables, answers and atoms that the search may take, and the instances that it may try one by one.
@@ -25,26 +25,28 @@ impl Run<'_, '_> {
         };
         self.tables.effort = EFFORT;
         let (mut builder, mut open, some) = (Builder::default(), Vec::new(), first_terms(self.cx, 8)?);
-        for (candidate, _) in self.tables.candidates(self.cx, call)?.0 {
+        for Candidate { atom: candidate, .. } in self.tables.candidates(self.cx, call)?.answers {
             let count = self.cx.terms.variable_bound(candidate) as usize;
             for &value in some.iter().take(if count == 0 { 1 } else { usize::MAX }) {
                 let atom = self.cx.terms.instantiate(candidate, &vec![value; count]);
                 match builder.require(self.cx, &mut self.tables, atom)? {
-                    Ok(number) => open.push(number),
-                    Err((Status::Certain, _)) => return Ok(vec![atom]),
-                    Err(_) => {}
+                    Required::Open(number) => open.push(number),
+                    Required::Certain(_) => return Ok(vec![atom]),
+                    Required::Impossible => {}
                 }
             }
         }
         self.add_sources(&mut builder)?;
         let mut solver = Solver::new(&builder.module, Gaps::Lax, self.cx.budget)?;
-        let mut suffice = |atoms: &[Lit]| {
-            let is_refuted =
-                solver.solve(&atoms.iter().map(|atom| -atom).collect::<Vec<_>>(), Some(GLANCE))? == Some(false);
-            Ok::<_, Stop>(
-                is_refuted.then(|| atoms.iter().copied().filter(|&atom| solver.is_failed(-atom)).collect::<Vec<_>>()),
-            )
-        };
+        let mut suffice =
+            |atoms: &[Atom]| {
+                let is_refuted = solver
+                    .solve(&atoms.iter().map(|atom| atom.negative()).collect::<Vec<_>>(), Some(GLANCE))?
+                    == Solved::Refuted;
+                Ok::<_, Stop>(is_refuted.then(|| {
+                    atoms.iter().copied().filter(|&atom| solver.is_failed(atom.negative())).collect::<Vec<_>>()
+                }))
+            };
         open.sort_unstable();
         open.dedup();
         let Some(mut needed) = suffice(&open)? else { return Ok(Vec::new()) };

@@ -11,7 +11,7 @@ use super::attempt::{Finding, Sources};
 use super::{Conclusion, Engine, Evidence, Found, Model, Settings, Verdict};
 use crate::analysis::{Dependencies, sources};
 use crate::budget::{Limit, Phase};
-use crate::ground::{Quality, Tables};
+use crate::ground::{Candidate, Candidates, Quality, Recording, Tables};
 use crate::program::{Context, Literal, Query, RuleId, Stop};
 use crate::syntax::{Diagnostic, Printer};
 use crate::term::Term;
@@ -72,7 +72,7 @@ pub(crate) fn prove(
             return Ok((conclusion, None));
         }
     };
-    let tables = Tables::new(graph.clone(), engine == Engine::Resolution || settings.wants_evidence());
+    let tables = Tables::new(graph.clone(), Recording::when(engine == Engine::Resolution || settings.wants_evidence()));
     let (agenda, sources, learnt, gathered, single_case) = Default::default();
     let mut run = Run {
         cx,
@@ -152,7 +152,7 @@ impl Run<'_, '_> {
                 result => return result,
             }
             self.engine = Engine::Modules;
-            self.tables = Tables::new(self.graph.clone(), self.settings.wants_evidence());
+            self.tables = Tables::new(self.graph.clone(), Recording::when(self.settings.wants_evidence()));
         }
         if !self.has_universals() {
             self.tables.try_directly(
@@ -183,9 +183,9 @@ impl Run<'_, '_> {
         self.agenda.begin_round(self.cx.terms);
         if self.query.free > 0 {
             self.glance_at_consistency()?;
-            let (candidates, quality) = self.tables.candidates(self.cx, self.query.atom)?;
+            let Candidates { answers, quality } = self.tables.candidates(self.cx, self.query.atom)?;
             self.has_all_cases = quality != Quality::Partial;
-            for (case, is_certain) in candidates {
+            for Candidate { atom: case, is_certain } in answers {
                 self.agenda.add(self.cx.terms, case, false);
                 self.agenda.certain.extend((is_certain && self.cx.terms.has_variable(case)).then_some(case));
             }
@@ -218,7 +218,7 @@ impl Run<'_, '_> {
         if self.sources.is_some() || self.settings.credulous {
             return Ok(());
         }
-        let scratch = Tables::new(self.graph.clone(), self.tables.is_recording());
+        let scratch = Tables::new(self.graph.clone(), Recording::when(self.tables.is_recording()));
         let own = std::mem::replace(&mut self.tables, scratch);
         self.tables.effort = FIRST_TURN;
         let result = self.attempt(&[], true, &mut Self::ground_finding);

@@ -8,9 +8,9 @@ use super::evidence::listed;
 use super::{Model, RuleInstance};
 use crate::analysis::Dependencies;
 use crate::calculus::denial_atom;
-use crate::ground::{Builder, Quality, Status, Tables, first_terms};
+use crate::ground::{Builder, Candidate, Candidates, Lit, Quality, Recording, Reliance, Required, Tables, first_terms};
 use crate::program::{Context, RuleId, Stop};
-use crate::stable::{Gaps, Solver};
+use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;
 
 /// The bounds are widened this often before the first module, so that a finite one is seldom cut.
@@ -40,7 +40,7 @@ pub(crate) fn sequence(
     most: usize,
     take: &mut dyn FnMut(&mut Context, Stage) -> bool,
 ) -> Result<bool, Stop> {
-    let mut tables = Tables::new(Rc::new(Dependencies::new(cx.terms, cx.program, cx.budget)?), true);
+    let mut tables = Tables::new(Rc::new(Dependencies::new(cx.terms, cx.program, cx.budget)?), Recording::On);
     let (mut builder, mut seen, mut settled) = (Builder::default(), FxHashSet::default(), Vec::new());
     (0..HEAD_START).try_for_each(|_| tables.next_round(cx))?;
     loop {
@@ -52,13 +52,11 @@ pub(crate) fn sequence(
             let (first, mut facts) = (builder.module.instances.len(), Vec::new());
             match denial {
                 Some((rule, values)) if seen.insert(atom) => builder.add_denial(cx, &mut tables, rule, &values)?,
-                _ => facts.extend(
-                    builder
-                        .require(cx, &mut tables, atom)?
-                        .err()
-                        .filter(|own| own.0 == Status::Certain)
-                        .and_then(|own| own.1),
-                ),
+                _ => {
+                    if let Required::Certain(fact) = builder.require(cx, &mut tables, atom)? {
+                        facts.push(Reliance::Fact(fact));
+                    }
+                }
             }
             builder.close(cx, &mut tables)?;
             let module = &builder.module;
@@ -68,10 +66,13 @@ pub(crate) fn sequence(
                 continue;
             }
             let (mut solver, mut models) = (Solver::new(module, Gaps::Lax, cx.budget)?, Vec::new());
-            while models.len() <= most && solver.solve(&[], None)? == Some(true) {
+            while models.len() <= most && solver.solve(&[], None)? == Solved::Model {
                 let differences: Vec<_> =
-                    (1..=module.atom_count()).map(|atom| if solver.is_true(atom) { -atom } else { atom }).collect();
-                let atoms = differences.iter().filter(|&&literal| literal < 0).map(|&literal| module.atom(literal));
+                    module.numbers().map(|atom| Lit::new(atom, !solver.is_true(atom.positive()))).collect();
+                let atoms = differences
+                    .iter()
+                    .filter(|literal| !literal.is_positive())
+                    .map(|&literal| module.atom(literal.atom()));
                 models.push(Model::shown(cx, &atoms.chain(settled.iter().copied()).collect::<Vec<_>>()));
                 solver.require_one(&differences);
             }
@@ -101,9 +102,9 @@ fn heads(cx: &mut Context, tables: &mut Tables) -> Result<(Vec<Head>, bool), Sto
         if cx.program.is_made_up(cx.terms, call) || cx.program.refused.contains_key(&predicate) {
             continue;
         }
-        let (candidates, quality) = tables.candidates(cx, call)?;
+        let Candidates { answers, quality } = tables.candidates(cx, call)?;
         is_all &= quality != Quality::Partial;
-        for (candidate, _) in candidates {
+        for Candidate { atom: candidate, .. } in answers {
             let count = cx.terms.variable_bound(candidate);
             let base =
                 if is_finite { terms.len() } else { (terms.len() as f64).powf(1.0 / f64::from(count.max(1))) as usize };

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run::Run;
-use crate::ground::{Lit, Module, Status, Tables};
+use crate::ground::{Candidate, Lit, Module, Status, Tables};
 use crate::program::{Alternatives, Context, Label, Literal, Need, Partial, Role, Stop};
 use crate::search::Argument;
 use crate::term::Term;
@@ -74,7 +74,7 @@ impl Run<'_, '_> {
         module: &Module,
         is_true: &dyn Fn(Lit) -> bool,
     ) -> Result<Vec<WhyNot>, Stop> {
-        let model = |atom| module.number(atom).map(is_true);
+        let model = |atom| module.number(atom).map(|atom| is_true(atom.positive()));
         let effort = std::mem::replace(&mut self.tables.effort, usize::MAX);
         let near_misses = self.cx.near_misses.len();
         let mut inquiry = Inquiry::new(self.cx, &mut self.tables, Truths::Model(&model));
@@ -128,9 +128,9 @@ impl<'a, 'b> Inquiry<'a, 'b> {
         {
             return Ok(Some(value));
         }
-        Ok(match self.tables.status(self.cx, atom)?.0 {
-            Status::Certain => Some(true),
-            Status::Impossible => Some(false),
+        Ok(match self.tables.status(self.cx, atom)? {
+            Status::Certain(_) => Some(true),
+            Status::Impossible(_) => Some(false),
             Status::Possible | Status::Unexplored => None,
         })
     }
@@ -255,7 +255,8 @@ impl<'a, 'b> Inquiry<'a, 'b> {
     /// The answers to a call that are not known to be false.
     fn answers(&mut self, call: Term) -> Result<Vec<Term>, Stop> {
         let mut kept = Vec::new();
-        for (answer, _) in self.tables.candidates(self.cx, call)?.0.into_iter().take(INSTANCES) {
+        for Candidate { atom: answer, .. } in self.tables.candidates(self.cx, call)?.answers.into_iter().take(INSTANCES)
+        {
             let atom = if self.cx.terms.has_variable(call) { answer } else { call };
             if self.cx.terms.has_variable(atom) || self.value(atom)? != Some(false) {
                 kept.push(answer);

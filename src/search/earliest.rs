@@ -79,9 +79,9 @@ impl Argument {
         let mut cases = Vec::new();
         let mut branches = vec![&self.root];
         while let Some(branch) = branches.pop() {
-            for (first, inner, second) in &branch.splits {
-                cases.push((self.claims[*first].time, self.claims[*second].time));
-                branches.push(inner);
+            for split in &branch.splits {
+                cases.push((self.claims[split.first].time, self.claims[split.second].time));
+                branches.push(&split.inner);
             }
         }
         cases.sort_unstable();

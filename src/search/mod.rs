@@ -1,18 +1,25 @@
 //! The search for skeptical derivations. It calls no SAT solver.
 //!
-//! The calculus proves a goal by a tree of Splits, in which each leaf has either the goal or a contradiction. `state`
-//! finds all that follows from a leaf's hypotheses by Resolution and Failure. `splits` searches for the tree by
-//! iterative deepening. `argument` puts the tree in terms of atoms and rules, and `steps` spells it out in the calculus.
+//! The calculus proves a goal by a tree of Splits, in which each leaf has either the goal or a contradiction. `infer`
+//! finds all that follows from a leaf's hypotheses by Resolution and Failure. `splits` searches for the `tree` by
+//! iterative deepening. `claims` makes of it an `argument` in terms of atoms and rules, and `steps` spells that out in
+//! the calculus.
 
 mod argument;
 mod by_hand;
+mod choose;
+mod claims;
 mod earliest;
+mod infer;
+mod node;
 mod splits;
 mod state;
 mod steps;
+mod tree;
 
-pub(crate) use argument::{Argument, Branch, Claim, ClaimId, Ending, Ground};
+pub(crate) use argument::{Argument, Branch, Claim, ClaimId, Distinction, Ending, Ground};
 pub(crate) use by_hand::Moves;
 pub(crate) use earliest::Earliest;
-pub(crate) use splits::{Search, Task, Tree, search};
+pub(crate) use splits::{Search, Task, search};
 pub(crate) use state::Licence;
+pub(crate) use tree::Tree;

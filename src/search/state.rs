@@ -1,18 +1,15 @@
-//! All that follows from some hypotheses without a Split, with the reason for each literal, and undoable.
+//! What holds on the present branch of a search, with the reason for each literal. `infer` adds to it.
 //!
-//! An atom is true by Resolution, from a rule whose body holds. It fails when the true atoms contradict all its
-//! supports, which is when it drops out of the least model of the reduct by them.
+//! Each change is on a trail, so that it can be undone. Nodes outlive that, since a closed branch still needs them.
 
 use std::collections::{BTreeSet, VecDeque};
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashSet;
 
-use crate::graph::{Components, Lists};
-use crate::ground::{Instance, Lit, Module};
+use super::node::{Basis, Children, Node, NodeId};
+use crate::graph::Lists;
+use crate::ground::{Atom, Cycles, Instance, Lit, Module};
 use crate::stable::Core;
-
-pub(super) type NodeId = u32;
 
 /// Which inferences may be made.
 #[derive(Clone, Copy)]
@@ -23,40 +20,41 @@ pub(crate) enum Licence<'a> {
     Certificate(&'a Core),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Basis {
-    Hypothesis,
-    /// The instance with this number, from the nodes of its open literals and then of its other head atoms.
-    Rule(u32),
-    /// No support is left. The children block the instances, one each, or are the elements that cannot count.
-    Failure,
-}
+impl Licence<'_> {
+    pub(super) fn is_calculus(self) -> bool {
+        matches!(self, Self::Calculus)
+    }
 
-pub(super) struct Node {
-    /// 0 where a denial fires.
-    pub literal: Lit,
-    pub basis: Basis,
-    pub children: SmallVec<[NodeId; 4]>,
-}
+    /// Whether the instance with this number may make its head true.
+    pub(super) fn allows_instance(self, module: &Module, number: usize) -> bool {
+        let instance = &module.instances[number];
+        let Self::Certificate(core) = self else {
+            return !instance.is_gap && instance.other_heads.is_empty() && module.threshold_of(instance).is_none();
+        };
+        // A disjunctive instance is listed under each head atom, and the certificate may have any of those copies.
+        let is_cited_copy =
+            |other: usize| core.instances.contains(&(other as u32)) && is_copy(&module.instances[other], instance);
+        core.instances.contains(&(number as u32))
+            || instance.other_heads.iter().any(|&head| module.definition(head).any(is_cited_copy))
+    }
 
-/// How a branch ends.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum End {
-    Goal(NodeId),
-    Denial(NodeId),
-    /// An atom and its negation.
-    Clash(NodeId, NodeId),
-}
-
-impl End {
-    pub fn nodes(self) -> Vec<NodeId> {
+    pub(super) fn allows_failure(self, atom: Atom) -> bool {
         match self {
-            Self::Goal(node) | Self::Denial(node) => vec![node],
-            Self::Clash(truth, falsity) => vec![truth, falsity],
+            Self::Calculus => true,
+            Self::Certificate(core) => core.completed.contains(&atom),
         }
     }
 }
 
+/// Whether `copy` is of the same rule, and needs no more than `instance` does but the falsity of its head.
+fn is_copy(copy: &Instance, instance: &Instance) -> bool {
+    let is_shared = |literal: Lit| {
+        Some(literal) == instance.head.map(Atom::negative) || instance.needed().any(|needed| needed == literal)
+    };
+    copy.rule == instance.rule && copy.needed().all(is_shared)
+}
+
+/// What is known about an atom.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Known {
     pub truth: Option<NodeId>,
@@ -64,133 +62,143 @@ pub(super) struct Known {
     /// Falsity that rests on Failure. A hypothesis `not a` is no counter-support for what depends on a.
     pub failure: Option<NodeId>,
     /// How many of its instances are not blocked.
-    alive: u32,
+    pub alive: u32,
+}
+
+/// What is known about an instance.
+#[derive(Clone, Copy)]
+struct Progress {
+    /// How many of the literals that it needs do not hold yet.
+    wanting: u32,
+    blocker: Option<NodeId>,
 }
 
 #[derive(Clone, Copy)]
 enum Change {
-    Atom(Lit, Known),
+    /// The atom, and what was known about it before.
+    Atom(Atom, Known),
+    Denied,
+    /// One more literal holds of those that this instance needs.
     Satisfied(u32),
     Blocked(u32),
 }
 
 pub(super) struct State<'a> {
     pub module: &'a Module,
-    licence: Licence<'a>,
-    pub goal: Option<Lit>,
-    pub nodes: Vec<Node>,
-    known: Vec<Known>,
-    /// For each instance: how many of the literals that it needs do not hold yet, and what blocks it.
-    instances: Vec<(u32, Option<NodeId>)>,
-    /// For each literal, the instances that need it: in their body, or as the negation of another head atom.
+    pub licence: Licence<'a>,
+    pub goal: Option<Atom>,
+    pub cycles: Cycles,
+    /// The atoms of each component of `cycles`.
+    pub members: Lists<Atom>,
+    /// For each literal, the instances that need it.
     needs: Lists,
     /// For each atom, the thresholds that count it.
-    sums: Lists<Lit>,
-    relevant: Option<FxHashSet<Lit>>,
-    cycles: Components,
-    members: Lists,
-    unsettled_cycles: BTreeSet<u32>,
-    queue: VecDeque<NodeId>,
+    counters: Lists<Atom>,
+    /// The atoms whose values an inference could use, unless that is all.
+    relevant: Option<FxHashSet<Atom>>,
+
+    pub nodes: Vec<Node>,
+    known: Vec<Known>,
+    progress: Vec<Progress>,
+    /// Whether a denial has fired.
+    is_denied: bool,
     trail: Vec<Change>,
+    /// The nodes whose consequences are still to be drawn.
+    pub queue: VecDeque<NodeId>,
+    /// The components that may have a new unfounded set.
+    pub unsettled_cycles: BTreeSet<u32>,
+    /// A measure of the work so far, which does not depend on the machine.
     pub steps: usize,
 }
 
-fn slot(literal: Lit) -> u32 {
-    2 * literal.unsigned_abs() + u32::from(literal < 0)
-}
-
-fn needed(instance: &Instance) -> impl Iterator<Item = Lit> + '_ {
-    instance.body.iter().copied().chain(instance.other_heads.iter().map(|head| -head))
-}
-
 impl<'a> State<'a> {
-    pub fn new(module: &'a Module, licence: Licence<'a>, goal: Option<Lit>) -> Self {
-        let atoms = module.atom_count() as usize + 1;
-        let pairs: Vec<_> = (0..)
-            .zip(&module.instances)
-            .flat_map(|(number, instance)| needed(instance).map(move |literal| (slot(literal), number)))
-            .collect();
-        let counted: Vec<_> = module
-            .thresholds
-            .iter()
-            .flat_map(|(&atom, sum)| sum.literals.iter().map(move |entry| (entry.0.unsigned_abs(), atom)))
-            .collect();
+    /// A state in which nothing holds yet.
+    pub fn new(module: &'a Module, licence: Licence<'a>, goal: Option<Atom>) -> Self {
+        let mut needs = Vec::new();
+        let mut progress = Vec::with_capacity(module.instances.len());
+        for (number, instance) in (0..).zip(&module.instances) {
+            needs.extend(instance.needed().map(|literal| (literal.slot(), number)));
+            progress.push(Progress { wanting: instance.needed().count() as u32, blocker: None });
+        }
+        let mut counters = Vec::new();
+        for (&threshold, sum) in &module.thresholds {
+            counters.extend(sum.literals.iter().map(|(literal, _)| (literal.atom().index() as u32, threshold)));
+        }
         let cycles = module.positive_cycles();
-        let alive = |atom| if atom == 0 { 0 } else { module.definition(atom).len() as u32 };
-        let mut state = Self {
+        let on_cycles = module.numbers().filter(|&atom| cycles.on_cycle(atom));
+        let nothing_known = |atom| Known { alive: module.definition(atom).len() as u32, ..Known::default() };
+        Self {
             module,
             licence,
             goal,
-            nodes: Vec::new(),
-            known: (0..atoms as Lit).map(|atom| Known { alive: alive(atom), ..Known::default() }).collect(),
-            instances: module.instances.iter().map(|instance| (needed(instance).count() as u32, None)).collect(),
-            needs: Lists::new(2 * atoms, &pairs),
-            sums: Lists::new(atoms, &counted),
-            relevant: if let Licence::Certificate(core) = licence { Some(core.atoms(module)) } else { None },
             members: cycles.members(),
-            unsettled_cycles: (0..).zip(&cycles.cyclic).filter(|pair| *pair.1).map(|pair| pair.0).collect(),
+            unsettled_cycles: on_cycles.map(|atom| cycles.component(atom)).collect(),
             cycles,
-            queue: VecDeque::new(),
+            needs: Lists::new(2 * module.atom_count(), &needs),
+            counters: Lists::new(module.atom_count(), &counters),
+            relevant: if let Licence::Certificate(core) = licence { Some(core.atoms(module)) } else { None },
+            nodes: Vec::new(),
+            known: module.numbers().map(nothing_known).collect(),
+            progress,
+            is_denied: false,
             trail: Vec::new(),
+            queue: VecDeque::new(),
             steps: 0,
-        };
-        (0..module.instances.len() as u32).for_each(|number| state.fire(number));
-        for atom in 1..atoms as Lit {
-            state.tally(atom);
-            if state.known(atom).alive == 0 {
-                state.fail(&[atom]);
-            }
         }
-        state
     }
 
-    pub fn known(&self, literal: Lit) -> Known {
-        self.known[literal.unsigned_abs() as usize]
+    /// The instances that need the literal: in their body, or as the negation of another head atom.
+    pub fn needing(&self, literal: Lit) -> &[u32] {
+        self.needs.of(literal.slot())
+    }
+
+    /// The thresholds that count the atom.
+    pub fn counting(&self, atom: Atom) -> &[Atom] {
+        self.counters.of(atom.index() as u32)
+    }
+
+    pub fn known(&self, atom: Atom) -> Known {
+        self.known[atom.index()]
     }
 
     /// The node by which the literal holds.
     pub fn holds(&self, literal: Lit) -> Option<NodeId> {
-        if literal > 0 { self.known(literal).truth } else { self.known(literal).falsity }
+        let known = self.known(literal.atom());
+        if literal.is_positive() { known.truth } else { known.falsity }
     }
 
-    pub fn is_open(&self, literal: Lit) -> bool {
-        self.holds(literal).or(self.holds(-literal)).is_none()
+    /// Whether an instance with this head has nothing left to give.
+    pub fn is_derived(&self, head: Option<Atom>) -> bool {
+        head.map_or(self.is_denied, |atom| self.known(atom).truth.is_some())
+    }
+
+    pub fn is_open(&self, atom: Atom) -> bool {
+        let known = self.known(atom);
+        known.truth.is_none() && known.falsity.is_none()
+    }
+
+    /// Whether a Split on the atom could be of use.
+    pub fn can_split(&self, atom: Atom) -> bool {
+        self.is_open(atom)
+            && Some(atom) != self.goal
+            && self.relevant.as_ref().is_none_or(|relevant| relevant.contains(&atom))
+    }
+
+    pub fn blocker(&self, instance: usize) -> Option<NodeId> {
+        self.progress[instance].blocker
     }
 
     pub fn is_blocked(&self, instance: usize) -> bool {
-        self.instances[instance].1.is_some()
+        self.blocker(instance).is_some()
     }
 
     /// How many literals the instance still needs.
     pub fn wanting(&self, instance: usize) -> u32 {
-        self.instances[instance].0
+        self.progress[instance].wanting
     }
 
-    pub fn is_licensed(&self, number: usize) -> bool {
-        let instance = &self.module.instances[number];
-        match self.licence {
-            Licence::Calculus => {
-                !instance.is_gap
-                    && instance.other_heads.is_empty()
-                    && !self.module.thresholds.contains_key(&instance.head)
-            }
-            Licence::Certificate(core) => {
-                let is_twin = |other: usize| {
-                    self.module.instances[other].rule == instance.rule
-                        && core.instances.contains(&(other as u32))
-                        && needed(&self.module.instances[other])
-                            .filter(|&literal| literal != -instance.head)
-                            .all(|literal| needed(instance).any(|own| own == literal))
-                };
-                core.instances.contains(&(number as u32))
-                    || instance.other_heads.iter().any(|&head| self.module.definition(head).any(is_twin))
-            }
-        }
-    }
-
-    /// Whether any inference could use the atom's value.
-    pub fn is_relevant(&self, atom: Lit) -> bool {
-        self.relevant.as_ref().is_none_or(|relevant| relevant.contains(&atom))
+    pub fn is_licensed(&self, instance: usize) -> bool {
+        self.licence.allows_instance(self.module, instance)
     }
 
     pub fn mark(&self) -> usize {
@@ -203,208 +211,64 @@ impl<'a> State<'a> {
         self.unsettled_cycles.clear();
         for change in self.trail.drain(mark..).rev() {
             match change {
-                Change::Atom(atom, known) => self.known[atom as usize] = known,
-                Change::Satisfied(number) => self.instances[number as usize].0 += 1,
-                Change::Blocked(number) => self.instances[number as usize].1 = None,
+                Change::Atom(atom, known) => self.known[atom.index()] = known,
+                Change::Denied => self.is_denied = false,
+                Change::Satisfied(number) => self.progress[number as usize].wanting += 1,
+                Change::Blocked(number) => self.progress[number as usize].blocker = None,
             }
         }
     }
 
-    fn edit(&mut self, literal: Lit) -> &mut Known {
-        self.trail.push(Change::Atom(literal.abs(), self.known(literal)));
-        &mut self.known[literal.unsigned_abs() as usize]
+    fn edit(&mut self, atom: Atom) -> &mut Known {
+        self.trail.push(Change::Atom(atom, self.known(atom)));
+        &mut self.known[atom.index()]
     }
 
-    fn add(&mut self, literal: Lit, basis: Basis, children: SmallVec<[NodeId; 4]>) -> NodeId {
+    /// Makes a literal hold, or with `None` a denial fire. A literal that holds already keeps its first node.
+    pub fn add(&mut self, literal: Option<Lit>, basis: Basis, children: Children) -> NodeId {
         let id = self.nodes.len() as NodeId;
         self.nodes.push(Node { literal, basis, children });
-        let known = self.edit(literal);
-        if literal >= 0 {
-            known.truth.get_or_insert(id)
-        } else {
-            known.falsity.get_or_insert(id)
-        };
-        known.failure = known.failure.or((basis == Basis::Failure).then_some(id));
         self.queue.push_back(id);
+        let Some(literal) = literal else {
+            self.is_denied = true;
+            self.trail.push(Change::Denied);
+            return id;
+        };
+        let known = self.edit(literal.atom());
+        if literal.is_positive() {
+            known.truth.get_or_insert(id);
+        } else {
+            known.falsity.get_or_insert(id);
+        }
+        if basis == Basis::Failure {
+            known.failure.get_or_insert(id);
+        }
         id
     }
 
     pub fn assume(&mut self, literal: Lit) -> NodeId {
-        self.add(literal, Basis::Hypothesis, SmallVec::new())
+        self.add(Some(literal), Basis::Hypothesis, Children::new())
     }
 
-    /// Draws the consequences, up to the end of the branch or until the count of steps reaches `most`.
-    /// Gives an error if it stopped early.
-    pub fn propagate(&mut self, most: usize) -> Result<Option<End>, ()> {
-        loop {
-            while let Some(id) = self.queue.pop_front() {
-                let literal = self.nodes[id as usize].literal;
-                match (literal, self.known(literal)) {
-                    (0, _) => return Ok(Some(End::Denial(id))),
-                    _ if Some(literal) == self.goal => return Ok(Some(End::Goal(id))),
-                    (_, Known { truth: Some(truth), falsity: Some(falsity), .. }) => {
-                        return Ok(Some(End::Clash(truth, falsity)));
-                    }
-                    _ => self.follow(id, literal),
-                }
-                if self.steps > most {
-                    return Err(());
-                }
-            }
-            match (self.unsettled_cycles.pop_first(), self.licence) {
-                (None, _) => return Ok(None),
-                (Some(cycle), Licence::Calculus) => self.settle_cycle(cycle),
-                (Some(cycle), Licence::Certificate(core)) => {
-                    let single = core
-                        .completed
-                        .iter()
-                        .filter(|&&atom| self.cycles.of[atom as usize - 1] == cycle)
-                        .map(std::slice::from_ref);
-                    let sets = core
-                        .loops
-                        .iter()
-                        .map(|set| &set[..])
-                        .filter(|set| self.cycles.of[set[0] as usize - 1] == cycle);
-                    sets.chain(single).collect::<Vec<_>>().into_iter().for_each(|set| self.fail(set));
-                }
-            }
+    /// Counts one more literal of the instance as holding.
+    pub fn satisfy(&mut self, instance: u32) {
+        self.progress[instance as usize].wanting -= 1;
+        self.trail.push(Change::Satisfied(instance));
+    }
+
+    /// Blocks an instance that is not blocked yet.
+    pub fn block(&mut self, instance: u32, blocker: NodeId) {
+        self.progress[instance as usize].blocker = Some(blocker);
+        self.trail.push(Change::Blocked(instance));
+        if let Some(head) = self.module.instances[instance as usize].head {
+            self.edit(head).alive -= 1;
         }
     }
 
-    fn follow(&mut self, id: NodeId, literal: Lit) {
-        let is_first = self.holds(literal) == Some(id);
-        for place in 0..if is_first { self.needs.of(slot(literal)).len() } else { 0 } {
-            let number = self.needs.of(slot(literal))[place];
-            self.instances[number as usize].0 -= 1;
-            self.trail.push(Change::Satisfied(number));
-            self.fire(number);
-        }
-        let is_calculus = matches!(self.licence, Licence::Calculus);
-        let blocks = literal > 0 || !is_calculus || self.nodes[id as usize].basis == Basis::Failure;
-        for place in 0..if blocks { self.needs.of(slot(-literal)).len() } else { 0 } {
-            let number = self.needs.of(slot(-literal))[place];
-            let instance = &self.module.instances[number as usize];
-            self.steps += 1;
-            if instance.head != 0 && self.cycles.on_cycle(instance.head as u32 - 1) {
-                self.unsettled_cycles.insert(self.cycles.of[instance.head as usize - 1]);
-            }
-            if !self.is_blocked(number as usize) && (!is_calculus || instance.body.contains(&-literal)) {
-                self.instances[number as usize].1 = Some(id);
-                self.trail.push(Change::Blocked(number));
-                if instance.head != 0 {
-                    self.edit(instance.head).alive -= 1;
-                    if self.known(instance.head).alive == 0 {
-                        self.fail(&[instance.head]);
-                    }
-                }
-            }
-        }
-        for place in 0..self.sums.of(literal.unsigned_abs()).len() {
-            self.tally(self.sums.of(literal.unsigned_abs())[place]);
-        }
-    }
-
-    fn fire(&mut self, number: u32) {
-        let instance = &self.module.instances[number as usize];
-        self.steps += 1;
-        let is_ready = self.wanting(number as usize) == 0 && self.known(instance.head).truth.is_none();
-        if is_ready && self.is_licensed(number as usize) && !self.module.thresholds.contains_key(&instance.head) {
-            self.add(
-                instance.head,
-                Basis::Rule(number),
-                needed(instance).filter_map(|literal| self.holds(literal)).collect(),
-            );
-        }
-    }
-
-    /// Decides a threshold, if its elements are known well enough.
-    fn tally(&mut self, atom: Lit) {
-        let Some(sum) = self.module.thresholds.get(&atom).filter(|_| matches!(self.licence, Licence::Certificate(_)))
-        else {
-            return;
-        };
-        let (number, mut missing) = (self.module.definition(atom).start, sum.bound);
-        self.steps += sum.literals.len();
-        if self.known(atom).truth.is_none()
-            && self.is_licensed(number)
-            && sum.is_reached(|literal| self.holds(literal).is_some())
-        {
-            let counted = sum.literals.iter().filter_map(|&(literal, weight)| Some((self.holds(literal)?, weight)));
-            let enough = counted.take_while(|&(_, weight)| {
-                missing -= i128::from(weight);
-                missing + i128::from(weight) > 0
-            });
-            self.add(atom, Basis::Rule(number as u32), enough.map(|entry| entry.0).collect());
-        }
-        if self.cycles.on_cycle(atom as u32 - 1) {
-            self.unsettled_cycles.insert(self.cycles.of[atom as usize - 1]);
-        }
-        self.fail(&[atom]);
-    }
-
-    /// Fails the atoms of a cycle that no chain of unblocked instances reaches from outside it.
-    fn settle_cycle(&mut self, cycle: u32) {
-        let atoms: Vec<_> = self
-            .members
-            .of(cycle)
-            .iter()
-            .map(|&node| node as Lit + 1)
-            .filter(|&atom| self.known(atom).failure.is_none())
-            .collect();
-        let (mut missing, mut ready, mut reached) = (FxHashMap::default(), Vec::new(), FxHashSet::default());
-        for number in
-            atoms.iter().flat_map(|&atom| self.module.definition(atom)).filter(|&number| !self.is_blocked(number))
-        {
-            let instance = &self.module.instances[number];
-            let inside = instance
-                .body
-                .iter()
-                .filter(|&&literal| literal > 0 && self.cycles.of[literal as usize - 1] == cycle)
-                .count();
-            missing.insert(number as u32, inside);
-            ready.extend((inside == 0).then_some(instance.head));
-        }
-        while let Some(atom) = ready.pop() {
-            for number in self.needs.of(slot(atom)).iter().filter(|_| !reached.contains(&atom)) {
-                if let Some(count) = missing.get_mut(number) {
-                    *count -= 1;
-                    ready.extend((*count == 0).then_some(self.module.instances[*number as usize].head));
-                }
-            }
-            reached.insert(atom);
-        }
-        self.steps += atoms.len() + missing.len();
-        self.fail(&atoms.into_iter().filter(|atom| !reached.contains(atom)).collect::<Vec<_>>());
-    }
-
-    /// Makes the atoms fail together, if they are an unfounded set.
-    fn fail(&mut self, atoms: &[Lit]) {
-        let is_licensed = |atom| !matches!(self.licence, Licence::Certificate(core) if !core.completed.contains(atom));
-        if atoms.iter().all(|&atom| self.known(atom).failure.is_some()) || !atoms.iter().all(is_licensed) {
-            return;
-        }
-        let own: FxHashMap<_, _> = atoms.iter().copied().zip(self.nodes.len() as NodeId..).collect();
-        let is_calculus = matches!(self.licence, Licence::Calculus);
-        // What keeps a literal from holding once the set is false.
-        let against = |literal: Lit| own.get(&literal).copied().or_else(|| self.holds(-literal));
-        let blocker = |number: usize| {
-            let instance = &self.module.instances[number];
-            let inside = || instance.body.iter().find_map(|literal| own.get(literal).copied());
-            if is_calculus {
-                return self.instances[number].1.or_else(inside);
-            }
-            let others = instance.other_heads.iter().filter(|head| !own.contains_key(head)).map(|head| -head);
-            instance.body.iter().copied().chain(others).filter_map(|literal| self.holds(-literal)).min().or_else(inside)
-        };
-        let children = |&atom: &Lit| match self.module.thresholds.get(&atom) {
-            Some(sum) if is_calculus || sum.is_reached(|literal| against(literal).is_none()) => None,
-            Some(sum) => Some(sum.literals.iter().filter_map(|entry| against(entry.0)).collect()),
-            None => self.module.definition(atom).map(blocker).collect(),
-        };
-        let all: Option<Vec<_>> = atoms.iter().map(children).collect();
-        self.steps += atoms.len();
-        for (&atom, children) in atoms.iter().zip(all.into_iter().flatten()) {
-            self.add(-atom, Basis::Failure, children);
+    /// Notes that the atom may have lost a support, which matters to the others of its cycle.
+    pub fn unsettle(&mut self, atom: Atom) {
+        if self.cycles.on_cycle(atom) {
+            self.unsettled_cycles.insert(self.cycles.component(atom));
         }
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::argument::{Argument, Branch, ClaimId, Ending, Ground};
 use crate::calculus::{Inference, Step, denial_atom};
-use crate::ground::{Reliance, Supply, Tables};
+use crate::ground::{Reliance, Supplied, Supply, Tables};
 use crate::program::{Context, Literal, Query, Stop};
 use crate::proof::Line;
 use crate::term::Term;
@@ -73,7 +73,7 @@ impl Argument {
     fn endings(&self) -> Vec<ClaimId> {
         let (mut branches, mut found) = (vec![&self.root], Vec::new());
         while let Some(branch) = branches.pop() {
-            branches.extend(branch.splits.iter().map(|split| &split.1));
+            branches.extend(branch.splits.iter().map(|split| &split.inner));
             found.extend(match branch.ending {
                 Ending::Goal(claim) | Ending::Denial(claim) => vec![claim],
                 Ending::Clash(truth, falsity) => vec![truth, falsity],
@@ -159,10 +159,10 @@ impl Speller<'_, '_> {
     }
 
     fn branch(&mut self, branch: &Branch) -> Result<(), Stop> {
-        for (first, inner, _) in &branch.splits {
-            self.prove_lemmas(&[*first])?;
-            self.step(Inference::Split(self.literal(*first)));
-            self.branch(inner)?;
+        for split in &branch.splits {
+            self.prove_lemmas(&[split.first])?;
+            self.step(Inference::Split(self.literal(split.first)));
+            self.branch(&split.inner)?;
         }
         match branch.ending {
             Ending::Goal(id) => {
@@ -270,7 +270,7 @@ impl Speller<'_, '_> {
         }
         let unfounded = if claims[id].time == 0 { Vec::new() } else { atoms(&plan.failing) };
         unfounded.iter().for_each(|&atom| self.tables.supply_orders(self.cx, &mut self.supply, atom, &mut self.lines));
-        self.tables.supply(self.cx, &mut self.supply, lasting, false, &mut self.lines)?;
+        self.tables.supply(self.cx, &mut self.supply, lasting, Supplied::TablesOnly, &mut self.lines)?;
         for &table in own {
             let line = self.tables.table_line(self.cx, &mut self.supply, table, &mut self.lines);
             self.lines.push(line);

@@ -1,268 +1,190 @@
-//! Writes the part of the solver's work that a refutation used as the lines of a certificate.
+//! Turns the part of the solver's trace that a refutation used into a certificate.
+//!
+//! Every clause of a certificate holds in all stable models. So one that the solver derived from the supposition that
+//! the goal is false gets the goal as a further literal, and the solver's empty clause becomes the goal itself.
 
-use std::collections::BTreeSet;
-use std::rc::Rc;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::encode::alias;
+use super::core::Core;
+use super::origin::{Origin, Origins, Why};
+use super::section::{ClauseWriter, Section, Written};
 use super::solver::Solver;
-use super::trace::{Origin, Why};
-use crate::ground::{Lit, Module, Reliance, Supply, Tables};
-use crate::program::{Context, Program, Stop};
+use super::trace::{Trace, TraceId};
+use crate::budget::{Budget, Limit};
+use crate::ground::{Lit, Module, Supplied, Tables};
+use crate::program::{Context, Stop};
 use crate::proof::{ClauseId, Line};
 
 /// How many clauses that are no longer needed are named on one line.
 const FORGOTTEN_TOGETHER: usize = 256;
 
-/// What a certificate holds so far. Several answers can share one.
-#[derive(Default)]
-pub(crate) struct Section {
-    supply: Supply,
-    /// The certificate's number for each plain variable that it has defined.
-    variables: FxHashMap<Lit, i32>,
-    /// For each of the solver's clauses: its number in the certificate or 0, and whether it rests on the supposition.
-    written: Vec<(ClauseId, bool)>,
-    /// For each atom with an alias, the two clauses that equate it with its representative.
-    equations: FxHashMap<Lit, [ClauseId; 2]>,
-    clauses: ClauseId,
+/// What a certificate does with a clause after the last use that this refutation has for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Retention {
+    /// Further answers may share the certificate.
+    Keep,
+    /// None will, so the checker can free it.
+    Forget,
 }
 
-impl Section {
-    pub fn is_empty(&self) -> bool {
-        self.clauses == 0
+pub(crate) struct Certified {
+    /// They start a certificate if the section was empty, and otherwise go on with it.
+    pub lines: Vec<Line>,
+    /// The clause that has no literal but the goal.
+    pub clause: ClauseId,
+    pub core: Core,
+}
+
+/// The clauses of the trace that a conclusion needs and the section lacks.
+struct Needed {
+    /// In ascending order, so that each comes after its antecedents.
+    ids: Vec<TraceId>,
+    /// For each, the last clause that has it as an antecedent.
+    last_user: FxHashMap<TraceId, TraceId>,
+}
+
+impl Needed {
+    fn new(trace: &Trace, section: &Section, conclusion: TraceId, budget: &Budget) -> Result<Self, Limit> {
+        let mut last_user = FxHashMap::default();
+        let mut stack = vec![(conclusion, TraceId::MAX)];
+        while let Some((id, user)) = stack.pop() {
+            budget.tick()?;
+            if section.written[id as usize].exists() {
+                continue;
+            }
+            let last = last_user.entry(id).or_insert_with(|| {
+                stack.extend(trace.antecedents(id).iter().map(|&antecedent| (antecedent, id)));
+                user
+            });
+            *last = user.max(*last);
+        }
+        let mut ids: Vec<_> = last_user.keys().copied().collect();
+        ids.sort_unstable();
+        Ok(Self { ids, last_user })
     }
 }
 
-/// What a refutation took from the module.
-#[derive(Default)]
-pub(crate) struct Core {
-    pub instances: BTreeSet<u32>,
-    /// The atoms whose instances it needed in full.
-    pub completed: BTreeSet<Lit>,
-    /// The unfounded sets of more than one atom.
-    pub loops: BTreeSet<Rc<[Lit]>>,
-}
-
-impl Core {
-    /// The atoms that it mentions.
-    pub fn atoms(&self, module: &Module) -> FxHashSet<Lit> {
-        let instances = self
-            .instances
-            .iter()
-            .map(|&number| number as usize)
-            .chain(self.completed.iter().flat_map(|&atom| module.definition(atom)));
-        instances.flat_map(|number| module.atoms_of(number)).collect()
-    }
-}
-
-struct Certifier<'a> {
-    solver: &'a Solver<'a>,
-    section: &'a mut Section,
-    lines: &'a mut Vec<Line>,
-    program: &'a Program,
-}
-
-impl Solver<'_> {
-    /// After a refutation: adds the lines that prove `goal`, or the empty clause where there is none. Gives the last
-    /// clause's number. With `is_last`, clauses are forgotten after their last use.
+impl Solver {
+    /// After a refutation: the lines that prove `goal`, or the empty clause where there is none. `module` is the one
+    /// that the solver was made from. `None` if the solver was not recording, or has not derived that.
     pub fn certify(
         &self,
         cx: &mut Context,
+        module: &Module,
         tables: &Tables,
         section: &mut Section,
-        (goal, is_last): (Option<Lit>, bool),
-        lines: &mut Vec<Line>,
-    ) -> Result<Option<(ClauseId, Core)>, Stop> {
+        goal: Option<Lit>,
+        retention: Retention,
+    ) -> Result<Option<Certified>, Stop> {
         let propagator = self.sat.propagator.borrow();
         let (Some(trace), Some(origins)) = (&self.sat.trace, &propagator.origins) else { return Ok(None) };
-        let trace = trace.borrow();
-        let Some(last) = trace.conclusion(goal.map(|goal| self.formula.code(goal))) else { return Ok(None) };
-        section.written.resize(trace.len(), (0, false));
+        let trace = &*trace.borrow();
+        let Some(conclusion) = trace.conclusion(goal.map(|goal| self.coding.code(goal))) else { return Ok(None) };
+        section.written.resize(trace.len(), Written::default());
+        let needed = Needed::new(trace, section, conclusion, cx.budget)?;
+        let given = needed.ids.iter().filter_map(|&id| trace.origin(origins, id));
+        let core = Core::new(module, &self.coding, given, goal);
 
-        // Each clause that is needed and not yet written, with the last one that uses it.
-        let (mut last_use, mut stack) = (FxHashMap::default(), vec![(last, u32::MAX)]);
-        while let Some((id, user)) = stack.pop() {
-            cx.budget.tick()?;
-            if section.written[id as usize].0 == 0 {
-                let entry = last_use.entry(id).or_insert_with(|| {
-                    stack.extend(trace.antecedents(id).map(|antecedent| (antecedent, id)));
-                    user
-                });
-                *entry = user.max(*entry);
-            }
-        }
-        let mut needed: Vec<_> = last_use.keys().copied().collect();
-        needed.sort_unstable();
-
-        let core = self.core(needed.iter().filter_map(|&id| trace.origin(origins, id)), goal);
-        let records = core
-            .instances
-            .iter()
-            .flat_map(|&number| &self.module.records[number as usize].premises)
-            .map(|premise| premise.1);
-        let reliances: Vec<Reliance> = records
-            .chain(core.completed.iter().flat_map(|&atom| &self.module.reliances[atom as usize - 1]).copied())
-            .collect();
-        core.completed
-            .iter()
-            .for_each(|&atom| tables.supply_orders(cx, &mut section.supply, self.module.atom(atom), lines));
-        tables.supply(cx, &mut section.supply, reliances, true, lines)?;
-
-        let (program, budget) = (cx.program, cx.budget);
-        let mut certifier = Certifier { solver: self, section, lines, program };
-        let mut forgotten = Vec::new();
-        for id in needed {
-            budget.spend(8)?;
-            let mut plain: Vec<_> = trace
-                .literals(id)
-                .iter()
-                .map(|&code| self.formula.representatives[code.unsigned_abs() as usize - 1] * code.signum())
-                .collect();
-            certifier.section.written[id as usize] = match trace.origin(origins, id) {
-                // The supposition itself becomes "the goal holds, or else its representative is false".
-                Some(Origin { why: Why::Assumed, plain: supposed }) => {
-                    let equations = certifier.equations(supposed);
-                    (certifier.derive(&[plain[0], -supposed[0]], equations), true)
-                }
-                Some(origin) => (certifier.original(origin, &plain), false),
-                None => {
-                    let antecedents =
-                        trace.antecedents(id).map(|antecedent| certifier.section.written[antecedent as usize]);
-                    let (numbers, supposes): (Vec<_>, Vec<_>) = antecedents.unzip();
-                    plain.extend(self.supposed_false.filter(|_| supposes.contains(&true)));
-                    let is_spent = |antecedent: &u32| is_last && last_use.get(antecedent) == Some(&id);
-                    forgotten.extend(
-                        trace
-                            .antecedents(id)
-                            .filter(is_spent)
-                            .map(|antecedent| certifier.section.written[antecedent as usize].0),
-                    );
-                    (certifier.derive(&plain, numbers), supposes.contains(&true))
-                }
-            };
-            if forgotten.len() >= FORGOTTEN_TOGETHER {
-                forgotten.sort_unstable();
-                forgotten.dedup();
-                certifier.lines.push(Line::Forget(std::mem::take(&mut forgotten)));
-            }
-        }
-        let mut number = certifier.section.written[last as usize].0;
-        if let Some(goal) = goal.filter(|_| !trace.literals(last).is_empty()) {
-            let antecedents = [certifier.equations(&[goal]), vec![number]].concat();
-            number = certifier.derive(&[goal], antecedents);
-        }
-        Ok(Some((number, core)))
-    }
-
-    /// The literal that an atom stands for, unless the atom is a representative.
-    fn aliased(&self, variable: Lit) -> Option<Lit> {
-        let is_own = self.formula.representatives[self.formula.code(variable).unsigned_abs() as usize - 1] == variable;
-        if is_own { None } else { alias(self.module, &self.cycles, variable) }
-    }
-
-    fn core<'a>(&self, origins: impl Iterator<Item = &'a Origin>, goal: Option<Lit>) -> Core {
-        let (mut core, mut variables) = (Core::default(), Vec::from_iter(goal));
-        for origin in origins {
-            variables.extend(&origin.plain);
-            match &origin.why {
-                Why::Rule(number) => _ = core.instances.insert(*number),
-                Why::Support(atom) => _ = core.completed.insert(*atom),
-                Why::Unfounded(atoms) => {
-                    core.completed.extend(atoms.iter());
-                    core.loops.extend((atoms.len() > 1).then(|| atoms.clone()));
-                }
-                Why::Gate | Why::Assumed => {}
-            }
-        }
-        let mut seen = FxHashSet::default();
-        while let Some(atom) = variables.pop().map(Lit::abs) {
-            if let Some(literal) = self.aliased(atom).filter(|_| seen.insert(atom)) {
-                core.instances.insert(self.module.definition(atom).start as u32);
-                core.completed.insert(atom);
-                variables.push(literal);
-            }
-        }
-        core
+        let lines = preamble(cx, module, tables, section, &core)?;
+        let writer = ClauseWriter { program: cx.program, module, coding: &self.coding, section, lines };
+        let mut replay = Replay { writer, trace, origins, supposed_false: self.supposed_false, spent: Vec::new() };
+        replay.write_all(&needed, retention, cx.budget)?;
+        let clause = replay.conclude(conclusion, goal);
+        Ok(Some(Certified { lines: replay.writer.lines, clause, core }))
     }
 }
 
-impl Certifier<'_> {
-    /// The certificate's literal for a plain one, which is defined on first use.
-    fn literal(&mut self, plain: Lit) -> i32 {
-        if let Some(variable) = self.section.variables.get(&plain.abs()) {
-            return variable * plain.signum();
-        }
-        let parts = self.solver.formula.gates.get(&plain.abs()).map(|parts| self.literals(parts));
-        let variable = self.section.variables.len() as i32 + 1;
-        self.section.variables.insert(plain.abs(), variable);
-        self.lines.push(
-            parts.map_or_else(
-                || Line::Atom(variable, self.solver.module.atom(plain)),
-                |parts| Line::And(variable, parts),
-            ),
-        );
-        variable * plain.signum()
+/// The lines that come before the clauses: what the core takes from the tables.
+fn preamble(
+    cx: &mut Context,
+    module: &Module,
+    tables: &Tables,
+    section: &mut Section,
+    core: &Core,
+) -> Result<Vec<Line>, Stop> {
+    let mut lines = Vec::new();
+    if section.is_empty() {
+        lines.push(Line::Certificate);
+    }
+    for &atom in &core.completed {
+        tables.supply_orders(cx, &mut section.supply, module.atom(atom), &mut lines);
+    }
+    tables.supply(cx, &mut section.supply, core.reliances(module), Supplied::TablesAndFacts, &mut lines)?;
+    Ok(lines)
+}
+
+/// Goes through the trace and writes its clauses.
+struct Replay<'a> {
+    writer: ClauseWriter<'a>,
+    trace: &'a Trace,
+    origins: &'a Origins,
+    supposed_false: Option<Lit>,
+    /// The clauses that have had their last use and are not forgotten yet.
+    spent: Vec<ClauseId>,
+}
+
+impl Replay<'_> {
+    fn written(&self, id: TraceId) -> Written {
+        self.writer.section.written[id as usize]
     }
 
-    fn literals(&mut self, plain: &[Lit]) -> Vec<i32> {
-        plain.iter().map(|&literal| self.literal(literal)).collect()
-    }
-
-    fn write(&mut self, plain: &[Lit], line: impl FnOnce(ClauseId, Vec<i32>) -> Line) -> ClauseId {
-        let clause = self.literals(plain);
-        self.section.clauses += 1;
-        self.lines.push(line(self.section.clauses, clause));
-        self.section.clauses
-    }
-
-    fn derive(&mut self, plain: &[Lit], antecedents: Vec<ClauseId>) -> ClauseId {
-        self.write(plain, |id, clause| Line::Clause(id, clause, antecedents))
-    }
-
-    fn justify(&mut self, plain: &[Lit], why: &Why) -> ClauseId {
-        let (module, program) = (self.solver.module, self.program);
-        let atoms = |atoms: &[Lit]| atoms.iter().map(|&atom| module.atom(atom)).collect();
-        self.write(plain, |id, clause| match *why {
-            Why::Rule(number) => {
-                let (instance, record) = (&module.instances[number as usize], &module.records[number as usize]);
-                Line::Rule(id, clause, program.rule(instance.rule).label, record.values.to_vec())
+    fn write_all(&mut self, needed: &Needed, retention: Retention, budget: &Budget) -> Result<(), Limit> {
+        for &id in &needed.ids {
+            budget.spend(8)?;
+            self.writer.section.written[id as usize] = self.write(id);
+            if retention == Retention::Forget {
+                self.forget_antecedents(id, needed);
             }
-            Why::Support(atom) => Line::Unfounded(id, clause, atoms(&[atom])),
-            Why::Unfounded(ref set) => Line::Unfounded(id, clause, atoms(set)),
-            Why::Gate | Why::Assumed => Line::Gate(id, clause),
-        })
+        }
+        Ok(())
     }
 
-    /// The clause as it arose, and then over representatives if that is different.
-    fn original(&mut self, origin: &Origin, represented: &[Lit]) -> ClauseId {
-        let (own, equations) = (self.justify(&origin.plain, &origin.why), self.equations(&origin.plain));
-        if equations.is_empty() { own } else { self.derive(represented, [equations, vec![own]].concat()) }
-    }
-
-    /// The clauses that equate each of these atoms with its representative.
-    fn equations(&mut self, literals: &[Lit]) -> Vec<ClauseId> {
-        let mut found = Vec::new();
-        for &first in literals {
-            let unwritten = |atom: Lit| {
-                Some((atom, self.solver.aliased(atom)?)).filter(|_| !self.section.equations.contains_key(&atom))
-            };
-            let chain: Vec<_> = std::iter::successors(unwritten(first.abs()), |link| unwritten(link.1.abs())).collect();
-            for (atom, literal) in chain.into_iter().rev() {
-                let rule = Why::Rule(self.solver.module.definition(atom).start as u32);
-                let mut own =
-                    [self.justify(&[atom, -literal], &rule), self.justify(&[-atom, literal], &Why::Support(atom))];
-                if let Some(&further) = self.section.equations.get(&literal.abs()) {
-                    let code = self.solver.formula.code(atom);
-                    let representative =
-                        self.solver.formula.representatives[code.unsigned_abs() as usize - 1] * code.signum();
-                    own = [1, -1]
-                        .map(|sign| self.derive(&[sign * atom, -sign * representative], [further, own].concat()));
+    fn write(&mut self, id: TraceId) -> Written {
+        let mut plain: Vec<_> =
+            self.trace.literals(id).iter().map(|&code| self.writer.coding.representative(code)).collect();
+        match self.trace.origin(self.origins, id) {
+            // The supposition itself becomes "the goal holds, or else its representative is false".
+            Some(Origin { why: Why::Assumed, plain: supposed }) => {
+                let equations = self.writer.equations(supposed);
+                Written { id: self.writer.derive(&[plain[0], !supposed[0]], equations), is_conditional: true }
+            }
+            Some(origin) => Written { id: self.writer.original(origin, &plain), is_conditional: false },
+            None => {
+                let antecedents = self.trace.antecedents(id);
+                let is_conditional = antecedents.iter().any(|&antecedent| self.written(antecedent).is_conditional);
+                if is_conditional && let Some(goal) = self.supposed_false {
+                    plain.push(goal);
                 }
-                self.section.equations.insert(atom, own);
+                let antecedents = antecedents.iter().map(|&antecedent| self.written(antecedent).id).collect();
+                Written { id: self.writer.derive(&plain, antecedents), is_conditional }
             }
-            found.extend(self.section.equations.get(&first.abs()).into_iter().flatten());
         }
-        found
+    }
+
+    /// Lets the checker free the clauses that this one is the last to use.
+    fn forget_antecedents(&mut self, id: TraceId, needed: &Needed) {
+        for &antecedent in self.trace.antecedents(id) {
+            if needed.last_user.get(&antecedent) == Some(&id) {
+                self.spent.push(self.written(antecedent).id);
+            }
+        }
+        if self.spent.len() >= FORGOTTEN_TOGETHER {
+            self.spent.sort_unstable();
+            self.spent.dedup();
+            self.writer.lines.push(Line::Forget(std::mem::take(&mut self.spent)));
+        }
+    }
+
+    /// The clause of the goal. The solver's unit clause has only the goal's representative.
+    fn conclude(&mut self, conclusion: TraceId, goal: Option<Lit>) -> ClauseId {
+        let last = self.written(conclusion).id;
+        match goal {
+            Some(goal) if !self.trace.literals(conclusion).is_empty() => {
+                let mut antecedents = self.writer.equations(&[goal]);
+                antecedents.push(last);
+                self.writer.derive(&[goal], antecedents)
+            }
+            _ => last,
+        }
     }
 }

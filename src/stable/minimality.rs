@@ -1,217 +1,215 @@
 //! The test for an unfounded set in a candidate model, by a second solver, for a positive cycle that has two atoms of
 //! one head or a threshold. The candidate comes in as assumptions, so the solver keeps what it learns.
+//!
+//! A model of that solver drops some true members of the cycle, such that what is kept still satisfies their rules.
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
+use super::assignment::Assignment;
+use super::code::{Code, PlainClause};
+use super::coding::Coding;
+use super::cycle::{Cycle, MemberSet, Rule, holds};
 use super::encode::Gaps;
-use super::formula::{Clause, Code, Formula};
-use super::loops::Loops;
-use super::propagator::{Assignment, Lemma, Propagator};
-use super::sat::Sat;
+use super::formula::Formula;
+use super::origin::{Lemma, Why};
+use super::propagator::{ModelTest, Propagator};
+use super::sat::{Sat, Solved};
 use super::shorten::{Demand, Shortener};
-use super::trace::Why;
-use super::wishes::Wishes;
 use crate::budget::{Budget, Limit};
-use crate::graph::Components;
-use crate::ground::{Lit, Module};
+use crate::ground::{Atom, Cycles, Lit, Module, Recording};
 use crate::program::Threshold;
 
 /// After this many refuted candidates it pays to shorten each clause, with this many moves for each member.
 const PATIENCE: usize = 16;
 const MOVES: usize = 3;
 
-/// Within a tester, atoms are numbered from 1: the members of the cycle, then the others that their rules mention.
-pub(super) struct Tester {
-    sat: Box<Sat>,
-    /// Each atom as the outer solver has it. Its number is also the variable for its value in the candidate.
-    atoms: Vec<(Lit, Code)>,
-    members: Vec<Member>,
-    /// For a cycle without thresholds. Its demands are the instances of the members, in order.
+struct Tester {
+    cycle: Cycle,
+    sat: Sat,
+    /// For each atom of the cycle, the code that is true where the candidate has it.
+    in_candidate: Vec<Code>,
+    /// For each member, the code that is true where it is in the unfounded set.
+    dropped: Vec<Code>,
+    /// For a cycle without thresholds. It has a demand for each of the cycle's rules, in order.
     shortener: Option<Shortener>,
+    /// How many candidates the solver has refuted.
     refuted: usize,
-    /// The last shortened set and the member whose negation its clause has. The next search starts there.
-    last: Option<(Vec<bool>, usize)>,
+    /// The last shortened set. The next search starts there.
+    last: Option<MemberSet>,
 }
 
-struct Member {
-    /// True where the atom is true and in the unfounded set.
-    dropped: Code,
-    /// Each instance's body and other head atoms.
-    instances: Vec<(Clause, Clause)>,
-    threshold: Option<Threshold<Lit>>,
-}
-
-pub(super) fn testers(
+/// A test for each cycle that needs one.
+pub(super) fn minimality_tests(
     module: &Module,
-    cycles: &Components,
+    cycles: &Cycles,
     gaps: Gaps,
-    outer: &Formula,
+    coding: &Coding,
     budget: &Budget,
-) -> Result<Vec<Tester>, Limit> {
-    let component = |atom: Lit| cycles.of[atom as usize - 1];
-    let shared_heads = module
-        .instances
-        .iter()
-        .filter(|instance| instance.other_heads.iter().any(|&other| component(other) == component(instance.head)));
-    let atoms = shared_heads.map(|instance| instance.head).chain(module.thresholds.keys().copied());
-    let hard: BTreeSet<_> = atoms.filter(|&atom| cycles.on_cycle(atom as u32 - 1)).map(component).collect();
-    let members = if hard.is_empty() { Default::default() } else { cycles.members() };
-    let atoms = |number| members.of(number).iter().map(|&node| node as Lit + 1).collect();
-    hard.into_iter().map(|number| Tester::new(module, atoms(number), gaps, outer, budget)).collect()
+) -> Result<Vec<Box<dyn ModelTest>>, Limit> {
+    let mut tests: Vec<Box<dyn ModelTest>> = Vec::new();
+    let hard = hard_cycles(module, cycles);
+    if hard.is_empty() {
+        return Ok(tests);
+    }
+    let members = cycles.members();
+    for number in hard {
+        tests.push(Box::new(Tester::new(Cycle::new(module, members.of(number), gaps, coding), budget)?));
+    }
+    Ok(tests)
+}
+
+/// The cycles that have a threshold, or two atoms of one head.
+fn hard_cycles(module: &Module, cycles: &Cycles) -> BTreeSet<u32> {
+    let mut atoms: Vec<_> = module.thresholds.keys().copied().collect();
+    for instance in &module.instances {
+        if let Some(head) = instance.head
+            && instance.other_heads.iter().any(|&other| cycles.component(other) == cycles.component(head))
+        {
+            atoms.push(head);
+        }
+    }
+    atoms.into_iter().filter(|&atom| cycles.on_cycle(atom)).map(|atom| cycles.component(atom)).collect()
 }
 
 impl Tester {
-    fn new(module: &Module, mut atoms: Vec<Lit>, gaps: Gaps, outer: &Formula, budget: &Budget) -> Result<Self, Limit> {
-        let (cycle, mut numbers): (_, FxHashMap<_, _>) = (atoms.clone(), atoms.iter().copied().zip(1..).collect());
-        let mut local = |literal: Lit| {
-            literal.signum()
-                * *numbers.entry(literal.abs()).or_insert_with(|| {
-                    atoms.push(literal.abs());
-                    atoms.len() as Lit
-                })
-        };
-        let mut members = Vec::new();
-        for atom in cycle {
-            let instances = module.rules_for(atom).iter().filter(|instance| gaps.can_support(instance));
-            let instances = instances
-                .map(|own| {
-                    [&own.body[..], &own.other_heads].map(|part| part.iter().copied().map(&mut local).collect()).into()
-                })
-                .collect();
-            let threshold = module.thresholds.get(&atom).map(|sum| Threshold {
-                literals: sum.literals.iter().map(|entry| (local(entry.0), entry.1)).collect(),
-                bound: sum.bound,
-            });
-            members.push(Member { dropped: 0, instances, threshold });
-        }
-        let mut formula = Formula::default();
-        atoms.iter().for_each(|_| _ = formula.variable());
-        // Each true atom of the cycle is either kept or dropped.
-        let kept: Vec<_> = members.iter().map(|_| formula.variable()).collect();
-        for ((is_true, member), &keep) in (1..).zip(&mut members).zip(&kept) {
-            member.dropped = formula.variable();
-            for clause in [
-                &[-keep, is_true][..],
-                &[-member.dropped, is_true],
-                &[-keep, -member.dropped],
-                &[-is_true, keep, member.dropped],
-            ] {
-                formula.clause(clause, Why::Gate);
-            }
-        }
-        formula.clause(&members.iter().map(|member| member.dropped).collect::<Clause>(), Why::Gate);
-        let after_drop = |literal: Lit| {
-            usize::try_from(literal - 1).ok().and_then(|place| kept.get(place)).copied().unwrap_or(literal)
-        };
-        for member in &members {
-            budget.spend(member.instances.len())?;
-            if let Some(sum) = &member.threshold {
-                let (reached, literals) =
-                    (formula.variable(), sum.literals.iter().map(|entry| (after_drop(entry.0), entry.1)).collect());
-                formula.threshold(reached, 0, &Threshold { literals, bound: sum.bound });
-                formula.clause(&[-member.dropped, -reached], Why::Gate);
-            }
-            for (body, others) in member.instances.iter().filter(|_| member.threshold.is_none()) {
-                let failing =
-                    body.iter().map(|&literal| -after_drop(literal)).chain(others.iter().copied().map(after_drop));
-                formula.clause(&failing.chain([-member.dropped]).collect::<Clause>(), Why::Gate);
-            }
-        }
-        let variables = formula.codes.len();
-        let propagator = Propagator::new(formula.sums, Loops::default(), Vec::new(), Wishes::default(), None);
-        let sat = Box::new(Sat::new(variables, &formula.clauses, propagator, None, budget)?);
-        let atoms = atoms.into_iter().map(|atom| (atom, outer.code(atom))).collect();
-        Ok(Self { sat, atoms, shortener: shortener(&members), members, refuted: 0, last: None })
+    fn new(cycle: Cycle, budget: &Budget) -> Result<Self, Limit> {
+        let mut formula = Formula::new(Coding::default(), Recording::Off);
+        let mut new_atoms = |count: usize| (0..count).map(|_| formula.coding.add_atom().positive()).collect::<Vec<_>>();
+        // The formula's first atoms are those of the cycle.
+        let in_candidate = new_atoms(cycle.outer.len());
+        let kept = new_atoms(cycle.members.len());
+        let dropped = new_atoms(cycle.members.len());
+        keep_or_drop(&mut formula, &in_candidate, &kept, &dropped);
+        forbid_supports(&mut formula, &cycle, &kept, &dropped, budget)?;
+        let Formula { coding, clauses, sums, .. } = formula;
+        Ok(Self {
+            sat: Sat::new(coding.variable_count(), &clauses, Propagator::of_sums(sums), None, budget)?,
+            in_candidate: coding.codes(&in_candidate),
+            dropped: coding.codes(&dropped),
+            shortener: shortener(&cycle),
+            cycle,
+            refuted: 0,
+            last: None,
+        })
     }
 
-    pub fn codes(&self) -> impl Iterator<Item = Code> + '_ {
-        self.atoms.iter().map(|atom| atom.1)
-    }
-
-    /// A clause that every stable model satisfies and the candidate does not, if the candidate is not minimal.
-    pub fn refute(&mut self, candidate: &Assignment) -> Option<Lemma> {
-        let values: Vec<_> = (1..)
-            .zip(&self.atoms)
-            .map(|(number, atom)| if candidate.is_true(atom.1) { number } else { -number })
-            .collect();
-        values[..self.members.len()].iter().any(|&value| value > 0).then_some(())?;
-        if let Some(lemma) = self.last.take().and_then(|(set, anchor)| self.shortened(set, anchor, &values)) {
-            return Some(lemma);
+    /// `None` if the candidate has no unfounded set, or the budget is spent.
+    fn unfounded_set(&mut self, candidate: &[bool]) -> Option<MemberSet> {
+        let assumptions: Vec<_> =
+            self.in_candidate.iter().zip(candidate).map(|(code, &is_true)| code.with_sign(is_true)).collect();
+        if self.sat.solve(&assumptions, None) != Ok(Solved::Model) {
+            return None;
         }
-        self.sat.solve(&values, None).ok()??.then_some(())?;
-        let set: Vec<_> = self.members.iter().map(|member| self.sat.is_true(member.dropped)).collect();
-        // The atom with the most instances tends to be the one that the others hang on.
-        let anchor =
-            (0..set.len()).filter(|&place| set[place]).max_by_key(|&place| self.members[place].instances.len())?;
-        self.refuted += 1;
-        let shortened = (self.refuted > PATIENCE).then(|| self.shortened(set.clone(), anchor, &values)).flatten();
-        shortened.or_else(|| self.lemma(&set, anchor, &values))
+        let has: Vec<_> = self.dropped.iter().map(|&code| self.sat.is_true(code)).collect();
+        // The atom with the most rules tends to be the one that the others hang on.
+        let members = (0..has.len()).filter(|&index| has[index]);
+        let anchor = members.max_by_key(|&index| self.cycle.members[index].rules.len())?;
+        Some(MemberSet { has, anchor: Atom::at(anchor) })
     }
 
     /// The clause of an unfounded set that local search finds near this one.
-    fn shortened(&mut self, mut set: Vec<bool>, anchor: usize, values: &[Lit]) -> Option<Lemma> {
-        let shortener = self.shortener.as_mut().filter(|_| values[anchor] > 0)?;
-        set.iter_mut().zip(values).for_each(|(is_inside, &value)| *is_inside &= value > 0);
-        let is_blocker = |&head: &Lit| head as usize > set.len() && holds(values, head);
-        let instances = self.members.iter().flat_map(|member| &member.instances);
-        let applies = instances
-            .map(|(body, others)| body.iter().all(|&literal| holds(values, literal)) && !others.iter().any(is_blocker));
-        let moves = MOVES * set.len();
-        let set = shortener.improve(&set, applies, |place| place == anchor || values[place] < 0, moves)?;
-        let lemma = self.lemma(&set, anchor, values);
-        self.last = Some((set, anchor));
+    fn shortened(&mut self, MemberSet { mut has, anchor }: MemberSet, candidate: &[bool]) -> Option<Lemma> {
+        let shortener = self.shortener.as_mut()?;
+        if !candidate[anchor.index()] {
+            return None;
+        }
+        for (is_inside, &is_true) in has.iter_mut().zip(candidate) {
+            *is_inside &= is_true;
+        }
+        let is_blocker = |&head: &Atom| !self.cycle.is_member(head) && candidate[head.index()];
+        let can_apply = |rule: &Rule| {
+            rule.body.iter().all(|&literal| holds(candidate, literal)) && !rule.other_heads.iter().any(is_blocker)
+        };
+        let hard = self.cycle.rules().map(|(_, rule)| can_apply(rule));
+        let is_fixed = |member: Atom| member == anchor || !candidate[member.index()];
+        let set = MemberSet { has: shortener.improve(&has, hard, is_fixed, MOVES * has.len())?, anchor };
+        let lemma = self.cycle.lemma(&set, candidate);
+        self.last = Some(set);
         lemma
     }
+}
 
-    /// The clause of a set, if the set is unfounded in the candidate.
-    fn lemma(&self, set: &[bool], anchor: usize, values: &[Lit]) -> Option<Lemma> {
-        let is_inside = |literal: Lit| literal > 0 && set.get(literal as usize - 1) == Some(&true);
-        let (mut clause, mut is_listed) = (vec![-(anchor as Lit + 1)], vec![false; self.atoms.len()]);
-        let dropped = || (0..set.len()).filter(|&place| set[place]);
-        for member in dropped().map(|place| &self.members[place]) {
-            if let Some(sum) = &member.threshold {
-                clause.extend(sum.literals.iter().map(|entry| entry.0).filter(|&literal| !holds(values, literal)));
-                continue;
-            }
-            for (body, others) in member.instances.iter().filter(|own| !own.0.iter().copied().any(is_inside)) {
-                let needed =
-                    body.iter().copied().chain(others.iter().filter(|&&head| !is_inside(head)).map(|head| -head));
-                let blocker = needed
-                    .filter(|&literal| !holds(values, literal))
-                    .min_by_key(|literal| !is_listed[literal.unsigned_abs() as usize - 1])?;
-                clause.extend(
-                    (!std::mem::replace(&mut is_listed[blocker.unsigned_abs() as usize - 1], true)).then_some(blocker),
-                );
-            }
+impl ModelTest for Tester {
+    fn codes(&self) -> Vec<Code> {
+        self.cycle.outer.iter().map(|atom| atom.code).collect()
+    }
+
+    fn refute(&mut self, assignment: &Assignment) -> Option<Lemma> {
+        let candidate: Vec<_> = self.cycle.outer.iter().map(|atom| assignment.is_true(atom.code)).collect();
+        if !candidate[..self.cycle.members.len()].contains(&true) {
+            return None;
         }
-        let outer = |literal: Lit| (self.atoms[literal.unsigned_abs() as usize - 1], literal.signum());
-        let literals = clause.into_iter().map(outer).map(|((plain, code), sign)| (sign * plain, sign * code)).collect();
-        Some(Lemma { literals, why: Why::Unfounded(dropped().map(|place| self.atoms[place].0).collect()) })
+        if let Some(last) = self.last.take()
+            && let Some(lemma) = self.shortened(last, &candidate)
+        {
+            return Some(lemma);
+        }
+        let set = self.unfounded_set(&candidate)?;
+        self.refuted += 1;
+        if self.refuted > PATIENCE
+            && let Some(lemma) = self.shortened(set.clone(), &candidate)
+        {
+            return Some(lemma);
+        }
+        self.cycle.lemma(&set, &candidate)
     }
 }
 
-fn holds(values: &[Lit], literal: Lit) -> bool {
-    values[literal.unsigned_abs() as usize - 1] == literal
+/// Each true member is either kept or dropped, a false one is neither, and some member is dropped.
+fn keep_or_drop(formula: &mut Formula, in_candidate: &[Lit], kept: &[Lit], dropped: &[Lit]) {
+    for ((&is_true, &is_kept), &is_dropped) in in_candidate.iter().zip(kept).zip(dropped) {
+        formula.clause(&[!is_kept, is_true], Why::Gate);
+        formula.clause(&[!is_dropped, is_true], Why::Gate);
+        formula.clause(&[!is_kept, !is_dropped], Why::Gate);
+        formula.clause(&[!is_true, is_kept, is_dropped], Why::Gate);
+    }
+    formula.clause(dropped, Why::Gate);
 }
 
-/// Each instance demands that its head stay out of the set, or a body atom go in, or another head atom stay out.
-fn shortener(members: &[Member]) -> Option<Shortener> {
-    let is_member = |literal: &Lit| (1..=members.len() as Lit).contains(literal);
-    let demands = (1..).zip(members).flat_map(|(head, member): (Lit, _)| {
-        member.instances.iter().map(move |(body, others)| {
-            let mut demand: Demand = body
-                .iter()
-                .copied()
-                .filter(is_member)
-                .chain(others.iter().copied().filter(is_member).map(|other| -other))
-                .chain([-head])
-                .collect();
-            demand.sort_unstable();
-            demand.dedup();
-            demand
-        })
-    });
-    members.iter().all(|member| member.threshold.is_none()).then(|| Shortener::new(members.len(), demands.collect()))
+/// Nothing supports a dropped member once the dropped members are false. A literal under `not` keeps its value.
+fn forbid_supports(
+    formula: &mut Formula,
+    cycle: &Cycle,
+    kept: &[Lit],
+    dropped: &[Lit],
+    budget: &Budget,
+) -> Result<(), Limit> {
+    let after_drop = |literal: Lit| {
+        if literal.is_positive() && cycle.is_member(literal.atom()) { kept[literal.atom().index()] } else { literal }
+    };
+    for (member, &is_dropped) in cycle.members.iter().zip(dropped) {
+        budget.spend(member.rules.len())?;
+        if let Some(sum) = &member.threshold {
+            let reached = formula.coding.add_atom();
+            let literals = sum.literals.iter().map(|&(literal, weight)| (after_drop(literal), weight)).collect();
+            formula.threshold(reached, 0, &Threshold { literals, bound: sum.bound });
+            formula.clause(&[!is_dropped, reached.negative()], Why::Gate);
+            continue;
+        }
+        for rule in &member.rules {
+            let mut clause: PlainClause = rule.body.iter().map(|&literal| !after_drop(literal)).collect();
+            clause.extend(rule.other_heads.iter().map(|head| after_drop(head.positive())));
+            clause.push(!is_dropped);
+            formula.clause(&clause, Why::Gate);
+        }
+    }
+    Ok(())
+}
+
+/// Each rule demands that its head stay out of the set, or a body atom go in, or another head atom stay out.
+fn shortener(cycle: &Cycle) -> Option<Shortener> {
+    if cycle.members.iter().any(|member| member.threshold.is_some()) {
+        return None;
+    }
+    let mut demands = Vec::new();
+    for (head, rule) in cycle.rules() {
+        let mut demand: Demand = rule.body.iter().copied().filter(|literal| literal.is_positive()).collect();
+        demand.extend(rule.other_heads.iter().map(|other| other.negative()));
+        demand.push(head.negative());
+        demand.retain(|literal| cycle.is_member(literal.atom()));
+        demand.sort_unstable();
+        demand.dedup();
+        demands.push(demand);
+    }
+    Some(Shortener::new(cycle.members.len(), demands))
 }

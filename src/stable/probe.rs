@@ -1,11 +1,11 @@
 //! Simplification before the solver: unit propagation, and a short try of each atom's two values from the bottom up.
 //!
 //! A conclusion that floats at each step of a long chain falls to this in linear time. The solver, which does not know
-//! the order of the steps, would take quadratic time.
+//! the order of the steps, would take quadratic time. Each literal that is fixed follows from the clauses, and the trace
+//! shows how.
 
-use super::formula::Code;
-use super::propagator::slot;
-use super::trace::Trace;
+use super::code::{Clauses, Code};
+use super::trace::{Trace, TraceId};
 use crate::budget::{Budget, Limit};
 use crate::graph::Lists;
 
@@ -13,147 +13,202 @@ use crate::graph::Lists;
 const VISITS: usize = 400;
 const PATIENCE: usize = 1000;
 
+/// What a clause says under the present values.
+enum Consequence {
+    Unit(Code),
+    Conflict,
+    Nothing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Consistent,
+    Contradictory,
+}
+
 struct Prober<'a> {
-    /// Each clause is followed by 0, and known by where it starts.
-    clauses: &'a [Code],
+    clauses: &'a Clauses,
+    /// For each code, the clauses that have it.
     occurrences: Lists,
-    /// For each variable its true literal or 0, and the trace's clause for it once that holds for good.
-    values: Vec<(Code, u32)>,
-    /// The literals of the present try, each with the clause that implied it.
-    trail: Vec<(Code, Option<u32>)>,
-    trace: Option<&'a mut Trace>,
+    /// For each variable, its true code.
+    values: Vec<Option<Code>>,
+    /// The literals of the present try, and the clauses that implied all but the first.
+    tried: Vec<Code>,
+    reasons: Vec<u32>,
+    recorder: Option<Recorder<'a>>,
+}
+
+struct Recorder<'a> {
+    trace: &'a mut Trace,
+    /// For each variable whose value is fixed, the unit clause that says so.
+    units: Vec<Option<TraceId>>,
 }
 
 /// Equivalent clauses: the literals that were found to hold, and the clauses that those do not satisfy.
 pub(super) fn simplify(
     variables: usize,
-    clauses: &[Code],
+    clauses: &Clauses,
     upward: impl Iterator<Item = Code>,
     trace: Option<&mut Trace>,
     budget: &Budget,
-) -> Result<Vec<Code>, Limit> {
-    let starts = || {
-        clauses.split_inclusive(|&code| code == 0).scan(0, |at: &mut u32, clause| {
-            Some((std::mem::replace(at, *at + clause.len() as u32), &clause[..clause.len() - 1]))
-        })
-    };
-    let occurrences = Lists::new(
-        2 * variables,
-        &starts().flat_map(|(start, clause)| clause.iter().map(move |&code| (slot(code), start))).collect::<Vec<_>>(),
-    );
-    let mut prober = Prober { clauses, occurrences, values: vec![(0, 0); variables], trail: Vec::new(), trace };
-    for (start, _) in starts().filter(|own| own.1.len() < 2) {
-        if !prober.settle(vec![start], budget)? {
-            return Ok(vec![0]);
+) -> Result<Clauses, Limit> {
+    let mut prober = Prober::new(variables, clauses, trace);
+    let mut simplified = Clauses::default();
+    if prober.fix_units(budget)? == Outcome::Contradictory || prober.probe(upward, budget)? == Outcome::Contradictory {
+        simplified.push(&[]);
+        return Ok(simplified);
+    }
+    for &unit in prober.values.iter().flatten() {
+        simplified.push(&[unit]);
+    }
+    for clause in clauses.iter() {
+        if !clause.iter().any(|&code| prober.is_true(code)) {
+            simplified.push(clause);
         }
     }
-    let mut fruitless = 0;
-    for code in upward.flat_map(|code| [-code, code]) {
-        budget.spend(8)?;
-        if fruitless < PATIENCE && prober.value(code).0 == 0 {
-            let is_refuted = prober.refute(code);
-            fruitless = if is_refuted { 0 } else { fruitless + 1 };
-            if is_refuted && !prober.settle(prober.occurrences.of(slot(code)).to_vec(), budget)? {
-                return Ok(vec![0]);
-            }
-        }
-    }
-    let units = prober.values.iter().filter(|value| value.0 != 0).flat_map(|value| [value.0, 0]);
-    let open = starts().filter(|(_, clause)| !clause.iter().any(|&code| prober.value(code).0 == code));
-    Ok(units.chain(open.flat_map(|(_, clause)| clause.iter().copied().chain([0]))).collect())
+    Ok(simplified)
 }
 
 impl<'a> Prober<'a> {
-    fn value(&self, code: Code) -> (Code, u32) {
-        self.values[code.unsigned_abs() as usize - 1]
-    }
-
-    fn set(&mut self, code: Code, value: (Code, u32)) {
-        self.values[code.unsigned_abs() as usize - 1] = value;
-    }
-
-    fn literals(&self, start: u32) -> impl Iterator<Item = Code> + use<'a> {
-        self.clauses[start as usize..].iter().copied().take_while(|&code| code != 0)
-    }
-
-    /// The literal that the clause implies, 0 if it is false, or nothing. Adds what it looked at to `visits`.
-    fn implied(&self, start: u32, visits: &mut usize) -> Option<Code> {
-        let mut open = self.literals(start).inspect(|_| *visits += 1).filter(|&code| self.value(code).0 != -code);
-        match (open.next(), open.next()) {
-            (None, _) => Some(0),
-            (Some(code), None) if self.value(code).0 == 0 => Some(code),
-            _ => None,
+    fn new(variables: usize, clauses: &'a Clauses, trace: Option<&'a mut Trace>) -> Self {
+        let mut occurrences = Vec::new();
+        for (number, clause) in (0..).zip(clauses.iter()) {
+            occurrences.extend(clause.iter().map(|code| (code.slot(), number)));
+        }
+        Self {
+            clauses,
+            occurrences: Lists::new(2 * variables, &occurrences),
+            values: vec![None; variables],
+            tried: Vec::new(),
+            reasons: Vec::new(),
+            recorder: trace.map(|trace| Recorder { trace, units: vec![None; variables] }),
         }
     }
 
-    /// Writes a unit clause, or the empty one for 0, that follows from these clauses in turn.
-    fn record(&mut self, code: Code, reasons: &[u32]) -> u32 {
-        let Some(trace) = self.trace.take() else { return 0 };
-        let mut antecedents: Vec<_> = reasons
-            .iter()
-            .flat_map(|&start| self.literals(start))
-            .map(|code| self.value(code).1)
-            .filter(|&id| id != 0)
-            .collect();
-        antecedents.extend(reasons.iter().map(|&start| trace.add_own(&self.literals(start).collect::<Vec<_>>(), &[])));
-        let id = trace.add_own(&[code][..usize::from(code != 0)], &antecedents);
-        self.trace = Some(trace);
-        id
+    fn is_true(&self, code: Code) -> bool {
+        self.values[code.variable().index()] == Some(code)
     }
 
-    /// Propagates for good from these clauses. Gives false on a conflict.
-    fn settle(&mut self, mut queue: Vec<u32>, budget: &Budget) -> Result<bool, Limit> {
-        while let Some(start) = queue.pop() {
-            let mut visits = 0;
-            let implied = self.implied(start, &mut visits);
-            budget.spend(visits)?;
-            let Some(code) = implied else { continue };
-            let id = self.record(code, &[start]);
-            if code == 0 {
-                return Ok(false);
+    fn is_open(&self, code: Code) -> bool {
+        self.values[code.variable().index()].is_none()
+    }
+
+    /// Adds to `visits` how many literals it looked at.
+    fn consequence(&self, clause: u32, visits: &mut usize) -> Consequence {
+        let mut only = None;
+        for &code in self.clauses.get(clause) {
+            *visits += 1;
+            if !self.is_true(!code) && only.replace(code).is_some() {
+                return Consequence::Nothing;
             }
-            self.set(code, (code, id));
-            // Long clauses are left to the solver's watches, since they would be scanned again and again here.
-            queue.extend(
-                self.occurrences.of(slot(-code)).iter().filter(|&&start| self.literals(start).nth(VISITS).is_none()),
-            );
         }
-        Ok(true)
+        match only {
+            None => Consequence::Conflict,
+            Some(code) if self.is_open(code) => Consequence::Unit(code),
+            Some(_) => Consequence::Nothing,
+        }
     }
 
-    /// Tries a literal. If that soon ends in a conflict, its opposite holds from now on.
-    fn refute(&mut self, first: Code) -> bool {
-        let (mut next, mut visits, mut conflict) = (0, 0, None);
-        self.trail.push((first, None));
-        self.set(first, (first, 0));
-        while let Some(&(code, _)) = self.trail.get(next).filter(|_| conflict.is_none() && visits < VISITS) {
-            next += 1;
-            for place in 0..self.occurrences.of(slot(-code)).len().min(VISITS) {
-                let start = self.occurrences.of(slot(-code))[place];
-                match self.implied(start, &mut visits) {
-                    Some(0) => conflict = Some(start),
-                    Some(implied) if conflict.is_none() => {
-                        self.set(implied, (implied, 0));
-                        self.trail.push((implied, Some(start)));
+    fn fix_units(&mut self, budget: &Budget) -> Result<Outcome, Limit> {
+        for (number, clause) in (0..).zip(self.clauses.iter()) {
+            if clause.len() < 2 && self.propagate(vec![number], budget)? == Outcome::Contradictory {
+                return Ok(Outcome::Contradictory);
+            }
+        }
+        Ok(Outcome::Consistent)
+    }
+
+    /// Tries both values of each literal, and fixes the opposite of one that is refuted.
+    fn probe(&mut self, upward: impl Iterator<Item = Code>, budget: &Budget) -> Result<Outcome, Limit> {
+        let mut fruitless = 0;
+        for code in upward.flat_map(|code| [!code, code]) {
+            budget.spend(8)?;
+            if fruitless >= PATIENCE || !self.is_open(code) {
+                continue;
+            }
+            let Some(reasons) = self.refute(code) else {
+                fruitless += 1;
+                continue;
+            };
+            fruitless = 0;
+            self.fix(!code, &reasons);
+            if self.propagate(self.occurrences.of(code.slot()).to_vec(), budget)? == Outcome::Contradictory {
+                return Ok(Outcome::Contradictory);
+            }
+        }
+        Ok(Outcome::Consistent)
+    }
+
+    /// Fixes what follows from these clauses by unit propagation.
+    fn propagate(&mut self, mut queue: Vec<u32>, budget: &Budget) -> Result<Outcome, Limit> {
+        while let Some(clause) = queue.pop() {
+            let mut visits = 0;
+            let consequence = self.consequence(clause, &mut visits);
+            budget.spend(visits)?;
+            match consequence {
+                Consequence::Nothing => {}
+                Consequence::Conflict => {
+                    if let Some(recorder) = &mut self.recorder {
+                        recorder.derive(self.clauses, &[], &[clause]);
+                    }
+                    return Ok(Outcome::Contradictory);
+                }
+                Consequence::Unit(code) => {
+                    self.fix(code, &[clause]);
+                    // Long clauses are left to the solver's watches, since they would be scanned again and again here.
+                    let shortened = self.occurrences.of((!code).slot());
+                    queue.extend(shortened.iter().filter(|&&clause| self.clauses.get(clause).len() <= VISITS));
+                }
+            }
+        }
+        Ok(Outcome::Consistent)
+    }
+
+    /// Makes a literal true for good. It follows from these clauses in turn.
+    fn fix(&mut self, code: Code, reasons: &[u32]) {
+        self.values[code.variable().index()] = Some(code);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.units[code.variable().index()] = Some(recorder.derive(self.clauses, &[code], reasons));
+        }
+    }
+
+    /// Tries a literal, and takes it back. If it soon leads to a conflict, gives the clauses on the way there.
+    fn refute(&mut self, first: Code) -> Option<Vec<u32>> {
+        self.values[first.variable().index()] = Some(first);
+        self.tried.push(first);
+        self.reasons.clear();
+        let mut conflict = None;
+        let mut visits = 0;
+        let mut next = 0;
+        while next < self.tried.len() && conflict.is_none() && visits < VISITS {
+            for &clause in self.occurrences.of((!self.tried[next]).slot()).iter().take(VISITS) {
+                match self.consequence(clause, &mut visits) {
+                    Consequence::Conflict => conflict = Some(clause),
+                    Consequence::Unit(code) if conflict.is_none() => {
+                        self.values[code.variable().index()] = Some(code);
+                        self.tried.push(code);
+                        self.reasons.push(clause);
                     }
                     _ => {}
                 }
             }
+            next += 1;
         }
-        let reasons: Vec<_> = self
-            .trail
-            .iter()
-            .filter_map(|entry| entry.1)
-            .chain(conflict)
-            .filter(|_| conflict.is_some() && self.trace.is_some())
-            .collect();
-        while let Some((code, _)) = self.trail.pop() {
-            self.set(code, (0, 0));
+        for code in self.tried.drain(..) {
+            self.values[code.variable().index()] = None;
         }
-        if conflict.is_some() {
-            let id = self.record(-first, &reasons);
-            self.set(first, (-first, id));
+        conflict.map(|conflict| [&self.reasons[..], &[conflict]].concat())
+    }
+}
+
+impl Recorder<'_> {
+    /// Writes a clause that follows from the fixed literals and then from `reasons` in turn.
+    fn derive(&mut self, clauses: &Clauses, derived: &[Code], reasons: &[u32]) -> TraceId {
+        let codes = reasons.iter().flat_map(|&reason| clauses.get(reason));
+        let mut antecedents: Vec<_> = codes.filter_map(|code| self.units[code.variable().index()]).collect();
+        for &reason in reasons {
+            antecedents.push(self.trace.add_preliminary(clauses.get(reason), &[]));
         }
-        conflict.is_some()
+        self.trace.add_preliminary(derived, &antecedents)
     }
 }

@@ -1,63 +1,31 @@
 //! Follows the solver's assignment, and gives it the clauses that were not spelt out beforehand.
-
-use std::rc::Rc;
+//!
+//! Each clause that it hands over holds in every stable model, and it lets no other model pass.
 
 use pindakaas::solver::propagation::{
     self, ClauseBuilder, ClausePersistence, PropagatorConfig, SearchDecision, Solution, SolvingActions,
 };
 use rustc_hash::FxHashMap;
 
-use super::formula::{Clause, Code, normalise};
+use super::assignment::Assignment;
+use super::code::{Clause, Code, Variable, normalise};
 use super::loops::Loops;
-use super::minimality::Tester;
-use super::sat::literal;
+use super::origin::{Cause, Implied, Lemma, Origin, Origins};
+use super::phases::PreferredPhases;
 use super::sums::Sums;
-use super::trace::{Origin, Origins, Why};
-use super::wishes::Wishes;
-use crate::ground::Lit;
 
-/// Where a list indexed by literal keeps this one.
-pub(super) fn slot(code: Code) -> u32 {
-    2 * (code.unsigned_abs() - 1) + u32::from(code < 0)
+/// A test that only a total assignment can be put to.
+pub(super) trait ModelTest {
+    /// The literals whose values it reads.
+    fn codes(&self) -> Vec<Code>;
+    /// A clause that every stable model satisfies and the candidate does not, if the candidate fails.
+    fn refute(&mut self, candidate: &Assignment) -> Option<Lemma>;
 }
 
-#[derive(Default)]
-pub(super) struct Assignment {
-    /// For each variable, its true literal or 0, and where that is on the trail.
-    values: Vec<(Code, u32)>,
-    trail: Vec<Code>,
-    levels: Vec<usize>,
-}
-
-impl Assignment {
-    pub fn is_true(&self, code: Code) -> bool {
-        self.values[code.unsigned_abs() as usize - 1].0 == code
-    }
-
-    pub fn is_open(&self, code: Code) -> bool {
-        self.values[code.unsigned_abs() as usize - 1].0 == 0
-    }
-
-    /// How many literals were true before this one; as many as can be if it is not true.
-    pub fn time(&self, code: Code) -> u32 {
-        if self.is_true(code) { self.values[code.unsigned_abs() as usize - 1].1 } else { u32::MAX }
-    }
-}
-
-/// A clause with each literal both plain and coded.
-#[derive(Clone)]
-pub(super) struct Lemma {
-    pub literals: Vec<(Lit, Code)>,
-    pub why: Why,
-}
-
-/// Why a literal is implied. The clause is made only if the solver asks for it.
-#[derive(Clone)]
-pub(super) enum Cause {
-    /// An entry of a sum.
-    Sum(u32, u32),
-    /// The negation of an atom in an unfounded set, and what could have supported the set.
-    Loop((Lit, Code), Rc<Lemma>),
+/// A clause that the assignment makes false.
+struct Conflict {
+    lemma: Lemma,
+    persistence: ClausePersistence,
 }
 
 #[derive(Default)]
@@ -65,80 +33,102 @@ pub(super) struct Propagator {
     assignment: Assignment,
     sums: Sums,
     loops: Loops,
-    testers: Vec<Tester>,
-    pub wishes: Wishes,
-    implied: Vec<(Code, Cause)>,
+    tests: Vec<Box<dyn ModelTest>>,
+    pub phases: PreferredPhases,
+    /// What has been found to follow, and not yet told to the solver.
+    implied: Vec<Implied>,
+    /// For each literal that it has been told, the latest cause.
     causes: FxHashMap<Code, Cause>,
-    conflict: Option<Lemma>,
-    /// Whether the conflict came from a tester, and so is too dear to find twice.
-    is_costly: bool,
+    conflict: Option<Conflict>,
     pub origins: Option<Origins>,
 }
 
 impl Propagator {
-    pub fn new(sums: Sums, loops: Loops, testers: Vec<Tester>, wishes: Wishes, origins: Option<Origins>) -> Self {
-        Self { sums, loops, testers, wishes, origins, ..Self::default() }
+    pub fn new(
+        sums: Sums,
+        loops: Loops,
+        tests: Vec<Box<dyn ModelTest>>,
+        phases: PreferredPhases,
+        origins: Option<Origins>,
+    ) -> Self {
+        Self { sums, loops, tests, phases, origins, ..Self::default() }
+    }
+
+    pub fn of_sums(sums: Sums) -> Self {
+        Self { sums, ..Self::default() }
     }
 
     /// Gets ready to follow this many variables.
     pub fn index(&mut self, variables: usize) {
         self.sums.index(variables);
         self.loops.index(variables);
-        self.assignment.values = vec![(0, 0); variables];
+        self.assignment = Assignment::new(variables);
     }
 
     /// The variables whose values it needs.
-    pub fn observed(&self) -> Vec<Code> {
-        let all = self.sums.codes().chain(self.loops.codes()).chain(self.testers.iter().flat_map(Tester::codes));
-        let mut variables: Vec<_> = all.chain(self.wishes.codes()).map(Code::abs).collect();
+    pub fn observed(&self) -> Vec<Variable> {
+        let tested = self.tests.iter().flat_map(|test| test.codes());
+        let codes = self.sums.codes().chain(self.loops.codes()).chain(tested).chain(self.phases.codes());
+        let mut variables: Vec<_> = codes.map(Code::variable).collect();
         variables.sort_unstable();
         variables.dedup();
         variables
     }
 
-    fn assign(&mut self, code: Code) {
-        if self.assignment.is_open(code) {
-            self.assignment.values[code.unsigned_abs() as usize - 1] = (code, self.assignment.trail.len() as u32);
-            self.assignment.trail.push(code);
-            self.sums.falsify(-code);
-            self.loops.falsify(-code);
+    fn assign_all(&mut self, literals: &[pindakaas::Lit]) {
+        for &literal in literals {
+            let code = Code::from(literal);
+            if self.assignment.is_open(code) {
+                self.assignment.assign(code);
+                self.sums.falsify(!code);
+                self.loops.falsify(!code);
+            }
         }
     }
 
     /// The next implied literal that has no value. One that is false leaves a conflict instead.
     fn next_implied(&mut self) -> Option<Code> {
         while self.conflict.is_none() {
-            match self.implied.pop() {
-                Some((code, _)) if self.assignment.is_true(code) => {}
-                Some((code, cause)) if self.assignment.is_true(-code) => self.conflict = Some(self.lemma(&cause)),
-                Some((code, cause)) => {
-                    self.causes.insert(code, cause);
-                    return Some(code);
+            let Some(Implied { code, cause }) = self.implied.pop() else {
+                if self.find_implied() {
+                    continue;
                 }
-                None if self.sums.propagate(&self.assignment, &mut self.implied) => {}
-                None if self.loops.propagate(&self.assignment, &mut self.implied) => {}
-                None => break,
+                break;
+            };
+            if self.assignment.is_open(code) {
+                self.causes.insert(code, cause);
+                return Some(code);
+            }
+            if self.assignment.is_false(code) {
+                self.conflict =
+                    Some(Conflict { lemma: self.lemma(&cause), persistence: ClausePersistence::Forgettable });
             }
         }
         None
     }
 
+    /// Looks at one sum, or else for an unfounded set. Gives false if there is nothing left to look at.
+    fn find_implied(&mut self) -> bool {
+        self.sums.propagate(&self.assignment, &mut self.implied)
+            || self.loops.propagate(&self.assignment, &mut self.implied)
+    }
+
     fn lemma(&self, cause: &Cause) -> Lemma {
         match cause {
-            Cause::Sum(sum, entry) => self.sums.explain(&self.assignment, *sum, *entry),
-            Cause::Loop(atom, external) => {
-                Lemma { literals: [&[*atom], &external.literals[..]].concat(), why: external.why.clone() }
+            Cause::Sum { sum, place } => self.sums.explain(&self.assignment, *sum, *place),
+            Cause::Loop { negation, external } => {
+                Lemma { literals: [&[*negation], &external.literals[..]].concat(), why: external.why.clone() }
             }
         }
     }
 
     fn hand_over(&mut self, lemma: Lemma, mut builder: ClauseBuilder<'_>) {
-        let mut coded: Clause = lemma.literals.iter().map(|pair| pair.1).collect();
+        let mut coded: Clause = lemma.literals.iter().map(|literal| literal.code).collect();
         normalise(&mut coded);
-        builder.extend(coded.iter().copied().map(literal));
+        builder.extend(coded.iter().copied().map(pindakaas::Lit::from));
         if let Some(origins) = &mut self.origins {
             origins.entry(coded).or_insert_with(|| Origin {
-                plain: lemma.literals.iter().map(|pair| pair.0).collect(),
+                plain: lemma.literals.iter().map(|literal| literal.plain).collect(),
                 why: lemma.why,
             });
         }
@@ -147,63 +137,62 @@ impl Propagator {
 
 impl propagation::Propagator for Propagator {
     fn notify_assignment(&mut self, literals: &[pindakaas::Lit]) {
-        literals.iter().for_each(|&literal| self.assign(literal.into()));
+        self.assign_all(literals);
     }
 
     fn notify_new_decision_level(&mut self) {
-        self.assignment.levels.push(self.assignment.trail.len());
-        self.wishes.descend();
+        self.assignment.descend();
+        self.phases.descend();
     }
 
     fn notify_backtrack(&mut self, level: usize, _: bool) {
-        let kept = self.assignment.levels.get(level).copied().unwrap_or(self.assignment.trail.len());
-        self.assignment.levels.truncate(level);
-        for code in self.assignment.trail.drain(kept..) {
-            self.assignment.values[code.unsigned_abs() as usize - 1].0 = 0;
-            self.sums.restore(-code);
-            self.loops.restore(-code);
-        }
-        for (_, cause) in self.implied.drain(..) {
-            if let Cause::Sum(sum, _) = cause {
+        self.assignment.backtrack(level, |code| {
+            self.sums.restore(!code);
+            self.loops.restore(!code);
+        });
+        // What a sum implied may still follow at this level.
+        for implied in self.implied.drain(..) {
+            if let Cause::Sum { sum, .. } = implied.cause {
                 self.sums.revisit(sum);
             }
         }
         self.loops.backtrack();
-        self.wishes.backtrack(level);
+        self.phases.backtrack(level);
     }
 
     fn propagate(&mut self, _: &mut dyn SolvingActions) -> Option<pindakaas::Lit> {
-        self.next_implied().map(literal)
+        self.next_implied().map(Into::into)
     }
 
     fn decide(&mut self, _: &mut dyn SolvingActions) -> SearchDecision {
-        self.wishes.decide(&self.assignment).map_or(SearchDecision::Free, |code| SearchDecision::Assign(literal(code)))
+        match self.phases.decide(&self.assignment) {
+            Some(code) => SearchDecision::Assign(code.into()),
+            None => SearchDecision::Free,
+        }
     }
 
     fn explain_propagation(&mut self, implied: pindakaas::Lit, builder: ClauseBuilder<'_>) {
-        if let Some(lemma) = self.causes.get(&implied.into()).map(|cause| self.lemma(cause)) {
-            self.hand_over(lemma, builder);
+        if let Some(cause) = self.causes.get(&implied.into()) {
+            self.hand_over(self.lemma(cause), builder);
         }
     }
 
     fn provide_clause(&mut self, _: &mut dyn SolvingActions, builder: ClauseBuilder<'_>) -> Option<ClausePersistence> {
-        let lemma = self.conflict.take()?;
-        self.hand_over(lemma, builder);
-        Some(if std::mem::take(&mut self.is_costly) {
-            ClausePersistence::Irredundant
-        } else {
-            ClausePersistence::Forgettable
-        })
+        let conflict = self.conflict.take()?;
+        self.hand_over(conflict.lemma, builder);
+        Some(conflict.persistence)
     }
 
     /// Tests the candidate afresh, so that a model does not depend on every notification having come.
     fn check_solution(&mut self, _: &mut dyn SolvingActions, solution: Solution<'_>) -> bool {
-        solution.literals().iter().for_each(|&literal| self.assign(literal.into()));
+        self.assign_all(solution.literals());
         self.sums.revisit_all();
         self.next_implied();
-        if self.conflict.is_none() {
-            self.conflict = self.testers.iter_mut().find_map(|tester| tester.refute(&self.assignment));
-            self.is_costly = self.conflict.is_some();
+        if self.conflict.is_none()
+            && let Some(lemma) = self.tests.iter_mut().find_map(|test| test.refute(&self.assignment))
+        {
+            // What a test finds is too dear to find twice.
+            self.conflict = Some(Conflict { lemma, persistence: ClausePersistence::Irredundant });
         }
         self.conflict.is_none()
     }

@@ -1,15 +1,15 @@
-//! CaDiCaL, behind the few calls that are needed.
+//! CaDiCaL, behind the few calls that are needed. Every search stops when the budget is spent.
 
 use std::cell::RefCell;
-use std::num::NonZeroI32;
 use std::rc::Rc;
 
 use pindakaas::solver::cadical::Cadical;
 use pindakaas::solver::propagation::ExternalPropagation;
 use pindakaas::solver::{Assumptions, FailedAssumptions, SolveResult, TermSignal, TerminateCallback};
 use pindakaas::{ClauseDatabase, Valuation};
+use smallvec::SmallVec;
 
-use super::formula::Code;
+use super::code::{Clauses, Code, Variable};
 use super::propagator::Propagator;
 use super::trace::Trace;
 use crate::budget::{Budget, Limit};
@@ -39,8 +39,14 @@ thread_local! {
     static BUDGET: RefCell<Option<Budget>> = const { RefCell::new(None) };
 }
 
-pub(super) fn literal(code: Code) -> pindakaas::Lit {
-    pindakaas::Lit::from_raw(NonZeroI32::new(code).unwrap_or(NonZeroI32::MAX))
+/// How a search for a model ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Solved {
+    Model,
+    /// No model has the assumptions.
+    Refuted,
+    /// The conflicts that it was allowed ran out.
+    GaveUp,
 }
 
 pub(super) struct Sat {
@@ -55,78 +61,91 @@ pub(super) struct Sat {
 }
 
 impl Sat {
-    /// `clauses` are each followed by 0.
     pub fn new(
         variables: usize,
-        clauses: &[Code],
+        clauses: &Clauses,
         propagator: Propagator,
         trace: Option<Trace>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let mut cadical = Cadical::default();
-        OPTIONS.iter().for_each(|&(name, value)| cadical.set_option(name, value));
-        let trace = trace.map(|trace| Rc::new(RefCell::new(trace)));
-        if let Some(trace) = &trace {
-            cadical.connect_proof_tracer(trace.clone());
-        }
-        if variables > 0 {
-            cadical.new_var_range(variables);
-        }
-        let (observed, propagator) = (propagator.observed(), Rc::new(RefCell::new(propagator)));
-        if !observed.is_empty() {
-            // Observing a variable that has been eliminated aborts the process, so this comes before any clause.
-            propagator.borrow_mut().index(variables);
-            cadical.connect_propagator(propagator.clone());
-            observed.into_iter().for_each(|variable| cadical.add_observed_var(literal(variable).var()));
-        }
-        cadical.set_terminate_callback(Some(|| {
-            let is_spent = BUDGET.with_borrow(|budget| budget.as_ref().is_some_and(|budget| budget.spend(64).is_err()));
-            if is_spent { TermSignal::Terminate } else { TermSignal::Continue }
-        }));
         let mut sat = Self {
-            cadical,
+            cadical: Cadical::default(),
             budget: budget.clone(),
             model: vec![false; variables],
             failed: Vec::new(),
-            propagator,
-            trace,
+            propagator: Rc::new(RefCell::new(propagator)),
+            trace: trace.map(|trace| Rc::new(RefCell::new(trace))),
         };
-        for clause in clauses.split_inclusive(|&code| code == 0) {
+        for &(name, value) in OPTIONS {
+            sat.cadical.set_option(name, value);
+        }
+        if let Some(trace) = &sat.trace {
+            sat.cadical.connect_proof_tracer(trace.clone());
+        }
+        if variables > 0 {
+            sat.cadical.new_var_range(variables);
+        }
+        // Observing a variable that has been eliminated aborts the process, so this comes before any clause.
+        sat.connect_propagator(variables);
+        sat.cadical.set_terminate_callback(Some(poll_budget));
+        for clause in clauses.iter() {
             budget.tick()?;
-            sat.add(&clause[..clause.len() - 1]);
+            sat.add(clause);
         }
         Ok(sat)
     }
 
+    /// A propagator that observes nothing is left out.
+    fn connect_propagator(&mut self, variables: usize) {
+        let observed = self.propagator.borrow().observed();
+        if observed.is_empty() {
+            return;
+        }
+        self.propagator.borrow_mut().index(variables);
+        self.cadical.connect_propagator(self.propagator.clone());
+        for variable in observed {
+            self.cadical.add_observed_var(pindakaas::Lit::from(variable.positive()).var());
+        }
+    }
+
     pub fn add(&mut self, clause: &[Code]) {
-        let literals: smallvec::SmallVec<[_; 8]> = clause.iter().copied().map(literal).collect();
+        let literals: SmallVec<[pindakaas::Lit; 8]> = clause.iter().map(|&code| code.into()).collect();
         // The only error is that the clauses are now unsatisfiable, which the next search reports.
         let _ = self.cadical.add_clause_from_slice(&literals);
     }
 
-    /// Whether there is a model; `None` if the conflicts ran out first.
-    pub fn solve(&mut self, assumptions: &[Code], conflicts: Option<usize>) -> Result<Option<bool>, Limit> {
+    /// Looks for a model with the assumptions, for up to this many conflicts.
+    pub fn solve(&mut self, assumptions: &[Code], conflicts: Option<usize>) -> Result<Solved, Limit> {
         if let Some(conflicts) = conflicts.and_then(|conflicts| i32::try_from(conflicts).ok()) {
             self.cadical.set_limit("conflicts", conflicts);
         }
         BUDGET.set(Some(self.budget.clone()));
-        let found = match self.cadical.solve_assuming(assumptions.iter().copied().map(literal)) {
+        let solved = match self.cadical.solve_assuming(assumptions.iter().map(|&code| code.into())) {
             SolveResult::Satisfied(model) => {
-                (1..).zip(&mut self.model).for_each(|(variable, value)| *value = model.value(literal(variable)));
-                Some(true)
+                for (index, value) in self.model.iter_mut().enumerate() {
+                    *value = model.value(Variable::at(index).positive().into());
+                }
+                Solved::Model
             }
             SolveResult::Unsatisfiable(failed) => {
-                self.failed = assumptions.iter().copied().filter(|&code| failed.fail(literal(code))).collect();
-                Some(false)
+                self.failed = assumptions.iter().copied().filter(|&code| failed.fail(code.into())).collect();
+                Solved::Refuted
             }
-            SolveResult::Unknown => None,
+            SolveResult::Unknown => Solved::GaveUp,
         };
-        tracing::trace!(assumptions = assumptions.len(), ?found, "the solver has answered");
+        tracing::trace!(assumptions = assumptions.len(), ?solved, "the solver has answered");
         // A propagator that has been stopped lets any candidate pass, so a model counts only within the limits.
-        self.budget.poll().map(|()| found)
+        self.budget.poll()?;
+        Ok(solved)
     }
 
+    /// The literal's value in the last model.
     pub fn is_true(&self, code: Code) -> bool {
-        self.model[code.unsigned_abs() as usize - 1] == (code > 0)
+        self.model[code.variable().index()] == code.is_positive()
     }
+}
+
+fn poll_budget() -> TermSignal {
+    let is_spent = BUDGET.with_borrow(|budget| budget.as_ref().is_some_and(|budget| budget.spend(64).is_err()));
+    if is_spent { TermSignal::Terminate } else { TermSignal::Continue }
 }

@@ -3,24 +3,29 @@
 //! The clause of a set has a literal for each instance that is outside it only because the candidate makes it false.
 //! A set that takes most of those instances in too has a short clause. With saturation that is the difference between
 //! hundreds of candidates and millions.
+//!
+//! Each instance makes a demand on the set. It is hard if the instance can apply in the candidate, and a set is
+//! unfounded exactly when it meets the hard ones.
 
 use smallvec::SmallVec;
 
-use super::propagator::slot;
 use crate::graph::Lists;
+use crate::ground::{Atom, Lit};
 
 /// One move in this many is random.
 const NOISE: u32 = 8;
-/// What leaving out an instance that can apply weighs against leaving out one that cannot.
+/// What breaking a hard demand costs, where a soft one costs 1.
 const HARD: i32 = 3;
 
-/// A disjunction of "the member with this number is in the set", or, negated, is not. Members count from 1.
-pub(super) type Demand = SmallVec<[i32; 4]>;
+/// A disjunction of "this member is in the set", or, negated, is not.
+pub(super) type Demand = SmallVec<[Lit; 4]>;
 
+/// How a demand stands with the present set.
 #[derive(Clone, Copy, Default)]
-struct State {
-    /// How many of the demand's literals hold, and the exclusive or of their members.
+struct Standing {
+    /// How many of its literals hold.
     count: u32,
+    /// The exclusive or of the indices of their members, which names the member where there is one.
     holders: u32,
     is_hard: bool,
     /// What breaking it costs. A hard demand of two literals costs nothing, since the same move mends it.
@@ -29,37 +34,76 @@ struct State {
     place: u32,
 }
 
+/// A literal that must hold with another, because of a demand that has two literals.
+#[derive(Clone, Copy)]
+struct Companion {
+    literal: Lit,
+    demand: u32,
+}
+
+/// The demands that the present set does not meet.
+#[derive(Default)]
+struct Unmet {
+    soft: Vec<u32>,
+    hard: Vec<u32>,
+}
+
+impl Unmet {
+    fn list_for(&mut self, standing: &Standing) -> &mut Vec<u32> {
+        if standing.is_hard { &mut self.hard } else { &mut self.soft }
+    }
+
+    fn add(&mut self, demand: u32, standing: &mut Standing) {
+        let list = self.list_for(standing);
+        standing.place = list.len() as u32;
+        list.push(demand);
+    }
+
+    fn remove(&mut self, demand: u32, standings: &mut [Standing]) {
+        let standing = standings[demand as usize];
+        let list = self.list_for(&standing);
+        list.swap_remove(standing.place as usize);
+        if let Some(&moved) = list.get(standing.place as usize) {
+            standings[moved as usize].place = standing.place;
+        }
+    }
+}
+
 pub(super) struct Shortener {
     demands: Vec<Demand>,
+    /// For each literal, the demands that have it.
     occurrences: Lists,
-    /// For each literal, those that must hold with it because of a demand that has two literals.
-    companions: Lists<(i32, u32)>,
-    states: Vec<State>,
-    /// The demands that the present set does not meet: the soft ones, then the hard.
-    unmet: [Vec<u32>; 2],
+    /// For each literal.
+    companions: Lists<Companion>,
+    standings: Vec<Standing>,
+    unmet: Unmet,
     set: Vec<bool>,
     /// For each member, the weight of the demands that only it meets.
     costs: Vec<i32>,
     random: u64,
 }
 
-fn member(literal: i32) -> usize {
-    literal.unsigned_abs() as usize - 1
-}
-
 impl Shortener {
     pub fn new(members: usize, demands: Vec<Demand>) -> Self {
-        let numbered = || (0..).zip(&demands);
-        let occurrences: Vec<_> = numbered()
-            .flat_map(|(number, demand)| demand.iter().map(move |&literal| (slot(literal), number)))
-            .collect();
-        let pairs = numbered().filter(|(_, demand)| demand.len() == 2);
-        let companions: Vec<_> = pairs
-            .flat_map(|(number, own)| [(slot(-own[0]), (own[1], number)), (slot(-own[1]), (own[0], number))])
-            .collect();
-        let (occurrences, companions) = (Lists::new(2 * members, &occurrences), Lists::new(2 * members, &companions));
-        let (states, unmet, set, costs) = Default::default();
-        Self { demands, occurrences, companions, states, unmet, set, costs, random: 1 }
+        let mut occurrences = Vec::new();
+        let mut companions = Vec::new();
+        for (number, demand) in (0..).zip(&demands) {
+            occurrences.extend(demand.iter().map(|literal| (literal.slot(), number)));
+            if let [first, second] = demand[..] {
+                companions.push(((!first).slot(), Companion { literal: second, demand: number }));
+                companions.push(((!second).slot(), Companion { literal: first, demand: number }));
+            }
+        }
+        Self {
+            demands,
+            occurrences: Lists::new(2 * members, &occurrences),
+            companions: Lists::new(2 * members, &companions),
+            standings: Vec::new(),
+            unmet: Unmet::default(),
+            set: Vec::new(),
+            costs: Vec::new(),
+            random: 1,
+        }
     }
 
     /// A set near `start` that meets each hard demand and many of the others. `hard` tells them apart, in order.
@@ -68,109 +112,140 @@ impl Shortener {
         &mut self,
         start: &[bool],
         hard: impl Iterator<Item = bool>,
-        is_fixed: impl Fn(usize) -> bool,
+        is_fixed: impl Fn(Atom) -> bool,
         moves: usize,
     ) -> Option<Vec<bool>> {
         self.begin(start, hard);
-        let mut best = self.unmet[1].is_empty().then(|| (self.unmet[0].len(), self.set.clone()));
+        let mut best = None;
+        let mut fewest_unmet = usize::MAX;
+        let mut keep_if_best = |shortener: &Self| {
+            if shortener.unmet.hard.is_empty() && shortener.unmet.soft.len() < fewest_unmet {
+                fewest_unmet = shortener.unmet.soft.len();
+                best = Some(shortener.set.clone());
+            }
+        };
+        keep_if_best(self);
         for _ in 0..moves {
-            let (random, unmet) = (self.next(), &self.unmet[usize::from(!self.unmet[1].is_empty())]);
-            let Some(&number) = unmet.get(((random & 0xFFFF) as usize * unmet.len()) >> 16) else { break };
-            let is_random = (random >> 16).is_multiple_of(NOISE);
-            let mut chosen = None;
-            for place in 0..self.demands[number as usize].len() {
-                let literal = self.demands[number as usize][place];
-                if !is_fixed(member(literal)) {
-                    let forced = self
-                        .forced(literal)
-                        .map(|other| if is_fixed(member(other)) { HARD } else { self.costs[member(other)] })
-                        .sum::<i32>();
-                    let cost = if is_random { 0 } else { self.costs[member(literal)] + forced };
-                    let option = (cost, self.next(), literal);
-                    chosen = Some(chosen.map_or(option, |other| option.min(other)));
-                }
-            }
-            let Some((_, _, literal)) = chosen else { continue };
-            self.make(literal);
-            for _ in 0..self.companions.of(slot(literal)).len() {
-                let Some(other) = self.forced(literal).find(|&other| !is_fixed(member(other))) else { break };
-                self.make(other);
-            }
-            if self.unmet[1].is_empty() && best.as_ref().is_none_or(|best| self.unmet[0].len() < best.0) {
-                best = Some((self.unmet[0].len(), self.set.clone()));
+            // The low half of the number picks an unmet demand, a hard one if there is any.
+            let random = self.next_random();
+            let unmet = if self.unmet.hard.is_empty() { &self.unmet.soft } else { &self.unmet.hard };
+            let Some(&demand) = unmet.get(((random & 0xFFFF) as usize * unmet.len()) >> 16) else { break };
+            let literal = if (random >> 16).is_multiple_of(NOISE) {
+                self.cheapest(demand, &is_fixed, |_, _| 0)
+            } else {
+                self.cheapest(demand, &is_fixed, |shortener, literal| shortener.cost(literal, &is_fixed))
+            };
+            if let Some(literal) = literal {
+                self.make_with_companions(literal, &is_fixed);
+                keep_if_best(self);
             }
         }
-        best.map(|best| best.1)
+        best
     }
 
     fn begin(&mut self, start: &[bool], hard: impl Iterator<Item = bool>) {
-        (self.set, self.costs) = (start.to_vec(), vec![0; start.len()]);
-        self.unmet.iter_mut().for_each(Vec::clear);
-        self.states.clear();
+        self.set = start.to_vec();
+        self.costs = vec![0; start.len()];
+        self.unmet.soft.clear();
+        self.unmet.hard.clear();
+        self.standings.clear();
         for (demand, is_hard) in self.demands.iter().zip(hard) {
-            let weight = if !is_hard {
-                1
-            } else if demand.len() == 2 {
-                0
-            } else {
-                HARD
+            let weight = match (is_hard, demand.len()) {
+                (false, _) => 1,
+                (true, 2) => 0,
+                (true, _) => HARD,
             };
-            let mut state = State { is_hard, weight, ..State::default() };
-            for &literal in demand.iter().filter(|&&literal| start[member(literal)] == (literal > 0)) {
-                (state.count, state.holders) = (state.count + 1, state.holders ^ member(literal) as u32);
+            let mut standing = Standing { is_hard, weight, ..Standing::default() };
+            for literal in demand.iter().filter(|&&literal| self.holds(literal)) {
+                standing.count += 1;
+                standing.holders ^= literal.atom().index() as u32;
             }
-            if state.count == 0 {
-                state.place = self.unmet[usize::from(is_hard)].len() as u32;
-                self.unmet[usize::from(is_hard)].push(self.states.len() as u32);
-            } else if state.count == 1 {
-                self.costs[state.holders as usize] += weight;
+            match standing.count {
+                0 => self.unmet.add(self.standings.len() as u32, &mut standing),
+                1 => self.costs[standing.holders as usize] += weight,
+                _ => {}
             }
-            self.states.push(state);
+            self.standings.push(standing);
         }
     }
 
-    fn next(&mut self) -> u32 {
+    fn next_random(&mut self) -> u32 {
         self.random = self.random.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (self.random >> 32) as u32
     }
 
+    fn holds(&self, literal: Lit) -> bool {
+        self.set[literal.atom().index()] == literal.is_positive()
+    }
+
+    /// The literal of a demand that costs least, of those that can be made to hold. Ties are broken at random.
+    fn cheapest(
+        &mut self,
+        demand: u32,
+        is_fixed: impl Fn(Atom) -> bool,
+        cost: impl Fn(&Self, Lit) -> i32,
+    ) -> Option<Lit> {
+        let mut cheapest = None;
+        for place in 0..self.demands[demand as usize].len() {
+            let literal = self.demands[demand as usize][place];
+            if is_fixed(literal.atom()) {
+                continue;
+            }
+            let option = (cost(self, literal), self.next_random(), literal);
+            if cheapest.is_none_or(|cheapest| option < cheapest) {
+                cheapest = Some(option);
+            }
+        }
+        cheapest.map(|(_, _, literal)| literal)
+    }
+
+    /// The weight of the demands that making the literal hold would break.
+    fn cost(&self, literal: Lit, is_fixed: impl Fn(Atom) -> bool) -> i32 {
+        let of_companion = |other: Lit| if is_fixed(other.atom()) { HARD } else { self.costs[other.atom().index()] };
+        self.costs[literal.atom().index()] + self.forced(literal).map(of_companion).sum::<i32>()
+    }
+
     /// The literals that do not hold, and must if this one does.
-    fn forced(&self, literal: i32) -> impl Iterator<Item = i32> + '_ {
-        let is_forced = |&&(other, number): &&(i32, u32)| {
-            self.set[member(other)] != (other > 0) && self.states[number as usize].is_hard
+    fn forced(&self, literal: Lit) -> impl Iterator<Item = Lit> + '_ {
+        let is_forced = |companion: &&Companion| {
+            !self.holds(companion.literal) && self.standings[companion.demand as usize].is_hard
         };
-        self.companions.of(slot(literal)).iter().filter(is_forced).map(|own| own.0)
+        self.companions.of(literal.slot()).iter().filter(is_forced).map(|companion| companion.literal)
+    }
+
+    fn make_with_companions(&mut self, literal: Lit, is_fixed: impl Fn(Atom) -> bool) {
+        self.make(literal);
+        for _ in 0..self.companions.of(literal.slot()).len() {
+            let Some(other) = self.forced(literal).find(|other| !is_fixed(other.atom())) else { break };
+            self.make(other);
+        }
     }
 
     /// Makes a literal hold that does not.
-    fn make(&mut self, literal: i32) {
-        let own = member(literal);
-        self.set[own] = literal > 0;
-        for &number in self.occurrences.of(slot(literal)) {
-            let state = &mut self.states[number as usize];
-            let before = *state;
-            (state.count, state.holders) = (before.count + 1, before.holders ^ own as u32);
+    fn make(&mut self, literal: Lit) {
+        let member = literal.atom().index();
+        self.set[member] = literal.is_positive();
+        for &demand in self.occurrences.of(literal.slot()) {
+            let standing = &mut self.standings[demand as usize];
+            let before = *standing;
+            standing.count += 1;
+            standing.holders ^= member as u32;
             if before.count == 1 {
                 self.costs[before.holders as usize] -= before.weight;
             } else if before.count == 0 {
-                self.costs[own] += before.weight;
-                let unmet = &mut self.unmet[usize::from(before.is_hard)];
-                unmet.swap_remove(before.place as usize);
-                unmet
-                    .get(before.place as usize)
-                    .into_iter()
-                    .for_each(|&moved| self.states[moved as usize].place = before.place);
+                self.costs[member] += before.weight;
+                self.unmet.remove(demand, &mut self.standings);
             }
         }
-        for &number in self.occurrences.of(slot(-literal)) {
-            let state = &mut self.states[number as usize];
-            (state.count, state.holders) = (state.count - 1, state.holders ^ own as u32);
-            if state.count == 1 {
-                self.costs[state.holders as usize] += state.weight;
-            } else if state.count == 0 {
-                self.costs[own] -= state.weight;
-                state.place = self.unmet[usize::from(state.is_hard)].len() as u32;
-                self.unmet[usize::from(state.is_hard)].push(number);
+        for &demand in self.occurrences.of((!literal).slot()) {
+            let standing = &mut self.standings[demand as usize];
+            standing.count -= 1;
+            standing.holders ^= member as u32;
+            if standing.count == 1 {
+                self.costs[standing.holders as usize] += standing.weight;
+            } else if standing.count == 0 {
+                self.costs[member] -= standing.weight;
+                self.unmet.add(demand, standing);
             }
         }
     }

@@ -1,97 +1,146 @@
 //! Inequalities `weights of the true literals >= bound` that are too large for clauses, propagated by their slack.
+//!
+//! The first entry of a sum weighs enough alone: it is the literal under which the inequality is waived. A sum whose
+//! slack has fallen is in the queue until what it implies has been listed.
 
-use super::formula::Code;
-use super::propagator::{Assignment, Cause, Lemma, slot};
-use super::trace::Why;
+use super::assignment::Assignment;
+use super::code::{Code, Coded};
+use super::origin::{Cause, Implied, Lemma, Why};
 use crate::graph::Lists;
-use crate::ground::Lit;
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub literal: Coded,
+    pub weight: i128,
+}
 
 struct Sum {
     /// By descending weight.
-    entries: Vec<(Lit, Code, i128)>,
+    entries: Vec<Entry>,
     /// What all the entries weigh beyond the bound.
     surplus: i128,
     /// What those that are not false do.
     slack: i128,
-    is_queued: bool,
     why: Why,
+}
+
+/// Where a literal stands.
+#[derive(Clone, Copy)]
+struct Occurrence {
+    sum: u32,
+    place: u32,
+}
+
+/// The sums to look at, each once.
+#[derive(Default)]
+struct Queue {
+    sums: Vec<u32>,
+    is_queued: Vec<bool>,
+}
+
+impl Queue {
+    fn push(&mut self, sum: u32) {
+        if !std::mem::replace(&mut self.is_queued[sum as usize], true) {
+            self.sums.push(sum);
+        }
+    }
+
+    fn pop(&mut self) -> Option<u32> {
+        let sum = self.sums.pop()?;
+        self.is_queued[sum as usize] = false;
+        Some(sum)
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Sums {
     sums: Vec<Sum>,
-    /// For each literal, the sums and entries where it stands.
-    occurrences: Lists<(u32, u32)>,
-    queue: Vec<u32>,
+    /// For each code.
+    occurrences: Lists<Occurrence>,
+    queue: Queue,
 }
 
 impl Sums {
-    pub fn add(&mut self, entries: Vec<(Lit, Code, i128)>, bound: i128, why: Why) {
-        let surplus = entries.iter().map(|entry| entry.2).sum::<i128>() - bound;
-        self.sums.push(Sum { entries, surplus, slack: surplus, is_queued: false, why });
-        self.revisit(self.sums.len() as u32 - 1);
+    pub fn add(&mut self, entries: Vec<Entry>, bound: i128, why: Why) {
+        let surplus = entries.iter().map(|entry| entry.weight).sum::<i128>() - bound;
+        self.sums.push(Sum { entries, surplus, slack: surplus, why });
     }
 
+    /// Gets ready for a search over this many variables. No sum can be added afterwards.
     pub fn index(&mut self, variables: usize) {
-        let places = (0..).zip(&self.sums).flat_map(|(number, sum)| {
-            (0..).zip(&sum.entries).map(move |(place, entry)| (slot(entry.1), (number, place)))
-        });
-        self.occurrences = Lists::new(2 * variables, &places.collect::<Vec<_>>());
+        let mut occurrences = Vec::new();
+        for (number, sum) in (0..).zip(&self.sums) {
+            for (place, entry) in (0..).zip(&sum.entries) {
+                occurrences.push((entry.literal.code.slot(), Occurrence { sum: number, place }));
+            }
+        }
+        self.occurrences = Lists::new(2 * variables, &occurrences);
+        self.queue.is_queued = vec![false; self.sums.len()];
+        self.revisit_all();
     }
 
     pub fn codes(&self) -> impl Iterator<Item = Code> + '_ {
-        self.sums.iter().flat_map(|sum| sum.entries.iter().map(|entry| entry.1))
+        self.sums.iter().flat_map(|sum| &sum.entries).map(|entry| entry.literal.code)
     }
 
-    pub fn revisit(&mut self, number: u32) {
-        if !std::mem::replace(&mut self.sums[number as usize].is_queued, true) {
-            self.queue.push(number);
-        }
+    pub fn revisit(&mut self, sum: u32) {
+        self.queue.push(sum);
     }
 
     pub fn revisit_all(&mut self) {
-        (0..self.sums.len() as u32).for_each(|number| self.revisit(number));
-    }
-
-    pub fn falsify(&mut self, code: Code) {
-        for &(number, place) in self.occurrences.of(slot(code)) {
-            let sum = &mut self.sums[number as usize];
-            sum.slack -= sum.entries[place as usize].2;
-            if !std::mem::replace(&mut sum.is_queued, true) {
-                self.queue.push(number);
-            }
+        for sum in 0..self.sums.len() as u32 {
+            self.queue.push(sum);
         }
     }
 
+    pub fn falsify(&mut self, code: Code) {
+        for occurrence in self.occurrences.of(code.slot()) {
+            let sum = &mut self.sums[occurrence.sum as usize];
+            sum.slack -= sum.entries[occurrence.place as usize].weight;
+            self.queue.push(occurrence.sum);
+        }
+    }
+
+    /// Takes back that the code is false.
     pub fn restore(&mut self, code: Code) {
-        for &(number, place) in self.occurrences.of(slot(code)) {
-            let sum = &mut self.sums[number as usize];
-            sum.slack += sum.entries[place as usize].2;
+        for occurrence in self.occurrences.of(code.slot()) {
+            let sum = &mut self.sums[occurrence.sum as usize];
+            sum.slack += sum.entries[occurrence.place as usize].weight;
         }
     }
 
     /// Lists what one changed sum implies. Gives false if no sum has changed.
-    pub fn propagate(&mut self, assignment: &Assignment, implied: &mut Vec<(Code, Cause)>) -> bool {
+    pub fn propagate(&mut self, assignment: &Assignment, implied: &mut Vec<Implied>) -> bool {
         let Some(number) = self.queue.pop() else { return false };
-        let sum = &mut self.sums[number as usize];
-        sum.is_queued = false;
-        // Without slack the first entry, which alone is enough, is false.
-        let needed =
-            (0..).zip(&sum.entries).take_while(|(place, entry)| entry.2 > sum.slack && (sum.slack >= 0 || *place == 0));
-        let open = needed.filter(|(_, entry)| sum.slack < 0 || assignment.is_open(entry.1));
-        implied.extend(open.map(|(place, entry)| (entry.1, Cause::Sum(number, place))));
+        let sum = &self.sums[number as usize];
+        let mut imply = |place: u32, entry: &Entry| {
+            implied.push(Implied { code: entry.literal.code, cause: Cause::Sum { sum: number, place } });
+        };
+        if sum.slack < 0 {
+            // The first entry, which alone is enough, is false. So this is a conflict.
+            imply(0, &sum.entries[0]);
+            return true;
+        }
+        for (place, entry) in (0..).zip(&sum.entries).take_while(|(_, entry)| entry.weight > sum.slack) {
+            if assignment.is_open(entry.literal.code) {
+                imply(place, entry);
+            }
+        }
         true
     }
 
-    /// The entry, or enough of those that were false before it.
-    pub fn explain(&self, assignment: &Assignment, number: u32, place: u32) -> Lemma {
-        let sum = &self.sums[number as usize];
-        let (plain, code, weight) = sum.entries[place as usize];
-        let (mut literals, mut slack) = (vec![(plain, code)], sum.surplus - weight);
-        for (other, &(plain, false_code, weight)) in (0..).zip(&sum.entries) {
-            if other != place && (slack >= 0 || other == 0) && assignment.time(-false_code) < assignment.time(code) {
-                literals.push((plain, false_code));
-                slack -= weight;
+    /// The clause that implies an entry: that entry, or one of enough others that were false before it.
+    pub fn explain(&self, assignment: &Assignment, sum: u32, place: u32) -> Lemma {
+        let sum = &self.sums[sum as usize];
+        let implied = sum.entries[place as usize];
+        let time = assignment.time(implied.literal.code);
+        let mut literals = vec![implied.literal];
+        let mut slack = sum.surplus - implied.weight;
+        for (other, entry) in (0..).zip(&sum.entries) {
+            let is_needed = slack >= 0 || other == 0;
+            if other != place && is_needed && assignment.time(!entry.literal.code) < time {
+                literals.push(entry.literal);
+                slack -= entry.weight;
             }
         }
         Lemma { literals, why: sum.why.clone() }

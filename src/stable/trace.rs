@@ -1,38 +1,23 @@
-//! The solver's clauses with where each came from, kept only where a certificate is wanted.
-
-use std::rc::Rc;
+//! The solver's clauses, each with those that it was derived from. It is kept only where a certificate is wanted.
+//!
+//! A clause's antecedents have lower ids than it has.
 
 use pindakaas::solver::cadical::{ProofTracer, ProofTracerConfig};
 use rustc_hash::FxHashMap;
 
-use super::formula::{Clause, Code, normalise};
-use crate::ground::Lit;
+use super::code::{Clause, Code, is_tautology, normalise};
+use super::origin::{Origin, Origins};
 
-#[derive(Clone, Debug)]
-pub(super) enum Why {
-    Gate,
-    /// The instance with this number.
-    Rule(u32),
-    /// The atom alone would be unfounded.
-    Support(Lit),
-    Unfounded(Rc<[Lit]>),
-    /// It is the opposite of what is to be proved.
-    Assumed,
-}
+/// The number of a clause in the trace.
+pub(super) type TraceId = u32;
 
-#[derive(Clone, Debug)]
-pub(super) struct Origin {
-    pub plain: Clause,
-    pub why: Why,
-}
-
-/// By normalised coded clause. The solver does not tell which of its ids a clause that it was given gets.
-pub(super) type Origins = FxHashMap<Clause, Origin>;
-
+/// Where a clause's parts are.
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    start: usize,
+    first_literal: usize,
+    first_antecedent: usize,
     literals: u32,
+    /// A clause that the solver was given has none.
     antecedents: u32,
 }
 
@@ -40,71 +25,80 @@ struct Entry {
 pub(super) struct Trace {
     /// By id.
     entries: Vec<Entry>,
-    /// The literals and then the antecedents of each clause. Those that the solver was given have none.
-    numbers: Vec<i32>,
-    units: FxHashMap<Code, u32>,
-    empty: Option<u32>,
-    /// How many ids come before the solver's.
-    own: u32,
+    literals: Vec<Code>,
+    antecedents: Vec<TraceId>,
+    /// The first unit clause of each literal.
+    units: FxHashMap<Code, TraceId>,
+    empty: Option<TraceId>,
+    /// How many clauses were added before the solver started. Its ids come after theirs.
+    preliminary: TraceId,
 }
 
 impl Trace {
+    /// No id is this high.
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
-    pub fn literals(&self, id: u32) -> &[Code] {
+    pub fn literals(&self, id: TraceId) -> &[Code] {
         let entry = self.entries[id as usize];
-        &self.numbers[entry.start..][..entry.literals as usize]
+        &self.literals[entry.first_literal..][..entry.literals as usize]
     }
 
-    pub fn antecedents(&self, id: u32) -> impl Iterator<Item = u32> + '_ {
+    pub fn antecedents(&self, id: TraceId) -> &[TraceId] {
         let entry = self.entries[id as usize];
-        self.numbers[entry.start + entry.literals as usize..][..entry.antecedents as usize].iter().map(|&id| id as u32)
+        &self.antecedents[entry.first_antecedent..][..entry.antecedents as usize]
     }
 
     /// The origin of a clause that the solver was given.
-    pub fn origin<'a>(&self, origins: &'a Origins, id: u32) -> Option<&'a Origin> {
+    pub fn origin<'a>(&self, origins: &'a Origins, id: TraceId) -> Option<&'a Origin> {
+        if !self.antecedents(id).is_empty() {
+            return None;
+        }
         let mut clause = Clause::from_slice(self.literals(id));
-        (self.entries[id as usize].antecedents == 0 && normalise(&mut clause)).then(|| origins.get(&clause)).flatten()
+        normalise(&mut clause);
+        if is_tautology(&clause) { None } else { origins.get(&clause) }
     }
 
     /// The empty clause, or else the unit clause of this literal.
-    pub fn conclusion(&self, literal: Option<Code>) -> Option<u32> {
+    pub fn conclusion(&self, literal: Option<Code>) -> Option<TraceId> {
         self.empty.or_else(|| self.units.get(&literal?).copied())
     }
 
-    /// Adds a clause that the solver has no part in, before it starts. Gives its id, which is never 0.
-    pub fn add_own(&mut self, clause: &[Code], antecedents: &[u32]) -> u32 {
-        self.own += 1;
-        self.insert(self.own, clause.iter().copied(), antecedents.iter().copied());
-        self.own
+    /// Adds a clause that the solver has no part in, before it starts.
+    pub fn add_preliminary(&mut self, clause: &[Code], antecedents: &[TraceId]) -> TraceId {
+        self.preliminary += 1;
+        self.insert(self.preliminary, clause.iter().copied(), antecedents.iter().copied());
+        self.preliminary
     }
 
-    /// Adds one of the solver's clauses, whose ids come after the others.
+    /// Adds one of the solver's clauses. A unit that it is given may have been derived beforehand.
     fn add(&mut self, id: i64, clause: &[pindakaas::Lit], antecedents: &[i64]) {
-        let own = self.own;
-        let known =
-            if let ([unit], []) = (clause, antecedents) { self.units.get(&(*unit).into()).copied() } else { None };
-        self.insert(
-            own + id as u32,
-            clause.iter().map(|&literal| literal.into()),
-            antecedents.iter().map(|&id| own + id as u32).chain(known),
-        );
+        let earlier_unit = match (clause, antecedents) {
+            (&[unit], []) => self.units.get(&unit.into()).copied(),
+            _ => None,
+        };
+        let offset = self.preliminary;
+        let antecedents = antecedents.iter().map(|&id| offset + id as TraceId).chain(earlier_unit);
+        self.insert(offset + id as TraceId, clause.iter().map(|&literal| literal.into()), antecedents);
     }
 
-    fn insert(&mut self, id: u32, clause: impl Iterator<Item = Code>, antecedents: impl Iterator<Item = u32>) {
+    fn insert(&mut self, id: TraceId, clause: impl Iterator<Item = Code>, antecedents: impl Iterator<Item = TraceId>) {
         if self.entries.len() <= id as usize {
             self.entries.resize(id as usize + 1, Entry::default());
         }
-        let start = self.numbers.len();
-        self.numbers.extend(clause);
-        let middle = self.numbers.len();
-        self.numbers.extend(antecedents.map(|id| id as i32));
-        self.entries[id as usize] =
-            Entry { start, literals: (middle - start) as u32, antecedents: (self.numbers.len() - middle) as u32 };
-        match self.numbers[start..middle] {
-            [] => self.empty = self.empty.or(Some(id)),
+        let first_literal = self.literals.len();
+        let first_antecedent = self.antecedents.len();
+        self.literals.extend(clause);
+        self.antecedents.extend(antecedents);
+        self.entries[id as usize] = Entry {
+            first_literal,
+            first_antecedent,
+            literals: (self.literals.len() - first_literal) as u32,
+            antecedents: (self.antecedents.len() - first_antecedent) as u32,
+        };
+        match self.literals[first_literal..] {
+            [] => _ = self.empty.get_or_insert(id),
             [unit] => _ = self.units.entry(unit).or_insert(id),
             _ => {}
         }

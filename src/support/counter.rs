@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::relevant::{Relevant, Support};
 use crate::analysis::Dependencies;
 use crate::graph::Lists;
-use crate::ground::{Tables, first_terms};
+use crate::ground::{Recording, Tables, first_terms};
 use crate::program::{Context, Stop};
 use crate::term::Term;
 
@@ -52,7 +52,7 @@ pub(crate) struct CounterSupp {
 
 impl CounterSupp {
     pub fn new(cx: &mut Context, atom: Term, preferred: Vec<Term>) -> Result<Self, Stop> {
-        let mut tables = Tables::new(Rc::new(Dependencies::new(cx.terms, cx.program, cx.budget)?), false);
+        let mut tables = Tables::new(Rc::new(Dependencies::new(cx.terms, cx.program, cx.budget)?), Recording::Off);
         tables.ignores_negation = true;
         (0..HEAD_START).try_for_each(|_| tables.next_round(cx))?;
         let waiting = [(cx.terms.canonical(atom), 0)].into();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::ground::{Quality, Tables};
+use crate::ground::{Candidates, Quality, Tables};
 use crate::program::{Context, Literal, Oracle, Partial, Stop, join};
 use crate::term::Term;
 
@@ -95,12 +95,12 @@ impl Relevant {
 
 impl Oracle for Collector<'_> {
     fn answers(&mut self, cx: &mut Context, call: Term) -> Result<Option<Vec<Term>>, Stop> {
-        let (candidates, quality) = self.tables.candidates(cx, call)?;
+        let Candidates { answers, quality } = self.tables.candidates(cx, call)?;
         if quality == Quality::Partial && !cx.terms.has_variable(call) {
             return Ok(None);
         }
         self.relevant.is_whole &= quality != Quality::Partial;
-        Ok(Some(candidates.into_iter().map(|candidate| candidate.0).collect()))
+        Ok(Some(answers.into_iter().map(|candidate| candidate.atom).collect()))
     }
 
     fn is_true(&mut self, _: &mut Context, _: Term) -> Result<bool, Stop> {

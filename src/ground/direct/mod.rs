@@ -8,7 +8,7 @@ mod compile;
 mod heap;
 mod machine;
 
-use super::tables::{Quality, Tables};
+use super::tables::{Quality, Recording, Tables};
 use crate::program::{Context, Stop};
 use crate::term::Term;
 use machine::{Machine, Progress};
@@ -64,12 +64,12 @@ impl Tables {
 
     /// How far scratch tables get in a few rounds.
     fn sound_out(&self, cx: &mut Context, call: Term, effort: usize) -> Result<Quality, Stop> {
-        let mut scratch = Self::new(self.graph.clone(), false);
+        let mut scratch = Self::new(self.graph.clone(), Recording::Off);
         scratch.effort = effort;
-        if scratch.candidates(cx, call)?.1 != Quality::Partial {
+        if scratch.candidates(cx, call)?.quality != Quality::Partial {
             return Ok(Quality::Final);
         }
         scratch.next_round(cx)?;
-        Ok(scratch.candidates(cx, call)?.1)
+        Ok(scratch.candidates(cx, call)?.quality)
     }
 }

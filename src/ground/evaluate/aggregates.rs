@@ -1,127 +1,132 @@
-//! Goals that have come to an aggregate: thresholds, assignments, and elements with variables.
+//! Goals that have come to an aggregate: a threshold that it must reach, or a value that it gives.
+//!
+//! An aggregate excludes something only where all its elements are known, which takes a finished table.
 
-use rustc_hash::FxHashSet;
-
-use super::{Evaluation, Goal, Task};
-use crate::ground::ask::Asker;
-use crate::ground::ledger::Reliance;
-use crate::ground::tables::{Quality, TableId};
-use crate::program::{Aggregate, Alternatives, Context, Oracle, Role, Stop};
+use super::calls::Server;
+use super::state::{Certainty, Evaluation, Goal, Next};
+use crate::ground::reliance::{Reliance, TableId};
+use crate::ground::tables::{Quality, Tables};
+use crate::program::{Aggregate, Alternatives, Context, Oracle, Partial, Stop, Threshold};
 use crate::term::Term;
 
-/// A goal that takes the values of an aggregate whose elements are the answers of an unfinished table.
-pub(super) struct Assignment {
-    goal: Goal,
-    place: u32,
-    aggregate: Aggregate,
-    value: Term,
-    /// The values that it has been given.
-    given: FxHashSet<Term>,
+/// The elements of one aggregate, with a note of what has been relied on in reading them.
+struct Elements<'a> {
+    tables: &'a Tables,
+    /// `None` where they are facts.
+    table: Option<TableId>,
+    reliances: Vec<Reliance>,
+}
+
+impl Oracle for Elements<'_> {
+    fn answers(&mut self, cx: &mut Context, call: Term) -> Result<Option<Vec<Term>>, Stop> {
+        let Some(id) = self.table else {
+            let predicate = cx.program.predicate(cx.terms.predicate(call));
+            return Ok(Some(predicate.map_or_else(Vec::new, |predicate| predicate.facts.candidates(cx.terms, call))));
+        };
+        let table = self.tables.table(id);
+        if table.slot.is_some() || table.quality == Quality::Partial {
+            return Ok(None);
+        }
+        self.reliances.push(Reliance::Table(id));
+        Ok(Some(table.answers.candidates(cx.terms, call)))
+    }
+
+    fn is_true(&mut self, _: &mut Context, element: Term) -> Result<bool, Stop> {
+        let is_true = self.table.is_none() || self.tables.is_certain(element);
+        if is_true {
+            self.reliances.push(Reliance::fact(element));
+        }
+        Ok(is_true)
+    }
+
+    fn complete(&mut self, _: &mut Context, _: &Partial) -> Result<Option<(Term, Vec<Term>)>, Stop> {
+        Ok(None)
+    }
 }
 
 impl Evaluation<'_> {
-    /// Gives false if the bound is out of reach. Where the elements are not all known, it stays undecided.
-    pub(super) fn threshold(
+    /// Serves a threshold, which `sum_of` makes from the elements. Where those are not all known, it stays undecided.
+    pub fn threshold(
         &mut self,
         cx: &mut Context,
         goal: &mut Goal,
         place: u32,
-        table: Option<TableId>,
-        (aggregate, bound, strict): (Aggregate, Term, bool),
-    ) -> Result<bool, Stop> {
-        let is_cut = table.is_none() && cx.program.is_derived(aggregate.elements);
-        let quality =
-            table.map_or(if is_cut { Quality::Partial } else { Quality::Final }, |id| self.tables.table(id).quality);
-        self.degrade(goal.table, quality.min(Quality::Provisional));
-        let is_known = !is_cut && table.is_none_or(|id| self.tables.table(id).slot.is_none());
-        let mut asker = Asker::new(self.tables);
-        let Some(elements) = is_known.then(|| asker.elements(cx, aggregate)).transpose()?.flatten() else {
-            goal.certain = false;
-            return Ok(true);
+        aggregate: Aggregate,
+        sum_of: impl FnOnce(&mut Context, &[Term]) -> Result<Threshold, Stop>,
+    ) -> Result<Next, Stop> {
+        let call = aggregate.call(cx.terms);
+        let table = match self.server(cx, goal.table, call) {
+            Server::New(call) => return Ok(Next::Call(call)),
+            Server::Certain | Server::Facts => None,
+            Server::Table(id) => {
+                self.degrade(goal.table, self.tables.table(id).quality.min(Quality::Provisional));
+                Some(id)
+            }
+            Server::CutOff => {
+                self.degrade(goal.table, Quality::Provisional);
+                goal.is_certain = false;
+                return Ok(Next::Advance);
+            }
         };
-        let sum = cx.threshold(goal.partial.rule, aggregate, bound, strict, &elements)?;
-        let certain: Vec<_> =
-            sum.literals.iter().map(|entry| entry.0.0).filter(|&element| asker.tables.is_certain(element)).collect();
-        let reliances = [asker.reliances, certain.into_iter().map(Reliance::fact).collect()].concat();
-        if !sum.is_reached(|(element, positive)| positive || !self.tables.is_certain(element)) {
-            reliances.into_iter().for_each(|reliance| self.rely(goal.table, reliance));
-            return Ok(false);
+        let mut oracle = Elements { tables: self.tables, table, reliances: Vec::new() };
+        let Some(elements) = oracle.elements(cx, aggregate)? else {
+            goal.is_certain = false;
+            return Ok(Next::Advance);
+        };
+        let sum = sum_of(cx, &elements)?;
+        let mut reliances = oracle.reliances;
+        for &((element, _), _) in &sum.literals {
+            if self.tables.is_certain(element) {
+                reliances.push(Reliance::fact(element));
+            }
         }
-        goal.certain &= sum.is_reached(|(element, positive)| positive && self.tables.is_certain(element));
-        if let Some(ledger) = self.tables.ledger.as_mut().filter(|_| goal.certain) {
-            goal.trail =
-                reliances.into_iter().fold(goal.trail, |trail, reliance| ledger.extend(trail, place, reliance));
+        let can_be_reached = sum.is_reached(|(element, is_positive)| is_positive || !self.tables.is_certain(element));
+        if !can_be_reached {
+            for reliance in reliances {
+                self.rely(goal.table, reliance);
+            }
+            return Ok(Next::End);
         }
-        Ok(true)
+        goal.is_certain &= sum.is_reached(|(element, is_positive)| is_positive && self.tables.is_certain(element));
+        for reliance in reliances {
+            self.add_premise(goal, place, reliance);
+        }
+        Ok(Next::Advance)
     }
 
-    pub(super) fn values(
+    /// Serves `value = aggregate` with each value that the aggregate can have.
+    pub fn values(
         &mut self,
         cx: &mut Context,
-        mut goal: Goal,
+        goal: &mut Goal,
         place: u32,
-        table: Option<TableId>,
-        (aggregate, value): (Aggregate, Term),
-    ) -> Result<(), Stop> {
-        if let Some(id) = table {
-            if let Some(slot) = self.tables.table(id).slot {
+        aggregate: Aggregate,
+        value: Term,
+    ) -> Result<Next, Stop> {
+        let call = aggregate.call(cx.terms);
+        let (table, quality) = match self.server(cx, goal.table, call) {
+            Server::New(call) => return Ok(Next::Call(call)),
+            Server::Table(id) if let Some(slot) = self.tables.table(id).slot => {
                 self.rely(goal.table, Reliance::Table(id));
-                self.join_group(slot);
-                let assignment = Assignment { goal, place, aggregate, value, given: FxHashSet::default() };
-                self.open[slot as usize].assignments.push(assignment);
-                self.mark_dirty(slot);
-                return Ok(());
+                return Ok(Next::Assign { slot, place, aggregate, value });
             }
-            let quality = self.tables.table(id).quality;
-            self.degrade(goal.table, quality);
-            if quality == Quality::Partial {
-                return Ok(());
-            }
+            Server::Table(id) => (Some(id), self.tables.table(id).quality),
+            Server::Certain | Server::Facts => (None, Quality::Final),
+            Server::CutOff => (None, Quality::Partial),
+        };
+        self.degrade(goal.table, quality);
+        if quality == Quality::Partial {
+            return Ok(Next::End);
         }
-        let mut asker = Asker::new(self.tables);
-        let values = asker.values(cx, goal.partial.rule, aggregate)?;
-        asker.reliances.into_iter().for_each(|reliance| self.rely(goal.table, reliance));
-        match values {
-            Some(values) => self.tasks.push(Task::Branch(goal, Alternatives::Terms(value, values.into_iter()), true)),
-            None => {
-                goal.partial.postpone(place);
-                return self.run(cx, goal, None);
-            }
+        let mut oracle = Elements { tables: self.tables, table, reliances: Vec::new() };
+        let values = oracle.values(cx, goal.partial.rule, aggregate)?;
+        for reliance in oracle.reliances {
+            self.rely(goal.table, reliance);
         }
-        Ok(())
+        let Some(values) = values else {
+            goal.partial.postpone(place);
+            return Ok(Next::Advance);
+        };
+        Ok(Next::Branch(Alternatives::Terms(value, values.into_iter()), Certainty::All))
     }
-
-    /// Gives each goal that waits on the open table at `slot` the new values that its first `count` answers allow.
-    pub(super) fn feed_assignments(&mut self, cx: &mut Context, slot: usize, count: usize) -> Result<(), Stop> {
-        let open = &mut self.open[slot];
-        let table = self.tables.table(open.id);
-        for mut assignment in std::mem::take(&mut open.assignments) {
-            let call = assignment.aggregate.call(cx.terms);
-            let mut elements = table.answers.rows()[..count].to_vec();
-            elements.retain(|&element| cx.terms.meet(call, element).is_some());
-            elements.sort_unstable();
-            elements.dedup();
-            if !assignment.aggregate.can_count(cx.terms, &elements) {
-                assignment.goal.partial.postpone(assignment.place);
-                self.tasks.push(Task::Resume(assignment.goal, None));
-                continue;
-            }
-            // No element is known to be certain yet, so any of them may be missing.
-            let mut values = cx.values(assignment.goal.partial.rule, assignment.aggregate, &[], &elements)?;
-            values.retain(|&value| assignment.given.insert(value));
-            let values = Alternatives::Terms(assignment.value, values.into_iter());
-            self.tasks.push(Task::Branch(assignment.goal.clone(), values, true));
-            open.assignments.push(assignment);
-        }
-        Ok(())
-    }
-}
-
-/// A variable of an aggregate's element, where the universe is small enough to count the element's instances.
-pub(super) fn variable_to_count(cx: &Context, head: Term) -> Option<Term> {
-    if !cx.terms.has_variable(head) || !cx.program.universe.is_finite() {
-        return None;
-    }
-    cx.program.role(cx.terms.predicate(head)).filter(|&role| role == Role::Element)?;
-    cx.terms.first_variable(head)
 }
