@@ -14,7 +14,7 @@ mod tally;
 mod universe;
 
 use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -86,7 +86,7 @@ pub(crate) struct Program {
     pub operators: Operators,
     /// The predicates whose meaning is not known, each with a refusal that it depends on. No query may reach one, and no
     /// source of inconsistency.
-    pub refused: FxHashMap<Functor, Rc<Refusal>>,
+    pub refused: FxHashMap<Functor, Arc<Refusal>>,
     /// For each statement that has been warned about for it: a variable that nothing binds.
     pub unbound: Vec<(u32, Box<str>)>,
     statements: Vec<Statement>,
@@ -207,7 +207,7 @@ impl Program {
 
     /// A refusal that the rule depends on.
     pub fn refusal(&self, terms: &Terms, rule: &Rule) -> Option<&Refusal> {
-        rule.predicates(terms).find_map(|predicate| self.refused.get(&predicate)).map(Rc::as_ref)
+        rule.predicates(terms).find_map(|predicate| self.refused.get(&predicate)).map(Arc::as_ref)
     }
 
     pub fn labelled(&self, label: Label) -> Option<RuleId> {

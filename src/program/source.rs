@@ -1,7 +1,6 @@
 //! Program text and places in it.
 
-use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 /// The spelling in which a program or query is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,14 +23,14 @@ pub(crate) struct Span {
 
 pub(crate) struct Source {
     pub name: String,
-    pub text: Rc<String>,
+    pub text: Arc<String>,
     pub dialect: Dialect,
-    line_starts: OnceCell<Vec<u32>>,
+    line_starts: OnceLock<Vec<u32>>,
 }
 
 impl Source {
-    pub fn new(name: String, text: impl Into<Rc<String>>, dialect: Dialect) -> Self {
-        Self { name, text: text.into(), dialect, line_starts: OnceCell::new() }
+    pub fn new(name: String, text: impl Into<Arc<String>>, dialect: Dialect) -> Self {
+        Self { name, text: text.into(), dialect, line_starts: OnceLock::new() }
     }
 
     /// A query that is in no file.

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::diagnostic::{Mistake, Parsed};
-use super::lexer::{self, Class};
-use super::parser::{Declarations, Parser};
-use super::{Diagnostic, Failure};
+use super::asp;
+use super::builder::Builder;
+use super::diagnostic::{Diagnostic, Failure, Mistake, Parsed};
+use super::grammar::asp::Rule;
+use super::lexer::{self, Place};
+use super::notation::Declarations;
+use super::parse::parse;
 use crate::budget::Budget;
 use crate::program::{Dialect, Source, Span};
 use crate::term::{Term, Terms};
@@ -24,14 +27,14 @@ pub(super) fn declare_all(
     while let Some(&(first, _)) = waiting.first() {
         let before = waiting.len();
         for (name, text) in std::mem::take(&mut waiting) {
-            let tokens = lexer::statement(text, 0, 0, Dialect::Asp, budget)?;
+            let source = Source::new(format!("<constant {name}>"), text.clone(), Dialect::Asp);
+            let tokens = lexer::tokens::<Rule>(Place::start_of(&source.text), budget)?;
             let is_open = |name: &str| definitions.contains_key(name) && !declarations.constants.contains_key(name);
             if tokens.windows(2).any(|pair| is_open(pair[0].text) && pair[0].text != name && pair[1].text != "(") {
                 waiting.push((name, text));
                 continue;
             }
-            let source = Source::new(format!("<constant {name}>"), text.clone(), Dialect::Asp);
-            let value = value(terms, declarations, text, budget).map_err(|mistake| mistake.locate(&source))?;
+            let value = value(terms, declarations, &source, budget).map_err(|mistake| mistake.locate(&source))?;
             declarations.constants.insert(name.clone(), value);
         }
         if waiting.len() == before {
@@ -43,15 +46,13 @@ pub(super) fn declare_all(
     Ok(())
 }
 
-fn value(terms: &mut Terms, declarations: &Declarations, text: &str, budget: &Budget) -> Parsed<Term> {
-    let tokens = lexer::statement(text, 0, 0, Dialect::Asp, budget)?;
-    let mut parser = Parser::new(terms, declarations, budget, &tokens);
-    let value = parser.asp_term()?;
-    if parser.peek().class != Class::End {
-        return Err(parser.expected("the end of the value"));
-    }
-    if !parser.terms.is_ground(value) {
-        return Err(Mistake::new(Span { source: 0, start: 0, end: text.len() as u32 }, NOT_GROUND));
+fn value(terms: &mut Terms, declarations: &Declarations, source: &Source, budget: &Budget) -> Parsed<Term> {
+    let parse = parse(Rule::lone_value, Place::start_of(&source.text), budget)?;
+    let mut parts = parse.pairs();
+    let value = asp::term(&mut Builder::new(terms, declarations, budget), parts.take()?)?;
+    parts.finish()?;
+    if !terms.is_ground(value) {
+        return Err(Mistake::new(Span { source: 0, start: 0, end: source.text.len() as u32 }, NOT_GROUND));
     }
     Ok(value)
 }

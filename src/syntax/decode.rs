@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::{Diagnostic, Failure};
+use super::diagnostic::{Diagnostic, Failure};
 use crate::budget::{Budget, Limit};
 
 const MAX_BYTES: u64 = 1 << 30;
@@ -57,7 +57,7 @@ fn too_large(name: &str) -> Diagnostic {
     Diagnostic::error(format!("{name} is larger than the limit of 1 GiB")).help("split it into several files")
 }
 
-/// Bytes that are not UTF-8 become U+FFFD, which the lexer accepts only in comments.
+/// Bytes that are not UTF-8 become U+FFFD, which the grammar accepts only in comments.
 fn decode(bytes: Vec<u8>) -> String {
     let text = match bytes[..] {
         [0xFF, 0xFE, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes),

@@ -1,6 +1,6 @@
 //! Rule instances in the user's own spelling.
 
-use super::{Names, Printer};
+use super::print::{Names, Printer};
 use crate::program::{Context, Dialect, Label, Literal, Role};
 use crate::term::Term;
 

@@ -7,25 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagnostic::{Mistake, Parsed};
 use super::lint;
-use super::load::{Loaded, MAX_REPORTS};
+use super::loaded::{Loaded, MAX_REPORTS};
 use super::lower::{Lowering, Solutions};
-use super::parser::Scope;
-use super::prolog::{library, solutions};
-use super::tree::{Formula, Head, Shape};
+use super::prolog;
+use super::tree::{Formula, Polarity, WrittenRule};
 use crate::budget::Budget;
 use crate::graph::Components;
 use crate::program::{Dialect, Literal, Rule, Span};
-use crate::term::{Functor, Kind, Term, Terms};
-
-/// A rule as it was parsed.
-pub(super) struct Deferred {
-    pub statement: u32,
-    pub head: Head,
-    pub body: Formula,
-    /// The clauses that stand for its `maplist` and the like.
-    pub helpers: Vec<(Term, Formula)>,
-    pub scope: Scope,
-}
+use crate::term::{Functor, Kind, Terms};
 
 /// A call of a predicate.
 #[derive(Clone, Copy)]
@@ -38,7 +27,7 @@ struct Use {
 #[derive(Default)]
 pub(super) struct Links {
     /// The rules whose lowering depends on what is recursive.
-    deferred: Vec<Deferred>,
+    deferred: Vec<WrittenRule>,
     /// The first use of each predicate in a body, or the first in Prolog if there is one.
     used: FxHashMap<Functor, Use>,
     /// The first statement with each strongly negated predicate in its head.
@@ -47,62 +36,40 @@ pub(super) struct Links {
     edges: FxHashSet<(Functor, Functor)>,
 }
 
-impl Deferred {
-    /// Each predicate in the formula with its place, and whether it is under no `not`.
-    fn predicates(&self, terms: &Terms, formula: &Formula) -> Vec<(Functor, Span, bool)> {
-        let mut found = Vec::new();
-        formula.visit_atoms(true, &mut |atom, span, positive| {
-            found.extend(self.scope.alternatives(atom).into_iter().map(|atom| (terms.predicate(atom), span, positive)));
-        });
-        found
-    }
+fn dialect_of(loaded: &Loaded, rule: &WrittenRule) -> Dialect {
+    loaded.program.sources[rule.body.span.source as usize].dialect
+}
 
-    fn heads(&self, terms: &Terms) -> Vec<Functor> {
-        let atoms = self.head.literals().into_iter().flat_map(|(literal, _)| self.predicates(terms, literal));
-        let mut heads: Vec<_> = atoms.filter(|atom| atom.2).map(|atom| atom.0).collect();
-        heads.sort();
-        heads.dedup();
-        heads
+/// Adds the rules of a statement to the program, and gives its aggregates over solutions.
+fn lower(
+    loaded: &mut Loaded,
+    rule: &WrittenRule,
+    budget: &Budget,
+    is_recursive: &dyn Fn(Functor) -> bool,
+) -> Parsed<Vec<Solutions>> {
+    let dialect = dialect_of(loaded, rule);
+    let Loaded { terms, program, .. } = loaded;
+    let is_shown = program.shown_terms.is_some_and(|shown| rule.heads(terms) == [shown]);
+    let first = program.next_rule();
+    let mut lowering = Lowering::new(terms, program, budget, &rule.scope, rule.statement, dialect);
+    lowering.is_recursive = is_recursive;
+    lowering.extends_universe = !is_shown;
+    lowering.rule(&rule.head, &rule.body)?;
+    lowering.helpers(&rule.helpers)?;
+    let solutions = lowering.finish(None);
+    if dialect == Dialect::Asp && !is_shown {
+        lint::unbound_variables(loaded, rule, first);
     }
-
-    /// The atom, where the rule says only that one ground atom holds.
-    pub fn fact(&self, terms: &Terms) -> Option<Term> {
-        let Head::Disjunction(heads) = &self.head else { return None };
-        let [Formula { shape: Shape::Atom(atom), .. }] = heads[..] else { return None };
-        let is_plain = terms.is_ground(atom) && terms.kind(terms.predicate(atom)) == Kind::Name;
-        (is_plain && self.body.conjuncts().is_empty() && !self.scope.arithmetic).then_some(atom)
-    }
-
-    fn lower(
-        &self,
-        loaded: &mut Loaded,
-        budget: &Budget,
-        is_recursive: &dyn Fn(Functor) -> bool,
-    ) -> Parsed<Vec<Solutions>> {
-        let Loaded { terms, program, .. } = loaded;
-        let dialect = program.sources[self.body.span.source as usize].dialect;
-        let is_shown = program.shown_terms.is_some_and(|shown| self.heads(terms) == [shown]);
-        let first = program.next_rule();
-        let mut lowering = Lowering::new(terms, program, budget, &self.scope, self.statement, dialect);
-        lowering.is_recursive = is_recursive;
-        lowering.extends_universe = !is_shown;
-        lowering.rule(&self.head, &self.body)?;
-        lowering.helpers(&self.helpers)?;
-        let solutions = lowering.finish(None);
-        if dialect == Dialect::Asp && !is_shown {
-            lint::unbound_variables(loaded, self, first);
-        }
-        Ok(solutions)
-    }
+    Ok(solutions)
 }
 
 impl Links {
     /// Lowers the rule, unless that has to wait for the others.
-    pub fn add(&mut self, loaded: &mut Loaded, rule: Deferred, budget: &Budget) -> Parsed<()> {
-        let dialect = loaded.program.sources[rule.body.span.source as usize].dialect;
+    pub fn add(&mut self, loaded: &mut Loaded, mut rule: WrittenRule, budget: &Budget) -> Parsed<()> {
+        let dialect = dialect_of(loaded, &rule);
         let terms = &loaded.terms;
         let heads = rule.heads(terms);
-        let conditions: Vec<_> = rule.head.literals().into_iter().filter_map(|(_, condition)| condition).collect();
+        let conditions: Vec<_> = rule.head.literals().filter_map(|(_, condition)| condition).collect();
         for formula in conditions.iter().copied().chain([&rule.body]) {
             self.note(terms, &rule, dialect, &heads, formula);
         }
@@ -113,28 +80,28 @@ impl Links {
             let first = self.negated.entry(head).or_insert(rule.statement);
             *first = rule.statement.min(*first);
         }
-        if !conditions.is_empty()
-            || rule.body.has_elements()
-            || rule.helpers.iter().any(|helper| helper.1.has_elements())
-        {
+        let has_elements = rule.body.has_elements() || rule.helpers.iter().any(|(_, body)| body.has_elements());
+        if has_elements || !conditions.is_empty() {
+            rule.scope.variables.shrink_to_fit();
             self.deferred.push(rule);
-            return Ok(());
+        } else {
+            lower(loaded, &rule, budget, &|_| false)?;
         }
-        rule.lower(loaded, budget, &|_| false).map(drop)
+        Ok(())
     }
 
     /// Notes that the heads rest on a formula of the rule.
-    fn note(&mut self, terms: &Terms, rule: &Deferred, dialect: Dialect, heads: &[Functor], formula: &Formula) {
-        for (predicate, span, is_positive) in rule.predicates(terms, formula) {
-            let own = Use { statement: rule.statement, span, dialect };
-            let first = self.used.entry(predicate).or_insert(own);
+    fn note(&mut self, terms: &Terms, rule: &WrittenRule, dialect: Dialect, heads: &[Functor], formula: &Formula) {
+        formula.visit_predicates(terms, &rule.scope, &mut |predicate, span, polarity| {
+            let here = Use { statement: rule.statement, span, dialect };
+            let first = self.used.entry(predicate).or_insert(here);
             if first.dialect != Dialect::Prolog && dialect == Dialect::Prolog {
-                *first = own;
+                *first = here;
             }
-            if is_positive {
+            if polarity == Polarity::Positive {
                 self.edges.extend(heads.iter().map(|&head| (head, predicate)));
             }
-        }
+        });
     }
 
     /// The predicates that the rules which wait are to define.
@@ -142,29 +109,34 @@ impl Links {
         self.deferred.iter().flat_map(|rule| rule.heads(terms))
     }
 
-    pub fn resolve(self, loaded: &mut Loaded, budget: &Budget) -> Vec<Mistake> {
+    pub fn resolve(mut self, loaded: &mut Loaded, budget: &Budget) -> Vec<Mistake> {
         let mut mistakes = Vec::new();
         let counts = self.lower_deferred(loaded, budget, &mut mistakes);
         self.deny_contradictions(loaded);
-        let result = self.supply_library(loaded, budget).and_then(|()| {
-            for (aggregate, statement) in &counts {
-                let Loaded { terms, program, meanings, .. } = loaded;
-                match solutions::count(terms, program, meanings, budget, (aggregate, *statement)) {
-                    Err(Mistake::At(span, error)) => loaded.refuse(aggregate.elements, error.into_refusal(span)),
-                    other => other?,
-                }
-            }
-            Ok(loaded.spread_refusals(budget)?)
-        });
-        mistakes.extend(result.err());
+        if let Err(mistake) = self.complete(loaded, &counts, budget) {
+            mistakes.push(mistake);
+        }
         mistakes
+    }
+
+    /// Adds what the program calls and has no rules for, and then refuses what rests on a refusal.
+    fn complete(&self, loaded: &mut Loaded, counts: &[(Solutions, u32)], budget: &Budget) -> Parsed<()> {
+        self.supply_library(loaded, budget)?;
+        for (aggregate, statement) in counts {
+            match prolog::count_solutions(loaded.supplier(*statement, budget), aggregate) {
+                Err(Mistake::At(span, error)) => loaded.refuse(aggregate.elements, error.into_refusal(span)),
+                other => other?,
+            }
+        }
+        Ok(loaded.spread_refusals(budget)?)
     }
 
     /// Adds `:- -p(X), p(X)`.
     fn deny_contradictions(&self, loaded: &mut Loaded) {
         for (&negated, &statement) in &self.negated {
             let Loaded { terms, program, .. } = loaded;
-            let (name, arity) = (terms.name(negated).to_owned(), terms.arity(negated));
+            let name = terms.name(negated).to_owned();
+            let arity = terms.arity(negated);
             let positive = terms.functor(&name, arity, Kind::Name);
             if program.predicate(positive).is_some() {
                 let body = [negated, positive].map(|predicate| Literal::Positive(terms.most_general(predicate))).into();
@@ -179,21 +151,19 @@ impl Links {
         let mut used: Vec<_> = self.used.iter().map(|(&predicate, &first)| (predicate, first)).collect();
         used.retain(|&(predicate, _)| loaded.is_undefined(predicate));
         used.sort_by_cached_key(|&(predicate, first)| {
-            let is_later = first.dialect == Dialect::Prolog && !library::is_of_first_edition(&loaded.terms, predicate);
+            let is_later = first.dialect == Dialect::Prolog && !prolog::is_of_first_edition(&loaded.terms, predicate);
             (first.statement, is_later, first.span.start, predicate)
         });
         for (predicate, Use { statement, span, dialect }) in used {
             if !loaded.is_undefined(predicate) {
                 continue;
             }
-            let Loaded { terms, program, meanings, warnings, .. } = loaded;
-            if dialect == Dialect::Prolog && library::supply(terms, program, meanings, budget, (predicate, statement))?
-            {
+            if dialect == Dialect::Prolog && loaded.supplier(statement, budget).supply(predicate)? {
                 continue;
             }
-            meanings.declared.insert(predicate);
-            if warnings.len() < MAX_REPORTS {
-                let warning = lint::undefined(terms, program, predicate);
+            loaded.meanings.declared.insert(predicate);
+            if loaded.warnings.len() < MAX_REPORTS {
+                let warning = lint::undefined(&loaded.terms, &loaded.program, predicate);
                 loaded.warn(span, warning);
             }
         }
@@ -202,11 +172,14 @@ impl Links {
 
     /// Gives the aggregates over solutions, each with its statement.
     fn lower_deferred(
-        &self,
+        &mut self,
         loaded: &mut Loaded,
         budget: &Budget,
         mistakes: &mut Vec<Mistake>,
     ) -> Vec<(Solutions, u32)> {
+        if self.deferred.is_empty() {
+            return Vec::new();
+        }
         let mut nodes = FxHashMap::default();
         let mut node = |predicate| {
             let next = nodes.len() as u32;
@@ -218,9 +191,10 @@ impl Links {
             nodes.get(&predicate).filter(|&&node| components.on_cycle(node)).map(|&node| components.of[node as usize])
         };
         let mut counts = Vec::new();
-        for rule in &self.deferred {
-            let own: FxHashSet<_> = rule.heads(&loaded.terms).into_iter().filter_map(cycle).collect();
-            match rule.lower(loaded, budget, &|predicate| cycle(predicate).is_some_and(|cycle| own.contains(&cycle))) {
+        for rule in std::mem::take(&mut self.deferred) {
+            let head_cycles: FxHashSet<_> = rule.heads(&loaded.terms).into_iter().filter_map(cycle).collect();
+            let is_recursive = |predicate| cycle(predicate).is_some_and(|cycle| head_cycles.contains(&cycle));
+            match lower(loaded, &rule, budget, &is_recursive) {
                 Ok(solutions) => counts.extend(solutions.into_iter().map(|solutions| (solutions, rule.statement))),
                 Err(mistake) => mistakes.push(mistake),
             }
@@ -229,14 +203,5 @@ impl Links {
             }
         }
         counts
-    }
-}
-
-impl Loaded {
-    /// Whether the user has called a predicate, and has neither given it rules nor said that it needs none.
-    pub(super) fn is_undefined(&self, predicate: Functor) -> bool {
-        self.program.predicate(predicate).is_none()
-            && !self.meanings.declared.contains(&predicate)
-            && self.terms.kind(predicate) != Kind::Internal
     }
 }

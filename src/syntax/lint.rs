@@ -1,14 +1,16 @@
 //! Warnings about likely slips.
 
+use std::cell::LazyCell;
+
 use rustc_hash::FxHashSet;
 
-use super::Diagnostic;
-use super::link::Deferred;
-use super::load::Loaded;
-use super::parser::Scope;
-use super::tree::{Definition, Formula, Head, Shape};
+use super::diagnostic::Diagnostic;
+use super::loaded::Loaded;
+use super::lower::Contents;
+use super::spelling::signature;
+use super::tree::{Formula, Head, Shape, WrittenRule};
 use crate::program::{Literal, Program, Role, Rule, RuleId, Span};
-use crate::term::{Functor, Kind, Term, Terms};
+use crate::term::{Functor, Term, Terms};
 
 /// The spans of the outermost negated atoms and formulas.
 fn negations(formula: &Formula, spans: &mut Vec<Span>) {
@@ -16,15 +18,24 @@ fn negations(formula: &Formula, spans: &mut Vec<Span>) {
         Shape::Not(inner) if !matches!(inner.shape, Shape::Test(_)) && !inner.has_elements() => {
             spans.push(formula.span)
         }
-        _ => formula.parts().into_iter().for_each(|part| negations(part, spans)),
+        _ => {
+            for part in formula.parts() {
+                negations(part, spans);
+            }
+        }
     }
 }
 
 /// Singleton variables, and variables that occur only under `not`.
-pub(super) fn variables(scope: &Scope, head: &Head, body: &Formula) -> Vec<(Span, Diagnostic)> {
-    let (mut negated, mut bound, mut found) = (Vec::new(), FxHashSet::default(), Vec::new());
+pub(super) fn variables(rule: &WrittenRule) -> Vec<(Span, Diagnostic)> {
+    let WrittenRule { head, body, scope, .. } = rule;
+    let mut found = Vec::new();
+    if scope.variables.is_empty() {
+        return found;
+    }
+    let mut negated = Vec::new();
     negations(body, &mut negated);
-    body.collect(false, &mut Default::default(), &mut bound);
+    let quantified = LazyCell::new(|| Contents::of(body).quantified);
     let is_chosen =
         |at: &Span| matches!(head, Head::Choice(choice) if choice.guards.is_empty() && at.end <= choice.span.end);
     let is_negated = |at: &Span| {
@@ -32,11 +43,12 @@ pub(super) fn variables(scope: &Scope, head: &Head, body: &Formula) -> Vec<(Span
         before > 0 && at.end <= negated[before - 1].end
     };
     for (number, variable) in (0..).zip(&scope.variables) {
-        let (name, Some(&first)) = (&variable.name, variable.occurrences.first()) else { continue };
+        let Some(&first) = variable.occurrences.first() else { continue };
+        let name = &variable.name;
         if name.starts_with('_') {
             continue;
         }
-        if variable.occurrences.iter().all(is_negated) && !bound.contains(&Term::variable(number)) {
+        if variable.occurrences.iter().all(is_negated) && !quantified.contains(&Term::variable(number)) {
             let help = format!(
                 "the rule applies if there is any {name} for which that holds; `_` would say that there is none"
             );
@@ -51,19 +63,24 @@ pub(super) fn variables(scope: &Scope, head: &Head, body: &Formula) -> Vec<(Span
 
 /// Warns of a variable that ranges over all terms where that is unlikely to be meant: in a statement that counts, or
 /// where only some alternatives of a pool bind it. The statement's rules are those from `first` on.
-pub(super) fn unbound_variables(loaded: &mut Loaded, statement: &Deferred, first: RuleId) {
-    let (terms, program) = (&loaded.terms, &loaded.program);
+pub(super) fn unbound_variables(loaded: &mut Loaded, statement: &WrittenRule, first: RuleId) {
+    let Loaded { terms, program, .. } = &*loaded;
     let rules = (first.0..program.next_rule().0).map(|id| program.rule(RuleId(id)));
     let counts = rules.clone().any(|rule| rule.body.iter().any(|literal| literal.aggregate().is_some()));
-    let has_pool = statement.scope.variables.iter().any(|own| matches!(own.definition, Some(Definition::Pool(_))));
+    let has_pool = statement.scope.has_pool();
     if !counts && !has_pool {
         return;
     }
-    let (mut bound, mut unbound) = (FxHashSet::default(), Vec::new());
+    let mut bound = FxHashSet::default();
+    let mut unbound = Vec::new();
     for rule in rules {
         let Some(variables) = bound_variables(terms, program, rule) else { continue };
         for (number, name) in (0..).zip(&rule.variables) {
-            if variables.contains(&Term::variable(number)) { _ = bound.insert(name) } else { unbound.push(name) }
+            if variables.contains(&Term::variable(number)) {
+                bound.insert(name);
+            } else {
+                unbound.push(name);
+            }
         }
     }
     let slip = unbound.into_iter().find(|&name| &**name != "_" && (counts || bound.contains(name)));
@@ -77,7 +94,7 @@ pub(super) fn unbound_variables(loaded: &mut Loaded, statement: &Deferred, first
         Diagnostic::warning(format!("nothing binds the variable {name}"))
             .help("it ranges over all terms; give it a domain by an atom")
     };
-    if !variables(&statement.scope, &statement.head, &statement.body).iter().any(is_warned) {
+    if !variables(statement).iter().any(is_warned) {
         loaded.warn(variable.occurrences[0], warning);
     }
     loaded.program.unbound.push((statement.statement, name));
@@ -104,25 +121,23 @@ fn bound_variables(terms: &Terms, program: &Program, rule: &Rule) -> Option<FxHa
     Some(bound)
 }
 
-/// `name/arity`.
-pub(crate) fn signature(terms: &Terms, predicate: Functor) -> String {
-    let sign = if terms.kind(predicate) == Kind::Negated { "-" } else { "" };
-    format!("{sign}{}/{}", terms.name(predicate), terms.arity(predicate))
-}
-
 /// The warning for a predicate without rules, which suggests a defined one with a near name or another arity.
 pub(super) fn undefined(terms: &Terms, program: &Program, predicate: Functor) -> Diagnostic {
     let name = terms.name(predicate);
     let allowed = (name.len() / 3).min(2);
-    let candidates =
-        program.predicates().filter(|(_, defined)| defined.auxiliary.is_none()).filter_map(|(other, _)| {
-            let near = terms.name(other).len().abs_diff(name.len()) <= allowed && name.len() < 100;
-            let distance =
-                Some(edit_distance(name, near.then(|| terms.name(other))?)).filter(|&distance| distance <= allowed)?;
-            Some((distance, terms.arity(other).abs_diff(terms.arity(predicate)), other))
-        });
+    let mut candidates = Vec::new();
+    for (other, definition) in program.predicates() {
+        let other_name = terms.name(other);
+        if definition.auxiliary.is_some() || other_name.len().abs_diff(name.len()) > allowed || name.len() >= 100 {
+            continue;
+        }
+        let distance = edit_distance(name, other_name);
+        if distance <= allowed {
+            candidates.push((distance, terms.arity(other).abs_diff(terms.arity(predicate)), other));
+        }
+    }
     let warning = Diagnostic::warning(format!("{} has no rule, so it is always false", signature(terms, predicate)));
-    match candidates.min() {
+    match candidates.into_iter().min() {
         Some((_, _, other)) => warning.help(format!("did you mean {}?", signature(terms, other))),
         None => warning,
     }
@@ -130,7 +145,8 @@ pub(super) fn undefined(terms: &Terms, program: &Program, predicate: Functor) ->
 
 /// Insertions, deletions, replacements and swaps of neighbours.
 fn edit_distance(left: &str, right: &str) -> usize {
-    let (left, right) = (left.as_bytes(), right.as_bytes());
+    let left = left.as_bytes();
+    let right = right.as_bytes();
     let mut table: Vec<Vec<_>> = (0..=left.len()).map(|i| (i..=i + right.len()).collect()).collect();
     for i in 1..=left.len() {
         for j in 1..=right.len() {

@@ -1,33 +1,42 @@
 //! Text to programs and queries, and terms back to text.
 //!
-//! `lexer` cuts a statement into tokens, `asp` and `prolog` nest them into the `tree` of a statement, and `lower` turns
-//! that into rules of the core language. `load` drives all this over files.
+//! `parse` runs the grammar in `grammar/` over one statement, `asp` and `prolog` build its `tree` from the `pairs`, and
+//! `lower` turns that into rules of the core language. `load` drives all this over files, and `pose` over a query.
 
 mod asp;
+mod builder;
 mod constants;
 mod decode;
 mod diagnostic;
+mod grammar;
 mod instance;
 mod lexer;
 mod link;
 mod lint;
 mod load;
+mod loaded;
+mod loader;
 mod lower;
-mod parser;
+mod notation;
+mod pairs;
+mod parse;
 mod plain_fact;
 mod pose;
 mod print;
 mod prolog;
 mod refusals;
+mod scope;
+mod sources;
 mod spelling;
 mod template;
+mod token;
 mod tree;
 
 pub(crate) use decode::Input;
 pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::{Failure, printable};
-pub(crate) use lint::signature;
-pub(crate) use load::{LoadOptions, Loaded, load};
-pub(crate) use pose::Reading;
+pub(crate) use load::load;
+pub(crate) use loaded::{LoadOptions, Loaded};
+pub(crate) use lower::Reading;
 pub(crate) use print::{CUT_MARK, Names, Printer};
-pub(crate) use spelling::squeezed;
+pub(crate) use spelling::{signature, squeezed};

@@ -34,7 +34,8 @@ impl PlainFacts {
         start: usize,
         reserved: impl Fn(&str) -> bool,
     ) -> Option<(Term, usize)> {
-        let (bytes, name) = (text.as_bytes(), word(text, start));
+        let bytes = text.as_bytes();
+        let name = word(text, start);
         let mut at = start + name.len();
         if !is_name(name) || bytes.get(at) != Some(&b'(') {
             return None;

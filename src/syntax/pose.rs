@@ -1,22 +1,28 @@
 //! Adds a query to a loaded program, in place of the one before.
 
-use super::diagnostic::{Mistake, Parsed};
-use super::lexer::{self, Class};
-use super::load::Loaded;
-use super::lower::Lowering;
-use super::parser::Parser;
-use super::prolog::{self, Flows, library, solutions};
-use super::{Diagnostic, Failure, decode, lint};
+use super::builder::Builder;
+use super::diagnostic::{Diagnostic, Failure, Mistake, Parsed};
+use super::grammar::{self, Production};
+use super::lexer::{self, Place};
+use super::loaded::{Loaded, MAX_REPORTS};
+use super::lower::{Lowering, Reading};
+use super::pairs::Parse;
+use super::parse::parse;
+use super::prolog::{self, Flows};
+use super::scope::Scope;
+use super::token::Class;
+use super::tree::Formula;
+use super::{asp, decode, lint};
 use crate::budget::Budget;
 use crate::program::{Dialect, Label, Query, Source, Span};
-use crate::term::Functor;
+use crate::term::{Functor, Term};
 
-/// How a query is to be read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Reading {
-    pub dialect: Dialect,
-    pub open_universe: bool,
-    pub credulous: bool,
+/// A query that is yet to be lowered.
+struct WrittenQuery {
+    formula: Formula,
+    /// The clauses that stand for its `maplist` and the like.
+    helpers: Vec<(Term, Formula)>,
+    scope: Scope,
 }
 
 impl Loaded {
@@ -27,7 +33,7 @@ impl Loaded {
         self.program.universe.begin_query();
         let source = Source::query(&decode::normalise(text.trim().into()), reading.dialect);
         let (query, warnings) =
-            self.lower_query(&source.text, reading, budget).map_err(|mistake| mistake.locate(&source))?;
+            self.lower_query(&source, reading, budget).map_err(|mistake| mistake.locate(&source))?;
         if let Some(error) = self.reached_refusal() {
             return Err(error.into());
         }
@@ -43,42 +49,44 @@ impl Loaded {
         }
     }
 
+    fn read_query(&mut self, source: &Source, budget: &Budget) -> Parsed<WrittenQuery> {
+        match source.dialect {
+            Dialect::Asp => {
+                let parse = parse_all(grammar::asp::Rule::lone_query, source, budget)?;
+                let mut builder = self.builder(budget);
+                let formula = asp::query(&mut builder, parse.pairs().take()?)?;
+                Ok(WrittenQuery { formula, helpers: Vec::new(), scope: builder.scope })
+            }
+            Dialect::Prolog => {
+                let parse = parse_all(grammar::prolog::Rule::lone_query, source, budget)?;
+                let mut builder = Builder::new(&mut self.terms, &self.declarations, budget);
+                let (formula, helpers) = prolog::query(&mut builder, parse.pairs(), &self.meanings)?;
+                Ok(WrittenQuery { formula, helpers, scope: builder.scope })
+            }
+        }
+    }
+
     fn lower_query(
         &mut self,
-        text: &str,
+        source: &Source,
         reading: Reading,
         budget: &Budget,
     ) -> Parsed<(Query, Vec<(Span, Diagnostic)>)> {
-        let Self { terms, program, declarations, meanings, .. } = self;
-        let tokens = lexer::statement(text, 0, 0, reading.dialect, budget)?;
-        let end = tokens[tokens.len() - 1].span.end as usize;
-        let after = lexer::statement(text, 0, end, reading.dialect, budget)?[0];
-        if after.class != Class::End {
-            return Err(Mistake::new(after.span, "expected the end of the query after its full stop"));
-        }
-        let mut parser = Parser::new(terms, declarations, budget, &tokens);
-        parser.eat("?-");
-        let (formula, helpers) = match reading.dialect {
-            Dialect::Asp => (parser.asp_query()?, Vec::new()),
-            Dialect::Prolog => prolog::query(&mut parser, meanings)?,
-        };
-        let scope = parser.scope;
+        let WrittenQuery { formula, helpers, scope } = self.read_query(source, budget)?;
         let mut used = Vec::new();
-        for body in [&formula].into_iter().chain(helpers.iter().map(|helper| &helper.1)) {
-            body.visit_atoms(true, &mut |atom, span, _| {
-                used.extend(scope.alternatives(atom).into_iter().map(|atom| (terms.predicate(atom), span)));
-            });
+        for body in [&formula].into_iter().chain(helpers.iter().map(|(_, body)| body)) {
+            body.visit_predicates(&self.terms, &scope, &mut |predicate, span, _| used.push((predicate, span)));
         }
-        let mut lowering = Lowering::new(terms, program, budget, &scope, Label::QUERY, reading.dialect);
-        let query = lowering.query(formula, text, reading.dialect, reading.credulous)?;
+        let mut lowering =
+            Lowering::new(&mut self.terms, &mut self.program, budget, &scope, Label::QUERY, reading.dialect);
+        let query = lowering.query(formula, &source.text, reading)?;
         lowering.helpers(&helpers)?;
-        let counts = lowering.finish(Some(text));
+        let counts = lowering.finish(Some(&source.text));
         let warnings = self.supply_query(used, reading.dialect, budget)?;
-        let Self { terms, program, meanings, .. } = self;
         for aggregate in &counts {
-            solutions::count(terms, program, meanings, budget, (aggregate, Label::QUERY))?;
+            prolog::count_solutions(self.supplier(Label::QUERY, budget), aggregate)?;
         }
-        program.universe.finish_query(terms, reading.open_universe);
+        self.program.universe.finish_query(&mut self.terms, reading.open_universe);
         Ok((query, warnings))
     }
 
@@ -90,19 +98,28 @@ impl Loaded {
         budget: &Budget,
     ) -> Parsed<Vec<(Span, Diagnostic)>> {
         let is_prolog = dialect == Dialect::Prolog;
-        used.sort_by_cached_key(|&(predicate, _)| is_prolog && !library::is_of_first_edition(&self.terms, predicate));
+        used.sort_by_cached_key(|&(predicate, _)| is_prolog && !prolog::is_of_first_edition(&self.terms, predicate));
         let mut warnings = Vec::new();
         for (predicate, span) in used {
             if !self.is_undefined(predicate) {
                 continue;
             }
-            let Self { terms, program, meanings, .. } = self;
-            let is_supplied =
-                is_prolog && library::supply(terms, program, meanings, budget, (predicate, Label::QUERY))?;
-            if !is_supplied && warnings.len() < super::load::MAX_REPORTS {
-                warnings.push((span, lint::undefined(terms, program, predicate)));
+            let is_supplied = is_prolog && self.supplier(Label::QUERY, budget).supply(predicate)?;
+            if !is_supplied && warnings.len() < MAX_REPORTS {
+                warnings.push((span, lint::undefined(&self.terms, &self.program, predicate)));
             }
         }
         Ok(warnings)
     }
+}
+
+/// Parses a query, and checks that nothing follows its stop.
+fn parse_all<'a, R: Production>(rule: R, source: &'a Source, budget: &'a Budget) -> Parsed<Parse<'a, R>> {
+    let start = Place::start_of(&source.text);
+    let parse = parse(rule, start, budget)?;
+    let next = lexer::tokens::<R>(Place { offset: parse.span()?.end as usize, ..start }, budget)?[0];
+    if next.class != Class::End {
+        return Err(Mistake::new(next.span, "expected the end of the query after its full stop"));
+    }
+    Ok(parse)
 }

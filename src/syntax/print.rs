@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lexer;
+use super::grammar::is_name;
 use super::spelling::quote;
 use crate::program::{DENIAL, Dialect, Label, Literal, Piece, Program, Role};
 use crate::term::{CONS, Comparison, Kind, NIL, Operator, TUPLE, Term, Terms, View};
@@ -60,8 +60,10 @@ impl<'a> Printer<'a> {
     }
 
     pub fn term(&self, root: Term) -> String {
-        let (mut out, mut tasks) = (String::new(), vec![Task::Term(root, ARGUMENT)]);
-        let (mut printed, mut allowed) = (0, SYMBOLS);
+        let mut out = String::new();
+        let mut tasks = vec![Task::Term(root, ARGUMENT)];
+        let mut printed = 0;
+        let mut allowed = SYMBOLS;
         while let Some(task) = tasks.pop() {
             printed += 1;
             if self.is_brief && out.len() > BRIEF_BYTES {
@@ -94,7 +96,8 @@ impl<'a> Printer<'a> {
     }
 
     fn distinct_subterms(&self, root: Term) -> usize {
-        let (mut seen, mut stack) = (FxHashSet::default(), vec![root]);
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![root];
         while let Some(term) = stack.pop() {
             stack.extend(self.terms.arguments(term).iter().filter(|&&argument| seen.insert(argument)));
         }
@@ -167,8 +170,8 @@ impl<'a> Printer<'a> {
 
     fn is_bare(&self, name: &str) -> bool {
         match self.dialect {
-            Dialect::Asp => lexer::is_name(name, Dialect::Asp) && name != "not",
-            Dialect::Prolog => lexer::is_name(name, Dialect::Prolog) || is_symbolic(name),
+            Dialect::Asp => is_name(name, Dialect::Asp) && name != "not",
+            Dialect::Prolog => is_name(name, Dialect::Prolog) || is_symbolic(name),
         }
     }
 

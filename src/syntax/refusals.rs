@@ -4,12 +4,12 @@
 //! model of the rest away, and a query that does not reach them has the same answers whatever they mean.
 
 use std::collections::hash_map::Entry;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Diagnostic;
-use super::load::Loaded;
+use super::diagnostic::Diagnostic;
+use super::loaded::Loaded;
 use crate::budget::{Budget, Limit};
 use crate::program::{Refusal, RuleId};
 use crate::term::Functor;
@@ -18,7 +18,7 @@ impl Loaded {
     /// Refuses a predicate, and warns of that.
     pub(super) fn refuse(&mut self, predicate: Functor, refusal: Refusal) {
         self.warn_of(refusal.clone());
-        self.program.refused.insert(predicate, Rc::new(refusal));
+        self.program.refused.insert(predicate, Arc::new(refusal));
     }
 
     pub(super) fn warn_of(&mut self, mut refusal: Refusal) {

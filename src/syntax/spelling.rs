@@ -7,12 +7,20 @@ use std::str::Chars;
 use unicode_normalization::UnicodeNormalization;
 
 use super::diagnostic::{Mistake, Parsed};
-use super::lexer::{Class, Token, not_utf8};
+use super::token::{Class, Token, not_utf8};
 use crate::program::Dialect;
+use crate::term::{Functor, Kind, Terms};
 
 const ASP_ESCAPES: &str = r#"the escapes are \n, \t, \r, \\, \", \' and \u{41}"#;
 const PROLOG_ESCAPES: &str =
     r#"the escapes are \a \b \c \e \f \n \r \s \t \v \\ \" \' \` \101\ \x41\ \u0041 \U00000041"#;
+
+/// The sign that is written before a number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sign {
+    Plus,
+    Minus,
+}
 
 /// What follows a backslash.
 enum Escape {
@@ -30,7 +38,7 @@ impl<'a> Token<'a> {
     /// The name or string that the token stands for.
     pub fn content(&self) -> Parsed<Cow<'a, str>> {
         match self.class {
-            Class::String | Class::QuotedName | Class::Codes => {
+            Class::Quoted => {
                 Ok(composed(self.unescaped(&self.text[1..self.text.len() - 1], self.text.chars().next())?.into()))
             }
             _ => Ok(composed(self.text.into())),
@@ -64,15 +72,20 @@ impl<'a> Token<'a> {
         Ok(content)
     }
 
-    /// The value of an integer or character token, negated if asked. `None` if it needs more than 64 bits.
-    pub fn value(&self, negative: bool) -> Parsed<Option<i64>> {
+    /// The value of an integer or character token under this sign. `None` if it needs more than 64 bits.
+    pub fn value(&self, sign: Sign) -> Parsed<Option<i64>> {
+        if sign == Sign::Plus
+            && let Ok(decimal) = self.text.parse()
+        {
+            return Ok(Some(decimal));
+        }
         let magnitude = if self.class == Class::Character {
             let character = self.unescaped(&self.text[2..], Some('\''))?.chars().next();
             Some(character.ok_or_else(|| Mistake::new(self.span, "expected a character after 0'"))? as i128)
         } else {
             self.magnitude()?
         };
-        Ok(magnitude.and_then(|magnitude| i64::try_from(if negative { -magnitude } else { magnitude }).ok()))
+        Ok(magnitude.and_then(|magnitude| i64::try_from(if sign == Sign::Minus { -magnitude } else { magnitude }).ok()))
     }
 
     fn magnitude(&self) -> Parsed<Option<i128>> {
@@ -172,6 +185,12 @@ pub(super) fn quote(text: &str, mark: char, dialect: Dialect, out: &mut String) 
         }
     }
     out.push(mark);
+}
+
+/// `name/arity`.
+pub(crate) fn signature(terms: &Terms, predicate: Functor) -> String {
+    let sign = if terms.kind(predicate) == Kind::Negated { "-" } else { "" };
+    format!("{sign}{}/{}", terms.name(predicate), terms.arity(predicate))
 }
 
 /// The text without the white space that means nothing, for comparing statements and answers.

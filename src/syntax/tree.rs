@@ -1,25 +1,11 @@
-//! Statements as the user wrote them, in either dialect.
+//! Statements as the user wrote them, in either dialect, over the plain terms of a [`Scope`].
 //!
-//! Terms are already plain: each operation, interval and pool is a variable with a [`Definition`].
+//! A formula nests at most [`Nesting::MOST`] levels deep as it is written, so code may recurse on it.
 
-use super::diagnostic::{Mistake, Parsed};
-use super::template::Template;
-use crate::program::{Function, Literal, Span};
-use crate::term::{Comparison, Functor, Operator, Term};
-
-#[derive(Clone, Debug)]
-pub(super) enum Definition {
-    Compute(Operator, Term, Term),
-    Range(Term, Term),
-    Pool(Vec<Term>),
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Variable {
-    pub name: Box<str>,
-    pub definition: Option<Definition>,
-    pub occurrences: Vec<Span>,
-}
+use super::diagnostic::{Diagnostic, Mistake, Parsed};
+use super::scope::Scope;
+use crate::program::{Function, Literal, Piece, Span};
+use crate::term::{Comparison, Functor, Kind, Term, Terms};
 
 #[derive(Clone, Debug)]
 pub(super) struct Formula {
@@ -27,18 +13,23 @@ pub(super) struct Formula {
     pub span: Span,
 }
 
-/// How deep a formula lies in its statement. Formulas, unlike terms, are handled by recursion, so that is limited.
+/// How deep a formula lies in its statement.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Nesting(usize);
 
 impl Nesting {
+    /// The rule `too_deep` of the grammar has the same number.
     const MOST: usize = 100;
 
     pub fn deeper(self, at: Span) -> Parsed<Self> {
         if self.0 >= Self::MOST {
-            return Err(Mistake::new(at, format!("a formula can nest at most {} deep", Self::MOST)));
+            return Err(Self::too_deep(at));
         }
         Ok(Self(self.0 + 1))
+    }
+
+    pub fn too_deep(at: Span) -> Mistake {
+        Mistake::new(at, format!("a formula can nest at most {} deep", Self::MOST))
     }
 }
 
@@ -57,9 +48,23 @@ pub(super) enum Shape {
     /// `conclusion :- hypotheses`, in queries only.
     If(Box<Formula>, Box<Formula>),
     Exists(Vec<Term>, Box<Formula>),
-    /// `literal : condition`.
+    /// `literal : condition`, as a disjunct of a head or a conjunct of a body only.
     Conditional(Box<Formula>, Box<Formula>),
-    Aggregate(Aggregate),
+    Aggregate(Box<Aggregate>),
+}
+
+/// What a quantifier says of its variables.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Quantity {
+    Some,
+    All,
+}
+
+/// Whether an atom stands under a `not`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Polarity {
+    Positive,
+    Negative,
 }
 
 #[derive(Clone, Debug)]
@@ -95,20 +100,21 @@ pub(super) enum Head {
     Choice(Aggregate),
 }
 
-/// A statement in ASP spelling.
-pub(super) enum Statement {
-    Rule(Head, Formula),
-    /// The query's text, without `?-` or the stop.
-    Query(Span),
-    /// A constant's name, its value, and the text of its value.
-    Constant(String, Term, Span),
-    Show(Vec<Functor>),
-    ShowTerm(Term, Formula),
-    Defined(Vec<Functor>),
-    Include(String, Span),
-    Template(Template),
-    /// A directive that changes no meaning.
-    Nothing,
+/// A rule that is yet to be lowered.
+pub(super) struct WrittenRule {
+    pub statement: u32,
+    pub head: Head,
+    pub body: Formula,
+    /// The clauses that stand for its `maplist` and the like.
+    pub helpers: Vec<(Term, Formula)>,
+    pub scope: Scope,
+}
+
+/// The sentence that `#pred` gives a literal.
+pub(super) struct Template {
+    pub literal: Literal,
+    pub pieces: Vec<Piece>,
+    pub warnings: Vec<(Span, Diagnostic)>,
 }
 
 impl Formula {
@@ -116,8 +122,16 @@ impl Formula {
         Self { shape, span }
     }
 
+    pub fn atom(atom: Term, span: Span) -> Self {
+        Self::new(Shape::Atom(atom), span)
+    }
+
     pub fn comparison(comparison: Comparison, left: Term, right: Term, span: Span) -> Self {
         Self::new(Shape::Test(Literal::Compare(comparison, left, right)), span)
+    }
+
+    pub fn aggregate(aggregate: Aggregate, span: Span) -> Self {
+        Self::new(Shape::Aggregate(aggregate.into()), span)
     }
 
     pub fn truth(span: Span) -> Self {
@@ -126,6 +140,11 @@ impl Formula {
 
     pub fn falsity(span: Span) -> Self {
         Self::new(Shape::Or(Vec::new()), span)
+    }
+
+    /// The same formula, as one that is written at this place.
+    pub fn at(self, span: Span) -> Self {
+        Self { span, ..self }
     }
 
     pub fn negated(self) -> Self {
@@ -137,52 +156,79 @@ impl Formula {
         if parts.len() == 1 { parts.remove(0) } else { Self::new(Shape::And(parts), span) }
     }
 
+    pub fn any(mut parts: Vec<Self>, span: Span) -> Self {
+        if parts.len() == 1 { parts.remove(0) } else { Self::new(Shape::Or(parts), span) }
+    }
+
     pub fn exists(self, variables: Vec<Term>) -> Self {
         let span = self.span;
         if variables.is_empty() { self } else { Self::new(Shape::Exists(variables, Box::new(self)), span) }
     }
 
-    pub fn for_all(self, variables: Vec<Term>) -> Self {
-        self.negated().exists(variables).negated()
+    pub fn quantified(self, quantity: Quantity, variables: Vec<Term>) -> Self {
+        match quantity {
+            Quantity::Some => self.exists(variables),
+            Quantity::All => self.negated().exists(variables).negated(),
+        }
     }
 
     /// The conjuncts, with nested conjunctions flattened.
     pub fn conjuncts(&self) -> Vec<&Self> {
-        match &self.shape {
-            Shape::And(parts) => parts.iter().flat_map(Self::conjuncts).collect(),
-            _ => vec![self],
+        let mut found = Vec::new();
+        self.add_conjuncts(&mut found);
+        found
+    }
+
+    fn add_conjuncts<'a>(&'a self, found: &mut Vec<&'a Self>) {
+        let Shape::And(parts) = &self.shape else { return found.push(self) };
+        for part in parts {
+            part.add_conjuncts(found);
         }
     }
 
     /// The formulas directly inside this one.
-    pub fn parts(&self) -> Vec<&Self> {
-        match &self.shape {
-            Shape::Atom(_) | Shape::Test(_) | Shape::Defined(_) => Vec::new(),
-            Shape::Not(inner) | Shape::Exists(_, inner) => vec![inner],
-            Shape::And(parts) | Shape::Or(parts) => parts.iter().collect(),
-            Shape::If(first, second) | Shape::Conditional(first, second) => vec![first, second],
-            Shape::Aggregate(aggregate) => aggregate.parts(),
-        }
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        let (formulas, last, elements): (&[Self], Option<&Self>, &[Element]) = match &self.shape {
+            Shape::Atom(_) | Shape::Test(_) | Shape::Defined(_) => (&[], None, &[]),
+            Shape::Not(inner) | Shape::Exists(_, inner) => (&[], Some(inner), &[]),
+            Shape::And(parts) | Shape::Or(parts) => (parts, None, &[]),
+            Shape::If(first, second) | Shape::Conditional(first, second) => {
+                (std::slice::from_ref(first), Some(second), &[])
+            }
+            Shape::Aggregate(aggregate) => (&[], None, &aggregate.elements),
+        };
+        formulas.iter().chain(last).chain(elements.iter().flat_map(Element::parts))
     }
 
     /// How many formulas it is made of, itself included.
     pub fn size(&self) -> usize {
-        1 + self.parts().into_iter().map(Self::size).sum::<usize>()
+        1 + self.parts().map(Self::size).sum::<usize>()
     }
 
-    /// Visits each atom with its span and whether it is under no `not`.
-    pub fn visit_atoms(&self, positive: bool, visit: &mut impl FnMut(Term, Span, bool)) {
+    /// Visits the predicate of each atom, in each alternative of a pool.
+    pub fn visit_predicates(&self, terms: &Terms, scope: &Scope, visit: &mut impl FnMut(Functor, Span, Polarity)) {
+        self.visit_atoms(Polarity::Positive, &mut |atom, span, polarity| {
+            for alternative in scope.alternatives(atom) {
+                visit(terms.predicate(alternative), span, polarity);
+            }
+        });
+    }
+
+    fn visit_atoms(&self, polarity: Polarity, visit: &mut impl FnMut(Term, Span, Polarity)) {
         match &self.shape {
-            Shape::Atom(atom) => visit(*atom, self.span, positive),
-            Shape::Not(inner) => inner.visit_atoms(false, visit),
-            _ => self.parts().into_iter().for_each(|part| part.visit_atoms(positive, visit)),
+            Shape::Atom(atom) => visit(*atom, self.span, polarity),
+            Shape::Not(inner) => inner.visit_atoms(Polarity::Negative, visit),
+            _ => {
+                for part in self.parts() {
+                    part.visit_atoms(polarity, visit);
+                }
+            }
         }
     }
 
     /// Whether it has an aggregate or a conditional literal.
     pub fn has_elements(&self) -> bool {
-        matches!(self.shape, Shape::Aggregate(_) | Shape::Conditional(..))
-            || self.parts().into_iter().any(Self::has_elements)
+        matches!(self.shape, Shape::Aggregate(_) | Shape::Conditional(..)) || self.parts().any(Self::has_elements)
     }
 }
 
@@ -196,30 +242,48 @@ impl Element {
         }
     }
 
-    pub fn parts(&self) -> Vec<&Formula> {
-        self.literal.iter().chain([&self.condition]).collect()
-    }
-}
-
-impl Aggregate {
-    pub fn parts(&self) -> Vec<&Formula> {
-        self.elements.iter().flat_map(Element::parts).collect()
+    pub fn parts(&self) -> impl Iterator<Item = &Formula> {
+        self.literal.iter().chain([&self.condition])
     }
 }
 
 impl Head {
     /// Each head literal, and the condition that it has if any.
-    pub fn literals(&self) -> Vec<(&Formula, Option<&Formula>)> {
-        match self {
-            Self::Choice(choice) => {
-                choice.elements.iter().filter_map(|e| Some((e.literal.as_ref()?, Some(&e.condition)))).collect()
-            }
-            Self::Disjunction(literals) => (literals.iter())
-                .map(|literal| match &literal.shape {
-                    Shape::Conditional(literal, condition) => (&**literal, Some(&**condition)),
-                    _ => (literal, None),
-                })
-                .collect(),
+    pub fn literals(&self) -> impl Iterator<Item = (&Formula, Option<&Formula>)> {
+        let (disjuncts, elements): (&[Formula], &[Element]) = match self {
+            Self::Disjunction(disjuncts) => (disjuncts, &[]),
+            Self::Choice(choice) => (&[], &choice.elements),
+        };
+        let disjuncts = disjuncts.iter().map(|disjunct| match &disjunct.shape {
+            Shape::Conditional(literal, condition) => (&**literal, Some(&**condition)),
+            _ => (disjunct, None),
+        });
+        disjuncts
+            .chain(elements.iter().filter_map(|element| Some((element.literal.as_ref()?, Some(&element.condition)))))
+    }
+}
+
+impl WrittenRule {
+    /// The predicates that it can derive, each once.
+    pub fn heads(&self, terms: &Terms) -> Vec<Functor> {
+        let mut heads = Vec::new();
+        for (literal, _) in self.head.literals() {
+            literal.visit_predicates(terms, &self.scope, &mut |predicate, _, polarity| {
+                if polarity == Polarity::Positive {
+                    heads.push(predicate);
+                }
+            });
         }
+        heads.sort();
+        heads.dedup();
+        heads
+    }
+
+    /// The atom, where the rule says only that one ground atom holds.
+    pub fn fact(&self, terms: &Terms) -> Option<Term> {
+        let Head::Disjunction(heads) = &self.head else { return None };
+        let [Formula { shape: Shape::Atom(atom), .. }] = heads[..] else { return None };
+        let is_plain = terms.is_ground(atom) && terms.kind(terms.predicate(atom)) == Kind::Name;
+        (is_plain && !self.scope.arithmetic && self.body.conjuncts().is_empty()).then_some(atom)
     }
 }

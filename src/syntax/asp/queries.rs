@@ -1,77 +1,71 @@
-//! Queries in ASP spelling.
+//! Queries. The grammar limits how deep they nest, so the recursion here is limited too.
 
-use crate::syntax::diagnostic::Parsed;
-use crate::syntax::parser::Parser;
+use super::literals::{Position, literal};
+use crate::syntax::builder::{Builder, Quantifier};
+use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::grammar::asp::Rule;
+use crate::syntax::pairs::Pair;
 use crate::syntax::tree::{Formula, Nesting, Shape};
 
-impl Parser<'_> {
-    /// Reads all that is left as a query.
-    pub fn asp_query(&mut self) -> Parsed<Formula> {
-        let formula = self.quantified(Nesting::default())?;
-        self.finish_query()?;
-        Ok(formula)
-    }
+pub(in crate::syntax) fn query<'a>(builder: &mut Builder<'a>, query: Pair<'a, Rule>) -> Parsed<Formula> {
+    enclosed(builder, query)
+}
 
-    fn quantified(&mut self, nesting: Nesting) -> Parsed<Formula> {
-        let start = self.peek().span;
-        if !self.at_quantifier() {
-            let conclusion = self.disjunction(nesting)?;
-            if !self.eat(":-") {
-                return Ok(conclusion);
-            }
-            let hypotheses = self.disjunction(nesting)?;
-            return Ok(Formula::new(Shape::If(conclusion.into(), hypotheses.into()), self.since(start)));
+/// The formula of a query or a group, which may lack its end.
+fn enclosed<'a>(builder: &mut Builder<'a>, pair: Pair<'a, Rule>) -> Parsed<Formula> {
+    let mut parts = pair.inner();
+    let inner = formula(builder, parts.take()?)?;
+    parts.finish()?;
+    Ok(inner)
+}
+
+fn formula<'a>(builder: &mut Builder<'a>, pair: Pair<'a, Rule>) -> Parsed<Formula> {
+    let span = pair.span();
+    match pair.rule() {
+        Rule::quantified => quantified(builder, pair),
+        Rule::implication => implication(builder, pair),
+        Rule::any_of => Ok(Formula::any(operands(builder, pair)?, span)),
+        Rule::all_of => Ok(Formula::all(operands(builder, pair)?, span)),
+        Rule::negation => {
+            let mut parts = pair.inner();
+            let _not = parts.take()?;
+            Ok(formula(builder, parts.take()?)?.negated().at(span))
         }
-        let quantifier = self.open_quantifier()?;
-        let body = self.quantified(nesting.deeper(self.peek().span)?)?;
-        self.close_quantifier(&quantifier);
-        let variables = quantifier.variables;
-        let formula = if quantifier.is_universal { body.for_all(variables) } else { body.exists(variables) };
-        Ok(Formula { span: self.since(start), ..formula })
-    }
-
-    fn disjunction(&mut self, nesting: Nesting) -> Parsed<Formula> {
-        let start = self.peek().span;
-        let mut parts = vec![self.conjunction(nesting)?];
-        while self.eat("|") || self.eat(";") {
-            parts.push(self.conjunction(nesting)?);
+        Rule::group => Ok(enclosed(builder, pair)?.at(span)),
+        Rule::too_deep => Err(Nesting::too_deep(span)),
+        Rule::aggregate_in_query => {
+            let instead = "define a predicate by a rule with the aggregate, and ask about that";
+            Err(Mistake::unsupported(span, "an aggregate in a query", instead))
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { Formula::new(Shape::Or(parts), self.since(start)) })
+        _ => literal(builder, pair, Position::Elsewhere),
     }
+}
 
-    fn conjunction(&mut self, nesting: Nesting) -> Parsed<Formula> {
-        let start = self.peek().span;
-        let mut parts = vec![self.negation(nesting)?];
-        while self.eat(",") {
-            parts.push(self.negation(nesting)?);
-        }
-        Ok(Formula::all(parts, self.since(start)))
+fn operands<'a>(builder: &mut Builder<'a>, pair: Pair<'a, Rule>) -> Parsed<Vec<Formula>> {
+    let mut operands = Vec::new();
+    let mut parts = pair.inner();
+    while let Some(part) = parts.next()? {
+        operands.push(formula(builder, part)?);
     }
+    Ok(operands)
+}
 
-    fn negation(&mut self, nesting: Nesting) -> Parsed<Formula> {
-        let start = self.peek().span;
-        let formula = if self.eat("not") {
-            self.negation(nesting.deeper(self.peek().span)?)?.negated()
-        } else if self.at_quantifier() {
-            self.quantified(nesting.deeper(start)?)?
-        } else if self.peek().text == "(" && !self.brackets_start_a_term() {
-            self.advance();
-            let inner = self.quantified(nesting.deeper(self.peek().span)?)?;
-            self.expect(")")?;
-            inner
-        } else {
-            self.query_literal()?
-        };
-        Ok(Formula { span: self.since(start), ..formula })
-    }
+fn implication<'a>(builder: &mut Builder<'a>, pair: Pair<'a, Rule>) -> Parsed<Formula> {
+    let mut parts = pair.inner();
+    let conclusion = formula(builder, parts.take()?)?;
+    let Some(hypotheses) = parts.next()? else { return Ok(conclusion) };
+    Ok(Formula::new(Shape::If(conclusion.into(), formula(builder, hypotheses)?.into()), pair.span()))
+}
 
-    /// Whether an operator follows the bracket that matches the next one, as in `(X + 1) * 2 < Y`.
-    fn brackets_start_a_term(&self) -> bool {
-        let mut depth = 0;
-        let closer = self.rest().iter().position(|token| {
-            depth += i64::from(token.text == "(") - i64::from(token.text == ")");
-            depth == 0
-        });
-        closer.is_some_and(|closer| super::terms::continues_term(self.ahead(closer + 1)))
+fn quantified<'a>(builder: &mut Builder<'a>, pair: Pair<'a, Rule>) -> Parsed<Formula> {
+    let mut parts = pair.inner();
+    let mut words = parts.take()?.inner();
+    let mut quantifier = Quantifier::new(words.take()?.text());
+    while let Some(variable) = words.take_if(Rule::variable) {
+        builder.quantify(&mut quantifier, variable.token())?;
     }
+    words.finish()?;
+    let body = formula(builder, parts.take()?)?;
+    builder.close(&quantifier);
+    Ok(body.quantified(quantifier.quantity, quantifier.variables).at(pair.span()))
 }

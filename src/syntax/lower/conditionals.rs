@@ -1,14 +1,48 @@
 //! Conditional literals in bodies: `literal : condition` says that the literal holds for each instance of the
 //! condition. A variable that only the literal has is existential in it, and so are its pools and intervals.
+//!
+//! They stand only among the conjuncts of a statement's own body, so they are lowered above all other formulas.
 
-use super::{Lowering, Stretch, text};
+use super::drafts::Draft;
+use super::lowering::{Lowering, Stretch, text};
 use crate::program::{Edition, Function, Literal, Role};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::{Formula, Shape};
 use crate::term::Term;
 
 impl Lowering<'_> {
-    pub(super) fn conditional(&mut self, whole: &Formula, literal: &Formula, condition: &Formula) -> Parsed<Literal> {
+    /// Adds `heads :- body` for the body of a statement, once for each way to choose from its pools.
+    pub(super) fn statement_clause(&mut self, heads: &[Term], body: &[&Formula]) -> Parsed<()> {
+        self.for_each_choice(&self.terms_of_clause(heads, body), &[], &mut |this| {
+            let draft = this.statement_draft(heads, body)?;
+            this.add_rule(draft.heads, draft.body);
+            Ok(())
+        })
+    }
+
+    /// The same rule, once its pools have been chosen from.
+    pub(super) fn statement_draft(&mut self, heads: &[Term], body: &[&Formula]) -> Parsed<Draft> {
+        let mut draft = self.draft(heads, &[]);
+        for formula in body {
+            self.with_open_elements(formula, |this| this.conjunct(formula, &mut draft))?;
+        }
+        self.tidy(&mut draft);
+        Ok(draft)
+    }
+
+    fn conjunct(&mut self, formula: &Formula, draft: &mut Draft) -> Parsed<()> {
+        match &formula.shape {
+            Shape::And(parts) => parts.iter().try_for_each(|part| self.conjunct(part, draft)),
+            Shape::Conditional(literal, condition) => {
+                self.budget.tick()?;
+                draft.body.push(self.conditional(formula, literal, condition)?);
+                Ok(())
+            }
+            _ => self.lower(formula, draft),
+        }
+    }
+
+    fn conditional(&mut self, whole: &Formula, literal: &Formula, condition: &Formula) -> Parsed<Literal> {
         if self.depends_on_head(literal) {
             self.as_sum(whole, literal, condition).map(Literal::Positive)
         } else {
@@ -18,7 +52,7 @@ impl Lowering<'_> {
 
     /// An atom that is true where an instance of the condition holds and the literal does not.
     fn counterexample(&mut self, whole: &Formula, literal: &Formula, condition: &Formula) -> Parsed<Term> {
-        let shared = self.free_variables(whole, false);
+        let shared = self.free_variables(whole);
         let reading = vec![text("not ("), Stretch::Source(whole.span), text(")")];
         let counterexample = self.auxiliary(Role::Formula, reading, &shared);
         // Alternatives of a pool that leave the literal the same variables share its auxiliary atom.
@@ -37,8 +71,8 @@ impl Lowering<'_> {
 
     /// The variables that only the literal has.
     fn existential_variables(&mut self, literal: &Formula, condition: &Formula) -> Vec<Term> {
-        let of_condition = self.free_variables(condition, false);
-        let mut variables = self.free_variables(literal, false);
+        let of_condition = self.free_variables(condition);
+        let mut variables = self.free_variables(literal);
         variables.retain(|variable| !self.global.contains(variable) && !of_condition.contains(variable));
         variables
     }
@@ -60,9 +94,9 @@ impl Lowering<'_> {
         let domain = Formula::all(fixed, condition.span);
         let holds =
             if premises.is_empty() { literal.clone() } else { self.implication(whole, literal, &premises, &domain)? };
-        let shared = self.free_variables(whole, false);
+        let shared = self.free_variables(whole);
         let aggregate = self.element_predicate(Function::Sum, &shared);
-        let variables = self.free_variables(condition, false);
+        let variables = self.free_variables(condition);
         for (weight, body) in [(-1, vec![&domain]), (1, vec![&holds, &domain])] {
             let terms: Vec<_> = body.iter().flat_map(|part| part.terms()).collect();
             self.for_each_choice(&terms, &[], &mut |this| {
@@ -80,7 +114,7 @@ impl Lowering<'_> {
 
     /// The tuple of the condition's variables, with a blank for each local one that the chosen pools have left out.
     fn instance_of(&mut self, condition: &Formula, variables: &[Term]) -> Term {
-        let present = self.free_variables(condition, false);
+        let present = self.free_variables(condition);
         let blank = self.blank();
         let is_bound = |variable: &Term| present.contains(variable) || self.global.contains(variable);
         let items: Vec<_> =
@@ -108,8 +142,8 @@ impl Lowering<'_> {
         domain: &Formula,
     ) -> Parsed<Formula> {
         let both = Formula::all([premises, std::slice::from_ref(literal)].concat(), whole.span);
-        let arguments = self.free_variables(&both, false);
-        let of_domain = self.free_variables(domain, false);
+        let arguments = self.free_variables(&both);
+        let of_domain = self.free_variables(domain);
         let atoms =
             premises.iter().map(|premise| if let Shape::Atom(atom) = premise.shape { Some(atom) } else { None });
         let is_closed = arguments.iter().all(|variable| self.global.contains(variable) || of_domain.contains(variable));
@@ -124,7 +158,7 @@ impl Lowering<'_> {
         };
         // The atom matters only where the rest of the rule's body holds, and that is what binds the global variables.
         let mut guard = vec![domain.clone()];
-        if self.free_variables(whole, false).iter().any(|variable| self.global.contains(variable)) {
+        if self.free_variables(whole).iter().any(|variable| self.global.contains(variable)) {
             guard.extend(self.surroundings.iter().cloned());
         }
         let guard = Formula::all(guard, whole.span);
@@ -134,6 +168,6 @@ impl Lowering<'_> {
             self.clause(&[holds], &[&premise.clone().negated()], &[])?;
             self.clause(&[atom, holds], &[&guard, &both.clone().negated().negated()], &[])?;
         }
-        Ok(Formula::new(Shape::Atom(holds), whole.span))
+        Ok(Formula::atom(holds, whole.span))
     }
 }

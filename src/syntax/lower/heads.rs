@@ -3,7 +3,7 @@
 //! One statement becomes several rules here. Where an undefined term or an empty interval drops an instance of the
 //! statement, it must drop that instance of each of them, so each has the *requirements* of the others.
 
-use super::Lowering;
+use super::lowering::Lowering;
 use crate::program::{Edition, Function, Literal, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::{Aggregate, Element, Formula, Head, Identity, Shape};
@@ -11,21 +11,31 @@ use crate::term::{Comparison, Sort, Term};
 
 impl Lowering<'_> {
     pub fn rule(&mut self, head: &Head, body: &Formula) -> Parsed<()> {
+        let has_elements = match head {
+            Head::Choice(_) => true,
+            Head::Disjunction(literals) => literals.iter().any(Formula::has_elements),
+        };
+        if has_elements || body.has_elements() {
+            self.find_global_variables(head, body);
+            self.note_surroundings(body);
+        }
+        match head {
+            Head::Choice(choice) => self.choice(choice, body),
+            Head::Disjunction(literals) if has_elements => {
+                let unconditional: Vec<_> = literals.iter().flat_map(Formula::terms).collect();
+                self.for_each_choice(&unconditional, &[], &mut |this| this.shifted(head, literals[0].span, body))
+            }
+            Head::Disjunction(literals) => self.disjunction(literals, body),
+        }
+    }
+
+    fn find_global_variables(&mut self, head: &Head, body: &Formula) {
         self.outer_terms = body.terms();
         match head {
             Head::Choice(choice) => self.outer_terms.extend(choice.guards.iter().map(|guard| guard.1)),
             Head::Disjunction(literals) => self.outer_terms.extend(literals.iter().flat_map(Formula::terms)),
         }
         self.global = self.varying(&self.outer_terms).into_iter().collect();
-        self.note_surroundings(body);
-        match head {
-            Head::Choice(choice) => self.choice(choice, body),
-            Head::Disjunction(literals) if literals.iter().any(Formula::has_elements) => {
-                let unconditional: Vec<_> = literals.iter().flat_map(Formula::terms).collect();
-                self.for_each_choice(&unconditional, &[], &mut |this| this.shifted(head, literals[0].span, body))
-            }
-            Head::Disjunction(literals) => self.disjunction(literals, body),
-        }
     }
 
     /// A literal of the head that is no atom moves to the body, negated.
@@ -39,7 +49,7 @@ impl Lowering<'_> {
                 _ => moved.push(literal.clone().negated()),
             }
         }
-        self.clause(&atoms, &[body].into_iter().chain(&moved).collect::<Vec<_>>(), &[])
+        self.statement_clause(&atoms, &[body].into_iter().chain(&moved).collect::<Vec<_>>())
     }
 
     /// `{ a : c } :- body` is `a :- body, c, not not a`, and its bounds are denials.
@@ -56,7 +66,7 @@ impl Lowering<'_> {
             };
             for comparison in broken {
                 let broken = Aggregate { guards: vec![(comparison, bound)], ..choice.clone() };
-                let broken = Formula::new(Shape::Aggregate(broken), choice.span);
+                let broken = Formula::aggregate(broken, choice.span);
                 self.outside_recursion(|this| this.denial(&[body, &broken], &requirements))?;
             }
         }
@@ -83,7 +93,7 @@ impl Lowering<'_> {
                 parts.extend(&tuple_counts);
             }
             parts.push(&is_chosen);
-            self.clause(&[*atom], &parts, &[])?;
+            self.statement_clause(&[*atom], &parts)?;
         }
         Ok(())
     }
@@ -128,7 +138,7 @@ impl Lowering<'_> {
         let choice = Aggregate { function: Function::Count, elements, guards: Vec::new(), span };
         let [none, at_most_one] = [0, 1].map(|most| {
             let guards = vec![(Comparison::Greater, self.terms.integer(most))];
-            Formula::new(Shape::Aggregate(Aggregate { guards, ..choice.clone() }), span).negated()
+            Formula::aggregate(Aggregate { guards, ..choice.clone() }, span).negated()
         });
         self.choices(&choice, &[&body, &at_most_one], &requirements)?;
         self.denial(&[&body, &none], &requirements)

@@ -1,8 +1,9 @@
 //! Pools. One that is outside all elements makes copies of its rule, and one inside an element makes copies of that.
 
-use super::Lowering;
+use super::lowering::Lowering;
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::tree::Definition;
+use crate::syntax::scope::Definition;
+use crate::syntax::tree::Formula;
 use crate::term::Term;
 
 /// Pools are expanded by recursion.
@@ -31,9 +32,14 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// Runs `lower` with the pools inside elements open again. A head's element is also counted in its rule's body.
-    pub(super) fn with_open_elements(&mut self, lower: impl FnOnce(&mut Self) -> Parsed<()>) -> Parsed<()> {
-        if self.chosen.is_empty() {
+    /// Runs `lower` with the pools inside the formula's elements open again. A head's element is also counted in its
+    /// rule's body.
+    pub(super) fn with_open_elements(
+        &mut self,
+        formula: &Formula,
+        lower: impl FnOnce(&mut Self) -> Parsed<()>,
+    ) -> Parsed<()> {
+        if self.chosen.is_empty() || !formula.has_elements() {
             return lower(self);
         }
         let all = self.chosen.clone();
@@ -46,23 +52,14 @@ impl<'a> Lowering<'a> {
 
     /// An outermost pool in the terms that has not been chosen from.
     pub(super) fn open_pool(&self, terms: &[Term], given: &[Term]) -> Option<(Term, &'a [Term])> {
+        if !self.has_pool {
+            return None;
+        }
         self.reachable(terms, given).into_iter().find_map(|variable| match self.scope.definition(variable) {
             Some(Definition::Pool(alternatives)) if !self.chosen.contains_key(&variable) => {
                 Some((variable, &alternatives[..]))
             }
             _ => None,
         })
-    }
-
-    /// The term with each pool that has been chosen from replaced by the choice.
-    pub(super) fn choose(&mut self, mut term: Term) -> Term {
-        while !self.chosen.is_empty() {
-            let next =
-                self.terms.map_unknowns(term, |variable| self.chosen.get(&variable).copied().unwrap_or(variable));
-            if std::mem::replace(&mut term, next) == next {
-                break;
-            }
-        }
-        term
     }
 }

@@ -1,32 +1,49 @@
 //! A query as an h-goal, and as rules for the atom `#query`.
 
-use super::{Draft, Lowering};
+use super::drafts::Draft;
+use super::lowering::{Hoisting, Lowering};
 use crate::program::{Dialect, Label, Literal, Query, Witness};
 use crate::syntax::diagnostic::Parsed;
-use crate::syntax::tree::{Formula, Shape};
+use crate::syntax::tree::{Formula, Polarity, Shape};
 use crate::term::{Kind, Term};
+
+/// How a query is to be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reading {
+    pub dialect: Dialect,
+    pub open_universe: bool,
+    pub credulous: bool,
+}
+
+/// A side of the h-goal. Only the goal can have comparisons.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Goal,
+    Hypotheses,
+}
 
 /// Drops double negations, which mean nothing in a query. Where `universal` is given, moves into it the variables of
 /// each quantifier that amounts to an outermost `forall`.
-fn simplify(formula: Formula, positive: bool, universal: &mut Option<&mut Vec<Term>>) -> Formula {
-    let mut each = |parts: Vec<Formula>| parts.into_iter().map(|part| simplify(part, positive, universal)).collect();
+fn simplify(formula: Formula, polarity: Polarity, universal: &mut Option<&mut Vec<Term>>) -> Formula {
+    let opposite = if polarity == Polarity::Positive { Polarity::Negative } else { Polarity::Positive };
+    let mut each = |parts: Vec<Formula>| parts.into_iter().map(|part| simplify(part, polarity, universal)).collect();
     let shape = match formula.shape {
         Shape::And(parts) => Shape::And(each(parts)),
         Shape::Or(parts) => Shape::Or(each(parts)),
-        Shape::Not(inner) => match simplify(*inner, !positive, universal) {
+        Shape::Not(inner) => match simplify(*inner, opposite, universal) {
             Formula { shape: Shape::Not(twice), .. } => return *twice,
             inner => Shape::Not(inner.into()),
         },
         Shape::If(conclusion, hypotheses) => Shape::If(
-            simplify(*conclusion, positive, universal).into(),
-            simplify(*hypotheses, !positive, universal).into(),
+            simplify(*conclusion, polarity, universal).into(),
+            simplify(*hypotheses, opposite, universal).into(),
         ),
         Shape::Exists(variables, inner) => match universal {
-            Some(found) if !positive => {
+            Some(found) if polarity == Polarity::Negative => {
                 found.extend(variables);
-                return simplify(*inner, positive, universal);
+                return simplify(*inner, polarity, universal);
             }
-            _ => Shape::Exists(variables, spread(simplify(*inner, positive, &mut None)).into()),
+            _ => Shape::Exists(variables, spread(simplify(*inner, polarity, &mut None)).into()),
         },
         leaf => leaf,
     };
@@ -49,43 +66,49 @@ fn spread(formula: Formula) -> Formula {
 }
 
 impl Lowering<'_> {
-    pub fn query(&mut self, formula: Formula, text: &str, dialect: Dialect, credulous: bool) -> Parsed<Query> {
-        self.hoists = false;
-        let mut variables = self.free_variables(&formula, false);
+    pub fn query(&mut self, formula: Formula, text: &str, reading: Reading) -> Parsed<Query> {
+        debug_assert_eq!(self.statement, Label::QUERY);
+        self.hoisting = Hoisting::Inside;
+        let mut variables = self.free_variables(&formula);
         let free = variables.len();
-        let formula = simplify(formula, true, &mut (free == 0 && !credulous).then_some(&mut variables));
+        let mut universal = if free == 0 && !reading.credulous { Some(&mut variables) } else { None };
+        let formula = simplify(formula, Polarity::Positive, &mut universal);
         let atom = self.terms.build("query", Kind::Internal, &variables);
-        let (mut goal, mut hypotheses, mut witness) = (Vec::new(), Vec::new(), None);
-        match &formula.shape {
+        let mut hypotheses = Vec::new();
+        let mut witness = None;
+        let goal = match &formula.shape {
             Shape::If(conclusion, assumed) => {
-                goal = self.literals(conclusion, true)?;
-                hypotheses = self.literals(assumed, false)?;
+                let goal = self.literals(conclusion, Side::Goal)?;
+                hypotheses = self.literals(assumed, Side::Hypotheses)?;
+                goal
             }
             Shape::Exists(_, inner) if variables.is_empty() => {
-                let named = self.named(inner)?;
-                if let Shape::Atom(atom) = named.shape {
-                    witness = Some(Witness {
-                        atom: self.terms.canonical(atom),
-                        variables: self.names(self.terms.arguments(atom)),
-                    });
-                    let some =
-                        Formula::new(Shape::Exists(self.terms.arguments(atom).to_vec(), named.into()), formula.span);
-                    goal.push(Literal::Positive(self.name(&some, false, &mut Draft::default())?));
-                }
+                let instance = self.name(inner, Hoisting::Inside, &mut Draft::default())?;
+                let arguments = self.terms.arguments(instance).to_vec();
+                witness = Some(Witness { atom: self.terms.canonical(instance), variables: self.names(&arguments) });
+                let some =
+                    Formula::new(Shape::Exists(arguments, Formula::atom(instance, inner.span).into()), formula.span);
+                vec![Literal::Positive(self.name(&some, Hoisting::Inside, &mut Draft::default())?)]
             }
-            _ => goal = self.literals(&formula, true)?,
-        }
+            _ => self.literals(&formula, Side::Goal)?,
+        };
         self.add_rule(vec![atom], goal);
         for hypothesis in &hypotheses {
             self.add_rule(vec![atom], Vec::from_iter(hypothesis.complement()));
         }
         // These rules come first among the query's, and number the query's variables alike.
-        let own = &self.own_rules;
-        let (atom, goal) = (own[0].heads[0], own[0].body.clone());
-        let hypotheses = own[1..].iter().filter_map(|rule| rule.body[0].complement()).collect();
-        let (variables, rule) = (self.names(&variables), self.program.next_rule());
-        debug_assert_eq!(self.statement, Label::QUERY);
-        Ok(Query { text: text.into(), dialect, variables, free, atom, rule, goal, hypotheses, witness })
+        let rules = &self.main_rules;
+        Ok(Query {
+            text: text.into(),
+            dialect: reading.dialect,
+            variables: self.names(&variables),
+            free,
+            atom: rules[0].heads[0],
+            rule: self.program.next_rule(),
+            goal: rules[0].body.clone(),
+            hypotheses: rules[1..].iter().filter_map(|rule| rule.body[0].complement()).collect(),
+            witness,
+        })
     }
 
     fn names(&self, variables: &[Term]) -> Vec<String> {
@@ -97,19 +120,19 @@ impl Lowering<'_> {
     }
 
     /// One literal for each conjunct, with no variables beyond the conjunct's free ones.
-    fn literals(&mut self, formula: &Formula, comparisons: bool) -> Parsed<Vec<Literal>> {
+    fn literals(&mut self, formula: &Formula, side: Side) -> Parsed<Vec<Literal>> {
         let mut draft = Draft::default();
         for part in formula.conjuncts() {
             let inner = if let Shape::Not(inner) = &part.shape { inner } else { part };
             let is_plain = match inner.shape {
                 Shape::Atom(_) => !self.has_definitions(inner),
-                Shape::Test(_) => comparisons && !self.has_definitions(inner),
+                Shape::Test(_) => side == Side::Goal && !self.has_definitions(inner),
                 _ => false,
             };
             if is_plain {
                 self.lower(part, &mut draft)?;
             } else {
-                let atom = self.name(inner, false, &mut draft)?;
+                let atom = self.name(inner, Hoisting::Inside, &mut draft)?;
                 draft.body.push(Literal::signed(atom, std::ptr::eq(inner, part)));
             }
         }

@@ -2,33 +2,40 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Lowering;
+use super::lowering::Lowering;
 use crate::program::{Edition, Literal, Role};
 use crate::term::{Comparison, Term};
 
 impl Lowering<'_> {
     /// Turns `V = Y + 1, X = V` into `X = Y + 1`, where V stands for the operation and occurs nowhere else.
     pub(super) fn merge_assignments(&self, heads: &[Term], body: &mut Vec<Literal>) {
-        if !self.scope.arithmetic {
+        let is_equation = |literal: &Literal| matches!(literal, Literal::Compare(Comparison::Equal, ..));
+        if !self.scope.arithmetic || !body.iter().any(is_equation) {
             return;
         }
         let mut uses = FxHashMap::<Term, usize>::default();
         for term in heads.iter().copied().chain(body.iter().flat_map(|literal| literal.terms())) {
-            self.terms.unknowns(&[term]).into_iter().for_each(|variable| *uses.entry(variable).or_default() += 1);
+            if term.is_unknown() {
+                *uses.entry(term).or_default() += 1;
+            } else if !self.terms.is_ground(term) {
+                for variable in self.terms.unknowns(&[term]) {
+                    *uses.entry(variable).or_default() += 1;
+                }
+            }
         }
-        let mut definitions = FxHashMap::default();
+        let mut definitions = FxHashMap::<Term, usize>::default();
         for literal in std::mem::take(body) {
             if let Literal::Compare(Comparison::Equal, left, right) = literal
-                && let Some((own, other)) = [(right, left), (left, right)]
+                && let Some((defined, other)) = [(right, left), (left, right)]
                     .into_iter()
-                    .find(|(own, _)| definitions.contains_key(own) && uses[own] == 2)
+                    .find(|(side, _)| definitions.contains_key(side) && uses[side] == 2)
             {
-                let place: usize = definitions[&own];
-                body[place] = body[place].map(|term| if term == own { other } else { term });
+                let place = definitions[&defined];
+                body[place] = body[place].map(|term| if term == defined { other } else { term });
                 continue;
             }
-            if let Literal::Compute { result: own, .. } | Literal::Range { value: own, .. } = literal {
-                definitions.insert(own, body.len());
+            if let Literal::Compute { result: defined, .. } | Literal::Range { value: defined, .. } = literal {
+                definitions.insert(defined, body.len());
             }
             body.push(literal);
         }
@@ -46,7 +53,7 @@ impl Lowering<'_> {
             for (comparison, variable, bound) in [(comparison, left, right), (comparison.flipped(), right, left)] {
                 let (Some(_), Some(bound)) = (variable.as_variable(), self.terms.as_integer(bound)) else { continue };
                 let [low, high] = bounds.entry(variable).or_default();
-                let at_most = |own: i64| Some(high.map_or(own, |high| high.min(own)));
+                let at_most = |limit: i64| Some(high.map_or(limit, |high| high.min(limit)));
                 match comparison {
                     Comparison::AtLeast => *low = (*low).max(Some(bound)),
                     Comparison::Greater => *low = (*low).max(Some(bound.saturating_add(1))),
@@ -73,7 +80,7 @@ impl Lowering<'_> {
     fn binding_atom(&self, literal: Literal) -> Option<Term> {
         let Literal::Positive(atom) = literal else { return None };
         let predicate = self.terms.predicate(atom);
-        let is_threshold = self.auxiliaries.iter().rev().any(|own| own.0 == predicate && own.1 == Role::Threshold);
+        let is_threshold = self.role(predicate) == Some(Role::Threshold);
         (!is_threshold || self.program.edition == Edition::First).then_some(atom)
     }
 }

@@ -2,70 +2,78 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Lowering;
-use crate::program::{Piece, Span};
-use crate::syntax::parser::Scope;
-use crate::syntax::tree::{Definition, Element, Formula, Shape};
+use super::lowering::{Hoisting, Lowering};
+use crate::syntax::scope::Definition;
+use crate::syntax::tree::{Element, Formula, Shape};
 use crate::term::Term;
 
 impl Formula {
     /// The terms that belong to the rule whose body this is, rather than to an auxiliary rule.
-    pub(in crate::syntax) fn outer_terms(&self, through_not: bool, found: &mut Vec<Term>) {
+    pub(super) fn outer_terms(&self, hoisting: Hoisting, found: &mut Vec<Term>) {
         match &self.shape {
             Shape::Atom(term) | Shape::Defined(term) => found.push(*term),
             Shape::Test(test) => found.extend(test.terms()),
             Shape::Aggregate(aggregate) => found.extend(aggregate.guards.iter().map(|guard| guard.1)),
-            Shape::Not(_) if !through_not => {}
+            Shape::Not(_) if hoisting == Hoisting::Inside => {}
             Shape::Conditional(..) | Shape::Or(_) | Shape::If(..) => {}
-            _ => self.parts().into_iter().for_each(|part| part.outer_terms(through_not, found)),
+            _ => {
+                for part in self.parts() {
+                    part.outer_terms(hoisting, found);
+                }
+            }
         }
     }
 
     /// The terms of a literal or of a conjunction of literals.
-    pub(in crate::syntax) fn terms(&self) -> Vec<Term> {
+    pub(super) fn terms(&self) -> Vec<Term> {
         let mut terms = Vec::new();
-        self.outer_terms(true, &mut terms);
+        self.outer_terms(Hoisting::Outside, &mut terms);
         terms
-    }
-
-    /// Collects the terms outside and inside elements, and the variables that quantifiers bind.
-    pub(in crate::syntax) fn collect(&self, inside: bool, terms: &mut [Vec<Term>; 2], bound: &mut FxHashSet<Term>) {
-        match &self.shape {
-            Shape::Atom(_) | Shape::Test(_) | Shape::Defined(_) => {
-                self.outer_terms(false, &mut terms[usize::from(inside)])
-            }
-            Shape::Exists(variables, _) => bound.extend(variables),
-            Shape::Aggregate(aggregate) => {
-                self.outer_terms(false, &mut terms[0]);
-                terms[1].extend(aggregate.elements.iter().flat_map(Element::tuple));
-            }
-            _ => {}
-        }
-        let inside = inside || matches!(self.shape, Shape::Aggregate(_) | Shape::Conditional(..));
-        self.parts().into_iter().for_each(|part| part.collect(inside, terms, bound));
     }
 }
 
-impl Scope {
-    /// The text of the span, cut at the occurrences of the arguments.
-    pub(super) fn reading(&self, text: &str, span: Span, arguments: &[Term]) -> Vec<Piece> {
-        let occurrences = |(place, &argument)| {
-            self.variable(argument)
-                .into_iter()
-                .flat_map(move |variable| variable.occurrences.iter().map(move |&at| (at, place)))
-        };
-        let mut slots: Vec<(Span, usize)> = arguments.iter().enumerate().flat_map(occurrences).collect();
-        slots.sort_by_key(|slot| (slot.0.start, std::cmp::Reverse(slot.0.end)));
-        let literal = |from: u32, to: u32| Piece::Text(text[from as usize..to as usize].replace('\n', " "));
-        let (mut pieces, mut at) = (Vec::new(), span.start);
-        for (slot, place) in slots {
-            if slot.start >= at && slot.end <= span.end {
-                pieces.extend([literal(at, slot.start), Piece::Argument(place)]);
-                at = slot.end;
+/// All the terms of a formula, and the variables that its quantifiers bind.
+#[derive(Default)]
+pub(in crate::syntax) struct Contents {
+    outside_elements: Vec<Term>,
+    inside_elements: Vec<Term>,
+    pub quantified: FxHashSet<Term>,
+}
+
+#[derive(Clone, Copy)]
+enum Region {
+    OutsideElements,
+    InsideElements,
+}
+
+impl Contents {
+    pub fn of(formula: &Formula) -> Self {
+        let mut contents = Self::default();
+        contents.add(formula, Region::OutsideElements);
+        contents
+    }
+
+    fn add(&mut self, formula: &Formula, mut region: Region) {
+        match &formula.shape {
+            Shape::Atom(_) | Shape::Test(_) | Shape::Defined(_) => {
+                let terms = match region {
+                    Region::OutsideElements => &mut self.outside_elements,
+                    Region::InsideElements => &mut self.inside_elements,
+                };
+                formula.outer_terms(Hoisting::Inside, terms);
             }
+            Shape::Exists(variables, _) => self.quantified.extend(variables),
+            Shape::Aggregate(aggregate) => {
+                formula.outer_terms(Hoisting::Inside, &mut self.outside_elements);
+                self.inside_elements.extend(aggregate.elements.iter().flat_map(Element::tuple));
+                region = Region::InsideElements;
+            }
+            Shape::Conditional(..) => region = Region::InsideElements,
+            _ => {}
         }
-        pieces.push(literal(at, span.end));
-        pieces
+        for part in formula.parts() {
+            self.add(part, region);
+        }
     }
 }
 
@@ -73,6 +81,9 @@ impl Lowering<'_> {
     /// The variables of the terms and of their definitions, in a fixed order. Those in `given` are not looked into.
     pub(super) fn reachable(&self, terms: &[Term], given: &[Term]) -> Vec<Term> {
         let mut found = self.terms.unknowns(terms);
+        if !self.has_defined_variable {
+            return found;
+        }
         let mut seen: FxHashSet<_> = found.iter().copied().collect();
         let mut next = 0;
         while let Some(&variable) = found.get(next) {
@@ -82,7 +93,7 @@ impl Lowering<'_> {
                 (_, None) => continue,
                 _ if given.contains(&variable) => continue,
                 (_, Some(Definition::Compute(_, left, right) | Definition::Range(left, right))) => vec![*left, *right],
-                (_, Some(Definition::Pool(alternatives))) => alternatives.clone(),
+                (_, Some(Definition::Pool(alternatives))) => alternatives.to_vec(),
             };
             found.extend(self.terms.unknowns(&parts).into_iter().filter(|&variable| seen.insert(variable)));
         }
@@ -111,25 +122,45 @@ impl Lowering<'_> {
     }
 
     pub(super) fn has_definitions(&self, formula: &Formula) -> bool {
-        let mut terms = Default::default();
-        formula.collect(false, &mut terms, &mut FxHashSet::default());
-        self.terms.unknowns(&terms.concat()).into_iter().any(|variable| self.scope.definition(variable).is_some())
+        if !self.has_defined_variable {
+            return false;
+        }
+        let contents = Contents::of(formula);
+        let variables = self.terms.unknowns(&[contents.outside_elements, contents.inside_elements].concat());
+        variables.into_iter().any(|variable| self.scope.definition(variable).is_some())
     }
 
-    /// The variables that the formula shares with its surroundings, in the order of the statement. With `hoisted`,
-    /// an operation outside elements counts as a variable in place of its operands.
-    pub(super) fn free_variables(&mut self, formula: &Formula, hoisted: bool) -> Vec<Term> {
-        let (mut terms, mut bound) = (Default::default(), FxHashSet::default());
-        formula.collect(false, &mut terms, &mut bound);
-        let [outer, inner] = terms;
-        let outer: Vec<_> = outer.into_iter().map(|term| self.choose(term)).collect();
-        let mut free = if hoisted { self.terms.unknowns(&outer) } else { self.written(&outer) };
+    /// The variables that the formula shares with its surroundings, in the order of the statement.
+    pub(super) fn free_variables(&mut self, formula: &Formula) -> Vec<Term> {
+        self.arguments_for(formula, Hoisting::Inside)
+    }
+
+    /// The same, where an operation that is worked out outside the formula counts in place of its operands.
+    pub(super) fn arguments_for(&mut self, formula: &Formula, hoisting: Hoisting) -> Vec<Term> {
+        let contents = Contents::of(formula);
+        let outer: Vec<_> = contents.outside_elements.into_iter().map(|term| self.choose(term)).collect();
+        let mut free = match hoisting {
+            Hoisting::Outside => self.terms.unknowns(&outer),
+            Hoisting::Inside => self.written(&outer),
+        };
         // Outside ASP's rules, a quantifier binds each variable that is local.
-        let is_global = |variable: &Term| !self.hoists || self.global.contains(variable);
-        free.extend(self.varying(&inner).into_iter().filter(is_global));
-        free.retain(|variable| !bound.contains(variable));
+        let is_global = |variable: &Term| self.hoisting == Hoisting::Inside || self.global.contains(variable);
+        free.extend(self.varying(&contents.inside_elements).into_iter().filter(is_global));
+        free.retain(|variable| !contents.quantified.contains(variable));
         free.sort();
         free.dedup();
         free
+    }
+
+    /// The term with each pool that has been chosen from replaced by the choice.
+    pub(super) fn choose(&mut self, mut term: Term) -> Term {
+        while !self.chosen.is_empty() {
+            let next =
+                self.terms.map_unknowns(term, |variable| self.chosen.get(&variable).copied().unwrap_or(variable));
+            if std::mem::replace(&mut term, next) == next {
+                break;
+            }
+        }
+        term
     }
 }

@@ -1,9 +1,9 @@
 //! The expressions of `is` and of the numeric comparisons.
 
-use super::goals::Translator;
-use super::reader::Node;
+use super::phrase::Node;
+use super::translator::Translator;
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::tree::Definition;
+use crate::syntax::scope::Definition;
 use crate::term::{Operator, Term};
 
 const FUNCTIONS: &str = r"the functions are + - * // / div mod rem ** ^ min max abs sign gcd << >> /\ \/ xor \";
@@ -35,12 +35,11 @@ impl Translator<'_> {
                 continue;
             }
             let operands = values.split_off(values.len() - arguments.len());
-            let (left, right) = (operands[0], operands[operands.len() - 1]);
+            let right = operands[operands.len() - 1];
             // A minus gives no name the other sign here.
-            let (operator, left) = if operator == Operator::Negate {
-                (Operator::Subtract, self.terms.integer(0))
-            } else {
-                (operator, left)
+            let (operator, left) = match operator {
+                Operator::Negate => (Operator::Subtract, self.terms.integer(0)),
+                _ => (operator, operands[0]),
             };
             values.push(self.scope.operation(self.terms, operator, [left, right], expression.span)?);
         }

@@ -1,7 +1,9 @@
 //! Conditional compilation: `:- if`, `:- elif`, `:- else` and `:- endif`.
 
-use super::directives::{Place, indicator, places};
-use super::{atom_name, provided};
+use super::directives::{Place, places};
+use super::indicators::indicator;
+use super::provided;
+use super::shapes::atom_name;
 use crate::program::Span;
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::Nesting;
@@ -85,7 +87,8 @@ pub(super) fn condition(
     nesting: Nesting,
 ) -> Option<bool> {
     let (name, arguments) = terms.shape(goal)?;
-    let (name, arguments) = (name.to_owned(), arguments.to_vec());
+    let name = name.to_owned();
+    let arguments = arguments.to_vec();
     let mut value = |goal| condition(terms, goal, is_current, nesting.deeper(Span::default()).ok()?);
     match (name.as_str(), &arguments[..]) {
         ("true", []) => Some(true),

@@ -1,16 +1,19 @@
-//! Clauses and queries: taken apart as they are read, and translated once all predicates are known.
+//! Clauses, taken apart as they are read. Their bodies stay terms until all predicates are known.
 
-use super::atom_name;
-use super::goals::{Byproducts, Home, Setting, Translator, signed};
+use smallvec::SmallVec;
+
+use super::indicators::indicator;
 use super::meanings::{Meanings, ModuleId};
-use super::reader::{self, CLAUSE, Genre, Node, Phrase};
-use crate::budget::Budget;
-use crate::program::{Function, Label, Refusal, Span};
+use super::phrase::{Node, Phrase};
+use super::shapes::{atom_name, signed, with_predicate};
+use super::statements::Statement;
+use crate::program::Span;
+use crate::syntax::builder::Builder;
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::link::Deferred;
-use crate::syntax::parser::{Parser, Scope};
-use crate::syntax::tree::{Aggregate, Element, Formula, Head, Identity, Shape};
-use crate::term::{Functor, Kind, Term, Terms};
+use crate::syntax::grammar::prolog::Rule;
+use crate::syntax::pairs::Pair;
+use crate::syntax::scope::Scope;
+use crate::term::{Kind, Term, Terms};
 
 /// An atom of a head, with the module that it is for.
 #[derive(Clone, Copy)]
@@ -37,47 +40,24 @@ pub(super) enum Body {
 
 pub(super) struct Clause {
     pub module: ModuleId,
-    pub heads: Vec<HeadAtom>,
+    pub heads: SmallVec<[HeadAtom; 1]>,
     pub body: Body,
     pub phrase: Phrase,
     pub scope: Scope,
 }
 
-pub(super) struct Translation {
-    pub rule: Deferred,
-    /// The atoms in it that stand for refused goals.
-    pub refusals: Vec<(Functor, Refusal)>,
-}
-
-/// Whether the tokens are a clause, or may be a directive.
-pub(in crate::syntax) fn is_clause(mut parser: Parser<'_>) -> bool {
-    if parser.peek().text == "#" {
-        return matches!(parser.ahead(1).text, "pred" | "show" | "abducible" | "include");
+/// Whether a statement is a clause or a query, or may be a directive.
+pub(in crate::syntax) fn is_prolog<'a>(mut builder: Builder<'a>, pair: Pair<'a, Rule>) -> bool {
+    let Ok(statement) = Statement::new(pair.inner()) else { return false };
+    if let ["#", name] = statement.first_words() {
+        return matches!(name, "pred" | "show" | "abducible" | "include");
     }
-    let Ok(phrase) = reader::read(&mut parser, Genre::Query, CLAUSE) else { return false };
-    parser.finish("").is_ok()
-        && phrase.unsupported.is_none()
-        && Clause::new(parser.terms, &mut Meanings::default(), ModuleId::MAIN, phrase, parser.scope).is_ok()
-}
-
-/// Reads all that is left as a query. Gives its formula and the clauses that it needs.
-pub(in crate::syntax) fn query(
-    parser: &mut Parser<'_>,
-    meanings: &Meanings,
-) -> Parsed<(Formula, Vec<(Term, Formula)>)> {
-    let mut phrase = reader::read(parser, Genre::Query, CLAUSE)?;
-    parser.finish_query()?;
-    if let Some(mistake) = phrase.unsupported.take() {
-        return Err(mistake);
+    let Ok(phrase) = statement.read(&mut builder) else { return false };
+    if phrase.unsupported.is_some() {
+        return false;
     }
-    let mut translator =
-        Translator::new(parser.terms, parser.budget, meanings, &phrase, &mut parser.scope, Label::QUERY, Genre::Query);
-    let formula = translator.whole_body(phrase.root, Setting::new(Home::Module(ModuleId::MAIN)))?;
-    let Byproducts { helpers, refusals } = translator.byproducts;
-    match refusals.into_iter().next() {
-        Some((_, refusal)) => Err(refusal.into()),
-        None => Ok((formula, helpers)),
-    }
+    statement.kind() == Rule::query
+        || Clause::new(builder.terms, &mut Meanings::default(), ModuleId::MAIN, phrase, builder.scope).is_ok()
 }
 
 impl Clause {
@@ -88,10 +68,11 @@ impl Clause {
         phrase: Phrase,
         scope: Scope,
     ) -> Parsed<Self> {
-        let mut clause = Self { module, heads: Vec::new(), body: Body::None, phrase, scope };
+        let mut clause = Self { module, heads: SmallVec::new(), body: Body::None, phrase, scope };
         let mut root = clause.phrase.root;
         if let Some((module, inner)) = clause.qualified(terms, meanings, root) {
-            (clause.module, root) = (module, inner);
+            clause.module = module;
+            root = inner;
         }
         let name = terms.shape(root.term).map(|(name, _)| name);
         match (name, &clause.phrase.arguments(terms, root)[..]) {
@@ -129,10 +110,10 @@ impl Clause {
         phrase: Phrase,
         scope: Scope,
     ) -> Parsed<Self> {
-        let mut clause = Self { module, heads: Vec::new(), body: Body::Choice, phrase, scope };
+        let mut clause = Self { module, heads: SmallVec::new(), body: Body::Choice, phrase, scope };
         clause.add_heads(terms, meanings, clause.phrase.root, &[","])?;
         for head in &mut clause.heads {
-            if let Some(predicate) = super::directives::indicator(terms, head.atom) {
+            if let Some(predicate) = indicator(terms, head.atom) {
                 let arguments: Vec<_> = (0..terms.arity(predicate)).map(|_| clause.scope.new_variable("_")).collect();
                 head.atom = terms.apply(predicate, &arguments);
             }
@@ -156,7 +137,7 @@ impl Clause {
 
     /// Adds the atoms that the `separators` join. `false` is none.
     fn add_heads(&mut self, terms: &mut Terms, meanings: &mut Meanings, head: Node, separators: &[&str]) -> Parsed<()> {
-        let mut stack = vec![(self.module, head)];
+        let mut stack = SmallVec::<[_; 2]>::from_slice(&[(self.module, head)]);
         while let Some((module, node)) = stack.pop() {
             if let Some(inner) = self.qualified(terms, meanings, node) {
                 stack.push(inner);
@@ -195,42 +176,6 @@ impl Clause {
         let is_plain = terms.is_ground(head.atom) && terms.kind(terms.predicate(head.atom)) == Kind::Name;
         (is_plain && matches!(self.body, Body::None) && self.phrase.unsupported.is_none()).then_some(head)
     }
-
-    /// The clause as a rule over the predicates' names in the program.
-    pub fn translate(
-        mut self,
-        terms: &mut Terms,
-        meanings: &Meanings,
-        budget: &Budget,
-        (statement, home): (u32, Home),
-    ) -> Parsed<Translation> {
-        let span = self.phrase.root.span;
-        let unsupported = self.phrase.unsupported.take();
-        let mut translator =
-            Translator::new(terms, budget, meanings, &self.phrase, &mut self.scope, statement, Genre::Clause);
-        let mut body = translator.clause_body(&self.body, span, Setting::new(home))?;
-        if let Some(mistake) = unsupported {
-            body = Formula::all(vec![translator.refusal(mistake)?, body], span);
-        }
-        let Byproducts { helpers, refusals } = translator.byproducts;
-        let atoms = self.heads.iter().map(|head| {
-            let atom = if let Home::Module(_) = home { head.in_program(terms, meanings) } else { head.atom };
-            Formula::new(Shape::Atom(atom), head.span)
-        });
-        let head = if let Body::Choice = self.body {
-            let element =
-                |atom| Element { identity: Identity::Literal, literal: Some(atom), condition: Formula::truth(span) };
-            Head::Choice(Aggregate {
-                function: Function::Count,
-                elements: atoms.map(element).collect(),
-                guards: Vec::new(),
-                span,
-            })
-        } else {
-            Head::Disjunction(atoms.collect())
-        };
-        Ok(Translation { rule: Deferred { statement, head, body, helpers, scope: self.scope }, refusals })
-    }
 }
 
 /// Whether a compound term is written `name(...)`, which is how a program names a predicate like a control construct.
@@ -242,30 +187,7 @@ impl HeadAtom {
     /// The atom under its predicate's name in the program.
     pub fn in_program(&self, terms: &mut Terms, meanings: &Meanings) -> Term {
         let predicate = terms.predicate(self.atom);
-        let predicate = meanings.own(terms, self.module, predicate).unwrap_or(predicate);
-        let arguments = terms.arguments(self.atom).to_vec();
-        terms.apply(predicate, &arguments)
-    }
-}
-
-impl Translator<'_> {
-    fn clause_body(&mut self, body: &Body, span: Span, setting: Setting) -> Parsed<Formula> {
-        match *body {
-            Body::None | Body::Choice => Ok(Formula::truth(span)),
-            Body::Goal(goal) => self.whole_body(goal, setting),
-            Body::Committed(span) => self.refuse(
-                span,
-                "a rule with `=>`, which hides a cut,",
-                "write `:-`, and make the clauses exclude each other",
-            ),
-            Body::Grammar { body, lists, pushback: None } => {
-                self.whole_body(body, Setting { lists: Some(lists), ..setting })
-            }
-            Body::Grammar { body, lists: (before, after), pushback: Some(pushback) } => {
-                let rest = self.scope.new_variable("Left");
-                let read = self.whole_body(body, Setting { lists: Some((before, rest)), ..setting })?;
-                Ok(Formula::all(vec![read, self.terminals(pushback, after, rest)?], span))
-            }
-        }
+        let predicate = meanings.resolve(terms, self.module, predicate).unwrap_or(predicate);
+        with_predicate(terms, predicate, self.atom)
     }
 }

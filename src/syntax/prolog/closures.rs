@@ -1,54 +1,47 @@
-//! `call`, `phrase`, `maplist` and their kin, where the text names the predicate to call. Each goal over lists gets a
-//! predicate of its own, whose clauses call that one.
+//! Closures, where the text names the predicate to call. Each goal of `maplist` and its kin gets a predicate of its
+//! own, whose clauses call that one.
 
-use super::goals::{Setting, Translator};
-use super::reader::Node;
+use super::phrase::Node;
+use super::translator::Translator;
 use crate::program::Span;
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::tree::{Formula, Shape};
-use crate::term::{Functor, Kind, Term};
+use crate::syntax::tree::Formula;
+use crate::term::{Functor, Kind, Term, Terms};
 
-/// How the clauses for a goal over lists take their first items apart.
-struct Step {
+/// A goal over lists. It has its clause for the end of the lists, and needs one for each step.
+pub(super) struct Traversal {
+    pub closure: Node,
+    /// The goal's other arguments.
+    pub lists: Vec<Term>,
+    pub steps: Vec<Step>,
+    predicate: Functor,
+    /// The closure's variables, which are the first arguments of the predicate.
+    shared: Vec<Term>,
+}
+
+/// How a clause takes the first items of the lists apart.
+pub(super) struct Step {
     /// The arguments in the head and in the recursive call, after the closure's variables.
     head: Vec<Term>,
     rest: Vec<Term>,
-    /// What the closure is called with, and whether it must succeed.
-    passed: Vec<Term>,
-    succeeds: bool,
+    /// What the closure is called with, and what must come of that.
+    pub passed: Vec<Term>,
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcome {
+    Success,
+    Failure,
+}
+
+impl Traversal {
+    pub fn atom(&self, terms: &mut Terms, arguments: &[Term]) -> Term {
+        terms.apply(self.predicate, &[&self.shared, arguments].concat())
+    }
 }
 
 impl Translator<'_> {
-    pub(super) fn with_closure(
-        &mut self,
-        name: &str,
-        arguments: &[Node],
-        node: Node,
-        setting: Setting,
-    ) -> Parsed<Option<Formula>> {
-        let Some((&closure, others)) = arguments.split_first() else { return Ok(None) };
-        let others: Vec<_> = others.iter().map(|argument| argument.term).collect();
-        let span = node.span;
-        let formula = match (name, others.len()) {
-            ("call", _) => {
-                let goal = self.extended(closure, &others, span)?;
-                self.goal(goal, setting.deeper(span)?)?
-            }
-            ("phrase", 1 | 2) => {
-                let rest = others.get(1).copied().unwrap_or_else(|| self.terms.list(&[], None));
-                self.body(closure, Setting { lists: Some((others[0], rest)), ..setting.deeper(span)? })?
-            }
-            ("include" | "exclude", 2) | ("partition", 3) if self.is_pattern(closure.term) => {
-                self.refuse(span, &format!("{name} with a pattern"), "write the recursion out, with `\\+`")?
-            }
-            ("maplist", 1..=6) | ("foldl", 3..=6) | ("include" | "exclude", 2) | ("partition", 3) => {
-                self.over_lists(name, closure, &others, span, setting.deeper(span)?)?
-            }
-            _ => return Ok(None),
-        };
-        Ok(Some(self.with_anonymous(Formula { span, ..formula }, node.term)))
-    }
-
     /// The goal with more arguments. They go inside a module's name and a strong negation.
     pub(super) fn extended(&mut self, goal: Node, more: &[Term], span: Span) -> Parsed<Node> {
         if more.is_empty() {
@@ -64,7 +57,8 @@ impl Translator<'_> {
             return Ok(Node::leaf(inner, span));
         }
         let (name, arguments) = self.terms.shape(inner).ok_or_else(|| Mistake::not_callable(goal.span))?;
-        let (name, arguments) = (name.to_owned(), [arguments, more].concat());
+        let name = name.to_owned();
+        let arguments = [arguments, more].concat();
         let mut term = self.terms.build(&name, Kind::Name, &arguments);
         for wrapper in wrappers.into_iter().rev() {
             let mut arguments = self.terms.arguments(wrapper).to_vec();
@@ -75,50 +69,35 @@ impl Translator<'_> {
         Ok(Node::leaf(term, span))
     }
 
-    fn over_lists(
-        &mut self,
-        name: &str,
-        closure: Node,
-        lists: &[Term],
-        span: Span,
-        setting: Setting,
-    ) -> Parsed<Formula> {
+    pub(super) fn traversal(&mut self, name: &str, closure: Node, lists: Vec<Term>, span: Span) -> Traversal {
         let shared = self.terms.unknowns(&[closure.term]);
-        let own_name = format!("{name}@{}.{}", self.statement, self.byproducts.helpers.len());
-        let predicate = self.terms.functor(&own_name, shared.len() + lists.len(), Kind::Name);
+        let helper_name = format!("{name}@{}.{}", self.statement, self.byproducts.helpers.len());
+        let predicate = self.terms.functor(&helper_name, shared.len() + lists.len(), Kind::Name);
         let (end, steps) = match name {
             "maplist" => self.mapping(lists.len()),
             "foldl" => self.folding(lists.len() - 2),
-            "include" => self.sifting(&[true]),
-            "exclude" => self.sifting(&[false]),
-            _ => self.sifting(&[true, false]),
+            "include" => self.sifting(&[Outcome::Success]),
+            "exclude" => self.sifting(&[Outcome::Failure]),
+            _ => self.sifting(&[Outcome::Success, Outcome::Failure]),
         };
-        let end = self.helper_atom(predicate, &shared, &end);
-        self.byproducts.helpers.push((end, Formula::truth(span)));
-        for step in steps {
-            let goal = self.extended(closure, &step.passed, closure.span)?;
-            let test = if step.succeeds {
-                self.goal(goal, setting)?
-            } else {
-                self.negated_goals(&[goal], span, setting)?.negated()
-            };
-            let rest = Formula::new(Shape::Atom(self.helper_atom(predicate, &shared, &step.rest)), span);
-            let head = self.helper_atom(predicate, &shared, &step.head);
-            self.byproducts.helpers.push((head, Formula::all(vec![test, rest], span)));
-        }
-        self.binders += 1;
-        Ok(Formula::new(Shape::Atom(self.helper_atom(predicate, &shared, lists)), span))
+        let traversal = Traversal { closure, lists, steps, predicate, shared };
+        self.byproducts.helpers.push((traversal.atom(self.terms, &end), Formula::truth(span)));
+        traversal
     }
 
-    fn helper_atom(&mut self, predicate: Functor, shared: &[Term], arguments: &[Term]) -> Term {
-        self.terms.apply(predicate, &[shared, arguments].concat())
+    /// Adds the clause of a step, whose closure has become `test`.
+    pub(super) fn add_step(&mut self, traversal: &Traversal, step: &Step, test: Formula, span: Span) {
+        let rest = Formula::atom(traversal.atom(self.terms, &step.rest), span);
+        let head = traversal.atom(self.terms, &step.head);
+        self.byproducts.helpers.push((head, Formula::all(vec![test, rest], span)));
     }
 
     /// For `maplist` over this many lists: the arguments where they end, and the step.
     fn mapping(&mut self, lists: usize) -> (Vec<Term>, Vec<Step>) {
-        let mut step = Step { head: Vec::new(), rest: Vec::new(), passed: Vec::new(), succeeds: true };
+        let mut step = Step { head: Vec::new(), rest: Vec::new(), passed: Vec::new(), outcome: Outcome::Success };
         for _ in 0..lists {
-            let (item, tail) = (self.scope.new_variable("Item"), self.scope.new_variable("Items"));
+            let item = self.scope.new_variable("Item");
+            let tail = self.scope.new_variable("Items");
             step.head.push(self.terms.list(&[item], Some(tail)));
             step.rest.push(tail);
             step.passed.push(item);
@@ -136,20 +115,18 @@ impl Translator<'_> {
         (end, steps)
     }
 
-    /// Each of the `outputs` is a list of the items for which the closure succeeds, or of those for which it does not.
-    fn sifting(&mut self, outputs: &[bool]) -> (Vec<Term>, Vec<Step>) {
+    /// Each of the `outputs` is a list of the items for which the closure has that outcome.
+    fn sifting(&mut self, outputs: &[Outcome]) -> (Vec<Term>, Vec<Step>) {
         let item = self.scope.new_variable("Item");
         let rest: Vec<_> = (0..=outputs.len()).map(|_| self.scope.new_variable("Items")).collect();
-        let steps = [true, false].map(|succeeds| {
-            let has_item = std::iter::once(true).chain(outputs.iter().map(|&output| output == succeeds));
-            let list = |(&tail, has_item)| if has_item { self.terms.list(&[item], Some(tail)) } else { tail };
-            Step {
-                head: rest.iter().zip(has_item).map(list).collect(),
-                rest: rest.clone(),
-                passed: vec![item],
-                succeeds,
+        let mut steps = Vec::new();
+        for outcome in [Outcome::Success, Outcome::Failure] {
+            let mut head = vec![self.terms.list(&[item], Some(rest[0]))];
+            for (&output, &tail) in outputs.iter().zip(&rest[1..]) {
+                head.push(if output == outcome { self.terms.list(&[item], Some(tail)) } else { tail });
             }
-        });
-        (vec![self.terms.list(&[], None); rest.len()], steps.into())
+            steps.push(Step { head, rest: rest.clone(), passed: vec![item], outcome });
+        }
+        (vec![self.terms.list(&[], None); rest.len()], steps)
     }
 }

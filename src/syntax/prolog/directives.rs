@@ -1,15 +1,14 @@
 //! What the directives of Prolog and s(CASP) say. A term that is none of them is the body of a denial.
 
+use super::indicators::{indicator, indicators, listed, listed_with_modules};
 use super::meanings::Selection;
-use super::{atom_name, items};
-use crate::program::{Affix, Fixity};
-use crate::syntax::parser::Quotation;
-use crate::term::{CONS, Functor, Kind, NIL, Term, Terms};
+use super::operators::{Declaration, operators};
+use super::shapes::{atom_name, items};
+use crate::syntax::notation::Quotation;
+use crate::term::{CONS, Functor, Kind, Term, Terms};
 
 /// The directives that s(CASP) writes after `#` or `:-` without brackets.
 pub(super) const OF_S_CASP: &[&str] = &["pred", "show", "abducible"];
-/// The operators that ask s(CASP) a query. They differ only in what it prints.
-pub(super) const S_CASP_QUERIES: &[&str] = &["?", "??", "?--", "?+-", "?-+", "?++", "?+++", "??+-", "??-+", "??++"];
 /// These are directives even where the program has a predicate of their name, and take no number among its statements.
 pub(super) const RESERVED: &[&str] = &[
     "consult",
@@ -68,13 +67,6 @@ const FIXED_FLAGS: &[(&str, &str)] = &[
     ("rational_syntax", "compatibility"),
     ("var_prefix", "false"),
 ];
-
-#[derive(Clone)]
-pub(super) struct Declaration {
-    pub name: String,
-    pub affix: Affix,
-    pub fixity: Fixity,
-}
 
 pub(super) enum Place {
     File(String),
@@ -145,67 +137,19 @@ impl Directive {
     }
 }
 
-/// The goals of a conjunction.
-pub(super) fn conjuncts(terms: &Terms, goal: Term) -> Vec<Term> {
-    let mut goals = Vec::new();
-    let mut rest = goal;
-    while let Some((",", &[first, others])) = terms.shape(rest) {
-        goals.push(first);
-        rest = others;
-    }
-    goals.push(rest);
-    goals
-}
-
 pub(super) fn is_inert(terms: &Terms, goal: Term) -> bool {
     terms.shape(goal).is_some_and(|(name, _)| INERT.contains(&name))
-}
-
-/// The predicate of `name/arity`, `-name/arity` or `name//arity`.
-pub(super) fn indicator(terms: &mut Terms, term: Term) -> Option<Functor> {
-    let (slash @ ("/" | "//"), &[name, arity]) = terms.shape(term)? else { return None };
-    let arity = usize::from(u16::try_from(terms.as_integer(arity)?).ok()?) + if slash == "//" { 2 } else { 0 };
-    let (name, kind) = match terms.shape(name)? {
-        ("-", &[positive]) => (atom_name(terms, positive)?, Kind::Negated),
-        _ => (atom_name(terms, name)?, Kind::Name),
-    };
-    let name = name.to_owned();
-    Some(terms.functor(&name, arity, kind))
-}
-
-/// The items of a list or a conjunction, each with the module that is written before it, and without what `not` or
-/// `as` adds to it.
-fn listed_with_modules(terms: &Terms, term: Term) -> Vec<(Option<Term>, Term)> {
-    let mut found = Vec::new();
-    let mut stack = vec![(None, term)];
-    while let Some((module, term)) = stack.pop() {
-        match terms.shape(term) {
-            Some(("," | CONS, &[first, rest])) => stack.extend([(module, rest), (module, first)]),
-            Some((":", &[module, inner])) => stack.push((Some(module), inner)),
-            Some(("as", &[inner, _]) | ("not", &[inner])) => stack.push((module, inner)),
-            Some((NIL, [])) => {}
-            _ => found.push((module, term)),
-        }
-    }
-    found
-}
-
-fn listed(terms: &Terms, term: Term) -> Vec<Term> {
-    listed_with_modules(terms, term).into_iter().map(|(_, item)| item).collect()
 }
 
 fn declaration(terms: &mut Terms, predicates: Term) -> Directive {
     let mut declared = Vec::new();
     for (module, item) in listed_with_modules(terms, predicates) {
         let module = module.and_then(|module| atom_name(terms, module)).map(str::to_owned);
-        declared.extend(indicator(terms, item).map(|predicate| (module, predicate)));
+        if let Some(predicate) = indicator(terms, item) {
+            declared.push((module, predicate));
+        }
     }
     Directive::Declare(declared)
-}
-
-/// The predicates that a term lists.
-pub(super) fn indicators(terms: &mut Terms, term: Term) -> Vec<Functor> {
-    listed(terms, term).into_iter().filter_map(|item| indicator(terms, item)).collect()
 }
 
 /// `None` for a term that is no directive.
@@ -262,57 +206,6 @@ pub(super) fn directive(terms: &mut Terms, name: &str, arguments: &[Term]) -> Op
     })
 }
 
-/// The arguments of `op/3`.
-fn operators(terms: &Terms, arguments: &[Term]) -> Option<Vec<Declaration>> {
-    let &[priority, kind, names] = arguments else { return None };
-    let priority = u32::try_from(terms.as_integer(priority)?).ok().filter(|&priority| priority <= 1200)?;
-    let kind = atom_name(terms, kind)?;
-    let (affix, fixity) = (Affix::of_kind(kind)?, Fixity::new(priority, kind));
-    let declaration = |name| {
-        let name = atom_name(terms, name).filter(|&name| name != ",")?;
-        Some(Declaration { name: name.into(), affix, fixity })
-    };
-    listed(terms, names).into_iter().map(declaration).collect()
-}
-
-/// The operators that a library declares.
-pub(super) fn operators_of_library(library: &str) -> Vec<Declaration> {
-    let table: &[(u32, &str, &str)] = match library.trim_start_matches("clp/") {
-        "clpfd" => &[
-            (760, "yfx", "#<==>"),
-            (750, "xfy", "#==>"),
-            (750, "yfx", "#<=="),
-            (740, "yfx", "#\\/"),
-            (730, "yfx", "#\\"),
-            (720, "yfx", "#/\\"),
-            (710, "fy", "#\\"),
-            (700, "xfx", "in"),
-            (700, "xfx", "ins"),
-            (700, "xfx", "in_set"),
-            (450, "xfx", ".."),
-            (150, "fx", "#"),
-        ],
-        "clpb" => &[(300, "fy", "~"), (500, "yfx", "#")],
-        "bounds" => &[
-            (760, "yfx", "#<=>"),
-            (750, "xfy", "#=>"),
-            (750, "yfx", "#<="),
-            (740, "yfx", "#\\/"),
-            (730, "yfx", "#\\"),
-            (720, "yfx", "#/\\"),
-            (710, "fy", "#\\"),
-            (700, "xfx", "in"),
-            (550, "xfx", ".."),
-        ],
-        "scasp" => &S_CASP_QUERIES.iter().chain(&["scasp_dynamic"]).map(|&name| (1150, "fx", name)).collect::<Vec<_>>(),
-        _ => &[],
-    };
-    let declaration = |&(priority, kind, name): &(u32, &str, &str)| {
-        Some(Declaration { name: name.into(), affix: Affix::of_kind(kind)?, fixity: Fixity::new(priority, kind) })
-    };
-    table.iter().filter_map(declaration).collect()
-}
-
 fn set_flag(flag: &str, value: Option<&str>) -> Directive {
     let quotation = match value {
         Some("string") => Some(Quotation::String),
@@ -333,7 +226,8 @@ fn set_flag(flag: &str, value: Option<&str>) -> Directive {
 }
 
 fn table(terms: &mut Terms, specification: Term) -> Option<Directive> {
-    let (mut plain, mut moded) = (Vec::new(), Vec::new());
+    let mut plain = Vec::new();
+    let mut moded = Vec::new();
     for item in listed(terms, specification) {
         if let Some(predicate) = indicator(terms, item) {
             plain.push(predicate);
@@ -341,7 +235,11 @@ fn table(terms: &mut Terms, specification: Term) -> Option<Directive> {
         }
         let (_, modes) = terms.shape(item).filter(|(_, modes)| !modes.is_empty())?;
         let is_index = |&mode: &Term| mode.is_unknown() || matches!(atom_name(terms, mode), Some("index" | "+"));
-        if modes.iter().all(is_index) { &mut plain } else { &mut moded }.push(terms.predicate(item));
+        if modes.iter().all(is_index) {
+            plain.push(terms.predicate(item));
+        } else {
+            moded.push(terms.predicate(item));
+        }
     }
     Some(Directive::Table(plain, moded))
 }

@@ -45,10 +45,10 @@ fn evaluated(literal: Literal) -> Option<Term> {
 }
 
 impl Flows {
-    /// Lets the arithmetic that an expression can reach evaluate it, for the posed query. `own` keeps the flows of the
+    /// Lets the arithmetic that an expression can reach evaluate it, for the posed query. `kept` has the flows of the
     /// program's own rules from one query to the next.
     pub(in crate::syntax) fn admit_expressions(
-        own: &mut Option<Self>,
+        kept: &mut Option<Self>,
         terms: &Terms,
         program: &mut Program,
         budget: &Budget,
@@ -63,9 +63,9 @@ impl Flows {
         if !symbols.any(|symbol| is_function(terms, symbol)) {
             return Ok(());
         }
-        let mut flows = match own {
-            Some(own) => own.clone(),
-            None => own.insert(Self::of_program(terms, program, budget)?).clone(),
+        let mut flows = match kept {
+            Some(flows) => flows.clone(),
+            None => kept.insert(Self::of_program(terms, program, budget)?).clone(),
         };
         for (id, rule) in program.query_rules() {
             flows.add_rule(terms, id, rule, budget)?;
@@ -198,12 +198,12 @@ impl Flows {
             self.classes[large as usize].has_name |= merged.has_name;
             for functor in merged.symbols {
                 budget.tick()?;
-                let Some(own) = self.arguments.remove(&(small, functor)) else { continue };
+                let Some(moved) = self.arguments.remove(&(small, functor)) else { continue };
                 if let Some(&other) = self.arguments.get(&(large, functor)) {
-                    pairs.extend((own..).zip(other..).take(terms.arity(functor)));
+                    pairs.extend((moved..).zip(other..).take(terms.arity(functor)));
                 } else {
                     self.classes[large as usize].symbols.push(functor);
-                    self.arguments.insert((large, functor), own);
+                    self.arguments.insert((large, functor), moved);
                 }
             }
         }
@@ -224,9 +224,9 @@ impl Flows {
                 budget.tick()?;
                 let has_value = |argument| {
                     let leader = self.leader(argument);
-                    let own = &self.classes[leader as usize];
-                    let is_free = !own.has_name && own.symbols.is_empty();
-                    own.has_integer || is_free || found.contains(&leader)
+                    let class = &self.classes[leader as usize];
+                    let is_free = !class.has_name && class.symbols.is_empty();
+                    class.has_integer || is_free || found.contains(&leader)
                 };
                 if (first..).take(terms.arity(functor)).all(has_value) {
                     found.insert(class);

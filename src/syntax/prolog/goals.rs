@@ -1,108 +1,24 @@
-//! Clause bodies and queries as formulas: the control constructs.
+//! Clause bodies and queries as formulas: every construct that has goals inside it.
+//!
+//! All recursion of the translation is in this file, and each level of it counts against the setting's nesting. The
+//! files that it calls recognise a goal, and translate it only if it has no goals inside.
 
-use super::meanings::{Meanings, ModuleId};
-use super::reader::{EXISTS, FORALL, Genre, Node, Phrase};
+use super::calls::{Call, MetaCall};
+use super::closures::{Outcome, Traversal};
+use super::grammar_rules::PartOfSpeech;
+use super::phrase::{EXISTS, FORALL, Node};
+use super::shapes::signed;
+use super::translator::{Genre, Setting, Translator};
 use super::variables::Locality;
-use super::{atom_name, provided};
-use crate::budget::Budget;
-use crate::program::{Refusal, Span};
+use crate::program::Span;
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::parser::Scope;
-use crate::syntax::tree::{Formula, Nesting, Shape};
-use crate::term::{CONS, Functor, Kind, NIL, Operator, Term, Terms};
+use crate::syntax::tree::{Formula, Quantity, Shape};
+use crate::term::{CONS, Comparison, Kind, NIL, Term};
 
 /// A condition stands in each later branch too, so conditions inside conditions would double the size at each level.
 const LARGEST_CONDITION: usize = 2_000;
 
-/// Where the names in a goal get their meaning.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Home {
-    Module(ModuleId),
-    /// A predicate of the library under its plain name. It calls others by theirs, unless the program has taken them.
-    Library,
-    /// As in `lists:member(X, L)`.
-    QualifiedLibrary,
-}
-
-/// What surrounds a goal.
-#[derive(Clone, Copy)]
-pub(super) struct Setting {
-    pub home: Home,
-    pub nesting: Nesting,
-    /// Under `not`, where a variable belongs to the whole rule however seldom it occurs.
-    pub is_under_not: bool,
-    /// In a grammar rule: the list before the goal, and the list after it.
-    pub lists: Option<(Term, Term)>,
-}
-
-impl Setting {
-    pub fn new(home: Home) -> Self {
-        Self { home, nesting: Nesting::default(), is_under_not: false, lists: None }
-    }
-
-    pub fn deeper(self, at: Span) -> Parsed<Self> {
-        Ok(Self { nesting: self.nesting.deeper(at)?, ..self })
-    }
-}
-
-/// What translating the goals of a statement gives besides their formula.
-#[derive(Default)]
-pub(super) struct Byproducts {
-    /// The clauses that stand for `maplist` and its kin.
-    pub helpers: Vec<(Term, Formula)>,
-    /// The atoms that stand for refused goals. They have no rules.
-    pub refusals: Vec<(Functor, Refusal)>,
-}
-
-pub(super) struct Translator<'a> {
-    pub terms: &'a mut Terms,
-    pub budget: &'a Budget,
-    pub meanings: &'a Meanings,
-    pub phrase: &'a Phrase,
-    pub scope: &'a mut Scope,
-    pub statement: u32,
-    pub genre: Genre,
-    pub byproducts: Byproducts,
-    /// Each disjunction around the goal at hand, with the branch that the goal is in.
-    pub branches: Vec<(Span, Span)>,
-    /// The places of the goals that leave their variables unbound, in the order of the text.
-    pub scopes: Vec<Span>,
-    /// How many goals so far could give a variable a value.
-    pub binders: usize,
-}
-
-impl<'a> Translator<'a> {
-    pub fn new(
-        terms: &'a mut Terms,
-        budget: &'a Budget,
-        meanings: &'a Meanings,
-        phrase: &'a Phrase,
-        scope: &'a mut Scope,
-        statement: u32,
-        genre: Genre,
-    ) -> Self {
-        Self {
-            terms,
-            budget,
-            meanings,
-            phrase,
-            scope,
-            statement,
-            genre,
-            byproducts: Byproducts::default(),
-            branches: Vec::new(),
-            scopes: Vec::new(),
-            binders: 0,
-        }
-    }
-
-    /// The two operands, if the node has one of these names.
-    fn operands(&self, node: Node, names: &[&str]) -> Option<(Node, Node)> {
-        self.terms.shape(node.term).filter(|(name, arguments)| names.contains(name) && arguments.len() == 2)?;
-        let arguments = self.phrase.arguments(self.terms, node);
-        Some((arguments[0], arguments[1]))
-    }
-
+impl Translator<'_> {
     /// The body of a clause, or a query.
     pub fn whole_body(&mut self, node: Node, setting: Setting) -> Parsed<Formula> {
         self.find_scopes(node, setting)?;
@@ -110,7 +26,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Any goal.
-    pub fn body(&mut self, node: Node, setting: Setting) -> Parsed<Formula> {
+    fn body(&mut self, node: Node, setting: Setting) -> Parsed<Formula> {
         if self.genre == Genre::Query
             && let Some((conclusion, hypotheses)) = self.operands(node, &[":-"])
         {
@@ -122,6 +38,9 @@ impl<'a> Translator<'a> {
     }
 
     fn disjunction(&mut self, whole: Node, mut setting: Setting) -> Parsed<Formula> {
+        if self.operands(whole, &[";", "|", "->", "*->"]).is_none() {
+            return self.conjunction(whole, setting);
+        }
         let mut parts = Vec::new();
         // The negated conditions of the if-then-elses so far.
         let mut failed = Vec::new();
@@ -191,21 +110,15 @@ impl<'a> Translator<'a> {
         Ok(Formula::all(parts, whole.span))
     }
 
-    /// Whether the node is a conjunction, a disjunction or an if-then-else.
-    pub fn is_compound_goal(&self, node: Node) -> bool {
-        let is_implication = self.genre == Genre::Query && self.operands(node, &[":-"]).is_some();
-        is_implication || self.operands(node, &[",", ";", "|", "->", "*->"]).is_some()
-    }
-
     /// One conjunct.
-    pub fn goal(&mut self, node: Node, setting: Setting) -> Parsed<Formula> {
+    fn goal(&mut self, node: Node, setting: Setting) -> Parsed<Formula> {
         self.budget.tick()?;
         let span = node.span;
         if node.term.as_variable().is_some() {
             return self.refuse(span, "calling a variable", "name the predicate to call");
         }
         if self.is_compound_goal(node) {
-            return Ok(Formula { span, ..self.body(node, setting.deeper(span)?)? });
+            return Ok(self.body(node, setting.deeper(span)?)?.at(span));
         }
         let arguments = self.phrase.arguments(self.terms, node);
         let functor = self.terms.functor_of(node.term).ok_or_else(|| Mistake::not_callable(span))?;
@@ -213,13 +126,13 @@ impl<'a> Translator<'a> {
         match (self.terms.kind(functor), name.as_str(), &arguments[..]) {
             (Kind::Internal, EXISTS | FORALL, &[variables, inner]) => {
                 let variables = self.terms.arguments(variables.term).to_vec();
-                let inner = self.body(inner, setting.deeper(span)?)?;
-                Ok(Formula { span, ..if name == FORALL { inner.for_all(variables) } else { inner.exists(variables) } })
+                let quantity = if name == FORALL { Quantity::All } else { Quantity::Some };
+                Ok(self.body(inner, setting.deeper(span)?)?.quantified(quantity, variables).at(span))
             }
             (Kind::Name, "\\+", [_, ..]) => self.negation_as_failure(&arguments, node, setting),
             (Kind::Name, "not", [_, ..]) => {
                 let inner = self.negated_goals(&arguments, span, Setting { is_under_not: true, ..setting })?;
-                Ok(Formula { span, ..inner.negated() })
+                Ok(inner.negated().at(span))
             }
             (Kind::Name, ":", &[module, inner]) if let Some(home) = self.home(module.term) => {
                 self.goal(inner, Setting { home, ..setting.deeper(span)? })
@@ -229,85 +142,116 @@ impl<'a> Translator<'a> {
                 Ok(self.atom(atom, span, setting))
             }
             (Kind::Name, CONS | NIL, _) => Err(Mistake::not_callable(span)),
-            (Kind::Name, ..) => self.call(&name, &arguments, node, setting),
+            (Kind::Name, ..) => match self.call(&name, &arguments, node, setting)? {
+                Call::Plain(formula) => Ok(formula),
+                Call::Meta(call) => self.meta_call(call, node, setting),
+            },
             _ => Err(Mistake::not_callable(span)),
         }
     }
 
     /// `\+ goals`, which keeps to itself the variables that nothing outside it could bind.
-    pub fn negation_as_failure(&mut self, goals: &[Node], whole: Node, setting: Setting) -> Parsed<Formula> {
+    fn negation_as_failure(&mut self, goals: &[Node], whole: Node, setting: Setting) -> Parsed<Formula> {
         let inner = self.negated_goals(goals, whole.span, Setting { is_under_not: false, ..setting })?;
         let local = self.local_variables(whole, Locality::OtherScopes);
-        Ok(Formula { span: whole.span, ..inner.exists(local).negated() })
+        Ok(inner.exists(local).negated().at(whole.span))
     }
 
     /// What stands under a negation, where only the existence of a solution matters.
-    pub fn negated_goals(&mut self, goals: &[Node], span: Span, setting: Setting) -> Parsed<Formula> {
+    fn negated_goals(&mut self, goals: &[Node], span: Span, setting: Setting) -> Parsed<Formula> {
         let setting = setting.deeper(span)?;
         let binders = self.binders;
         let mut parts = Vec::new();
         for (place, &goal) in goals.iter().enumerate() {
             // Its cut makes no difference to the last goal.
             let goal = if place + 1 == goals.len() { self.without_cut(goal, setting) } else { goal };
-            parts.push(Formula { span: goal.span, ..self.body(goal, setting)? });
+            parts.push(self.body(goal, setting)?.at(goal.span));
         }
         self.binders = binders;
         Ok(Formula::all(parts, span))
     }
 
-    /// The home that `module:goal` gives the goal.
-    pub fn home(&self, module: Term) -> Option<Home> {
-        let name = atom_name(self.terms, module)?;
-        Some(match self.meanings.find_module(name) {
-            Some(module) => Home::Module(module),
-            None if provided::has_library(name) => Home::QualifiedLibrary,
-            None => Home::Module(ModuleId::MAIN),
-        })
+    /// A call whose arguments have goals.
+    fn meta_call(&mut self, call: MetaCall, whole: Node, setting: Setting) -> Parsed<Formula> {
+        let span = whole.span;
+        let formula = match call {
+            MetaCall::Query(goal) => return self.body(goal, setting.deeper(span)?),
+            MetaCall::Negation(goal) => return self.negation_as_failure(&[goal], whole, setting),
+            MetaCall::ForAll { condition, action } => return self.for_all(condition, action, whole, setting),
+            MetaCall::Count(count) => {
+                let goal = self.body(count.goal, Setting { is_under_not: false, ..setting.deeper(span)? })?;
+                return Ok(self.counted(count, goal, span));
+            }
+            MetaCall::Closure(goal) => self.goal(goal, setting.deeper(span)?)?,
+            MetaCall::Phrase { body, lists } => {
+                self.body(body, Setting { lists: Some(lists), ..setting.deeper(span)? })?
+            }
+            MetaCall::Traversal(traversal) => self.traverse(traversal, span, setting.deeper(span)?)?,
+        };
+        Ok(self.with_anonymous(formula.at(span), whole.term))
     }
 
-    /// The program's own predicate of this name.
-    pub fn own(&mut self, predicate: Functor, setting: Setting) -> Option<Functor> {
-        let Home::Module(module) = setting.home else { return None };
-        self.meanings.own(self.terms, module, predicate)
+    /// `\+ (Condition, \+ Action)`.
+    fn for_all(&mut self, condition: Node, action: Node, whole: Node, setting: Setting) -> Parsed<Formula> {
+        let setting = Setting { is_under_not: false, ..setting.deeper(whole.span)? };
+        let binders = self.binders;
+        let premise = self.body(condition, setting)?;
+        self.binders = binders;
+        let conclusion = self.negated_goals(&[action], action.span, setting)?;
+        let failure = conclusion.exists(self.local_variables(action, Locality::OtherScopes)).negated();
+        let counterexample = Formula::all(vec![premise, failure], whole.span);
+        Ok(counterexample.exists(self.local_variables(whole, Locality::OtherScopes)).negated())
     }
 
-    /// An atom of the program's own predicate, or of one that has no rule.
-    pub fn atom(&mut self, atom: Term, span: Span, setting: Setting) -> Formula {
-        let predicate = self.terms.predicate(atom);
-        let predicate = self.own(predicate, setting).unwrap_or(predicate);
-        self.atom_of(predicate, atom, span)
-    }
-
-    /// The predicate over the arguments of the goal.
-    pub fn atom_of(&mut self, predicate: Functor, goal: Term, span: Span) -> Formula {
-        self.binders += 1;
-        let arguments = self.terms.arguments(goal).to_vec();
-        let atom = self.terms.apply(predicate, &arguments);
-        self.with_anonymous(Formula::new(Shape::Atom(atom), span), goal)
-    }
-
-    pub fn refuse(&mut self, span: Span, what: &str, instead: &str) -> Parsed<Formula> {
-        self.refusal(Mistake::unsupported(span, what, instead))
-    }
-
-    /// An atom that stands for what has no meaning here.
-    pub fn refusal(&mut self, mistake: Mistake) -> Parsed<Formula> {
-        let Mistake::At(span, error) = mistake else { return Err(mistake) };
-        let name = format!("refused{}_{}", self.statement, self.byproducts.refusals.len());
-        let atom = self.terms.build(&name, Kind::Internal, &[]);
-        self.byproducts.refusals.push((self.terms.predicate(atom), error.into_refusal(span)));
-        Ok(Formula::new(Shape::Atom(atom), span))
-    }
-}
-
-/// The term as an atom, with an outermost minus read as strong negation.
-pub(super) fn signed(terms: &mut Terms, term: Term) -> Option<Term> {
-    match terms.shape(term)? {
-        (CONS | NIL, _) => None,
-        ("-", &[inner]) => {
-            terms.shape(inner).filter(|(name, _)| !matches!(*name, CONS | NIL))?;
-            terms.compute(Operator::Negate, inner, inner).ok()
+    /// Adds a clause for each step of `maplist` or one of its kin.
+    fn traverse(&mut self, traversal: Traversal, span: Span, setting: Setting) -> Parsed<Formula> {
+        for step in &traversal.steps {
+            let goal = self.extended(traversal.closure, &step.passed, traversal.closure.span)?;
+            let test = match step.outcome {
+                Outcome::Success => self.goal(goal, setting)?,
+                Outcome::Failure => self.negated_goals(&[goal], span, setting)?.negated(),
+            };
+            self.add_step(&traversal, step, test, span);
         }
-        _ => Some(term),
+        self.binders += 1;
+        Ok(Formula::atom(traversal.atom(self.terms, &traversal.lists), span))
+    }
+
+    /// Goals of a grammar rule in a row, from the first list to the second.
+    fn sequence(&mut self, goals: &[Node], lists: (Term, Term), span: Span, setting: Setting) -> Parsed<Formula> {
+        let between: Vec<_> = goals[1..].iter().map(|_| self.scope.new_variable("Rest")).collect();
+        let all = [&[lists.0], &between[..], &[lists.1]].concat();
+        let mut parts = Vec::new();
+        for (&goal, pair) in goals.iter().zip(all.windows(2)) {
+            parts.push(self.grammar_goal(goal, pair[0], pair[1], setting)?);
+        }
+        Ok(Formula::all(parts, span).exists(between))
+    }
+
+    fn grammar_goal(&mut self, node: Node, before: Term, after: Term, setting: Setting) -> Parsed<Formula> {
+        let span = node.span;
+        let plain = Setting { lists: None, ..setting };
+        let test = match self.part_of_speech(node) {
+            PartOfSpeech::Body => {
+                return self.body(node, Setting { lists: Some((before, after)), ..setting.deeper(span)? });
+            }
+            PartOfSpeech::Terminals => return self.terminals(node, before, after),
+            PartOfSpeech::Nonterminal => {
+                let goal = self.extended(node, &[before, after], span)?;
+                return self.goal(goal, plain);
+            }
+            PartOfSpeech::Braces(Some(goal)) => self.body(goal, plain.deeper(span)?)?,
+            PartOfSpeech::Braces(None) => Formula::truth(span),
+            PartOfSpeech::Cut => self.goal(node, plain)?,
+            PartOfSpeech::Negation(inner) => {
+                let rest = self.scope.new_variable("Rest");
+                let inner = self.body(inner, Setting { lists: Some((before, rest)), ..setting.deeper(span)? })?;
+                let mut local = self.local_variables(node, Locality::OtherScopes);
+                local.push(rest);
+                inner.exists(local).negated()
+            }
+        };
+        self.binders += 1;
+        Ok(Formula::all(vec![test, Formula::comparison(Comparison::Equal, before, after, span)], span))
     }
 }

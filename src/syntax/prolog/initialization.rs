@@ -42,7 +42,7 @@ pub(super) fn changes<'a>(
     while let Some(term) = stack.pop() {
         budget.tick()?;
         let Some((name, arguments)) = terms.shape(term).filter(|_| seen.insert(term)) else { continue };
-        let own_clauses = by_name.remove(name);
+        let definition = by_name.remove(name);
         match (name, arguments) {
             ("assert" | "asserta" | "assertz" | "retract" | "retractall", &[clause, ..]) => match head(terms, clause) {
                 Some(predicate) => changes.predicates.push(predicate),
@@ -50,12 +50,12 @@ pub(super) fn changes<'a>(
             },
             ("assert" | "asserta" | "assertz" | "retract" | "retractall" | "abolish", _) => changes.is_open = true,
             ("consult" | "ensure_loaded" | "load_files" | "use_module", [_, ..]) => {
-                changes.loads |= own_clauses.is_none()
+                changes.loads |= definition.is_none()
             }
             _ => {}
         }
         stack.extend(arguments);
-        stack.extend(own_clauses.into_iter().flatten());
+        stack.extend(definition.into_iter().flatten());
     }
     Ok(changes)
 }

@@ -1,13 +1,14 @@
 //! Which predicate a name stands for. All share one program, so one that a module keeps to itself is named `module:name`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use super::provided;
 use crate::program::Span;
 use crate::term::{Functor, Kind, Terms};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct ModuleId(usize);
+pub(in crate::syntax) struct ModuleId(usize);
 
 impl ModuleId {
     /// The module of the first file, of queries, and of the other files on the command line that declare none.
@@ -128,7 +129,7 @@ impl Meanings {
     }
 
     /// The program's own predicate that a goal in this module calls, if there is one.
-    pub(super) fn own(&self, terms: &mut Terms, module: ModuleId, predicate: Functor) -> Option<Functor> {
+    pub(super) fn resolve(&self, terms: &mut Terms, module: ModuleId, predicate: Functor) -> Option<Functor> {
         let meaning = self.meaning(terms, module, predicate);
         let (home, original) = match meaning {
             Some(Meaning::Own(home, original)) => (home, original),
@@ -147,7 +148,7 @@ impl Meanings {
     /// Each predicate that some module knows under this name.
     pub(super) fn namesakes(&self, terms: &mut Terms, predicate: Functor) -> Vec<Functor> {
         let modules = (0..self.modules.len()).filter(|&number| !self.modules[number].is_library).map(ModuleId);
-        modules.map(|module| self.own(terms, module, predicate).unwrap_or(predicate)).collect()
+        modules.map(|module| self.resolve(terms, module, predicate).unwrap_or(predicate)).collect()
     }
 
     /// The library's own name for a predicate that the module has from it by an import.
@@ -225,7 +226,7 @@ impl Meanings {
         test: impl Fn(ModuleId, Functor) -> Option<T>,
     ) -> Option<T> {
         // With each place to look: whether only what it exports counts. It does not for a name that is asked for.
-        let mut open = vec![(module, predicate, false)];
+        let mut open: SmallVec<[_; 4]> = smallvec![(module, predicate, false)];
         let mut next = 0;
         while let Some(&(id, predicate, must_be_exported)) = open.get(next) {
             next += 1;

@@ -1,12 +1,15 @@
 //! Files that load others, and the modules that they declare.
 
-use super::consult::{Exporter, Load};
-use super::directives::{self, Declaration, Manner, Place};
+use super::directives::{Manner, Place};
+use super::files::{Exporter, Load};
 use super::meanings::{ModuleId, Selection};
+use super::operators::{Declaration, operators_of_library};
 use crate::program::Span;
 use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
-use crate::syntax::load::{Loaded, Loader};
-use crate::syntax::parser::Notation;
+use crate::syntax::loaded::Loaded;
+use crate::syntax::loader::Loader;
+use crate::syntax::notation::Notation;
+use crate::syntax::sources::Opened;
 use crate::term::Functor;
 
 impl Loader<'_> {
@@ -29,8 +32,8 @@ impl Loader<'_> {
         meanings.module(module).exports.extend(exports);
         let file = &mut self.consult.files[span.source as usize];
         if file.opening.is_some() {
-            let own = Notation { operators: declarations.notation.operators.clone(), ..Notation::default() };
-            file.outer_notation = Some(std::mem::replace(&mut declarations.notation, own));
+            let inner = Notation { operators: declarations.notation.operators.clone(), ..Notation::default() };
+            file.outer_notation = Some(std::mem::replace(&mut declarations.notation, inner));
         } else {
             let exporter = Exporter::Source(span.source);
             self.consult.loads.push(Load {
@@ -42,8 +45,8 @@ impl Loader<'_> {
             });
         }
         self.declare(&operators);
-        self.file(span).module = module;
-        self.file(span).declared = Some((module, operators));
+        self.consult.file(span).module = module;
+        self.consult.file(span).declared = Some((module, operators));
     }
 
     /// Gives the source to read now, if there is one.
@@ -69,7 +72,7 @@ impl Loader<'_> {
                 return Ok(None);
             }
         };
-        let (source, is_new) = match self.open_from(&file, manner, span) {
+        let opened = match self.open_from(&file, manner, span) {
             Ok(opened) => opened,
             Err(Mistake::At(_, error)) if manner.is_use() => {
                 self.loaded.warn(span, error.into_warning().help("its predicates have no rules"));
@@ -77,7 +80,8 @@ impl Loader<'_> {
             }
             Err(mistake) => return Err(mistake),
         };
-        let importer = self.file(span).module;
+        let (Opened::New(source) | Opened::Known(source)) = opened;
+        let importer = self.consult.file(span).module;
         self.consult.loads.push(Load {
             importer,
             exporter: Exporter::Source(source),
@@ -88,15 +92,18 @@ impl Loader<'_> {
         if let Some((_, operators)) = &self.consult.files[source as usize].declared {
             self.declare(&operators.clone());
         }
-        if !is_new && !manner.is_use() && !self.file(span).is_late {
+        if let Opened::New(source) = opened {
+            return Ok(Some(source));
+        }
+        if !manner.is_use() && !self.consult.file(span).is_late {
             self.number_late_source(source);
         }
-        Ok(is_new.then_some(source))
+        Ok(None)
     }
 
     fn import_library(&mut self, library: String, manner: Manner, selection: Selection, span: Span) {
-        self.declare(&directives::operators_of_library(&library));
-        let importer = self.file(span).module;
+        self.declare(&operators_of_library(&library));
+        let importer = self.consult.file(span).module;
         let exporter = Exporter::Library(self.loaded.meanings.library(library));
         self.consult.loads.push(Load { importer, exporter, manner, selection, span });
     }
@@ -104,7 +111,7 @@ impl Loader<'_> {
     /// Takes a used copy of s(CASP) itself as `library(scasp)`. Gives whether the module is one.
     pub(super) fn import_s_casp(&mut self, name: Option<&str>, exports: &[Functor], span: Span) -> bool {
         let embeds = exports.iter().any(|&export| self.loaded.terms.name(export) == "begin_scasp");
-        let is_s_casp = name == Some("scasp") && embeds && self.file(span).is_used;
+        let is_s_casp = name == Some("scasp") && embeds && self.consult.file(span).is_used;
         if is_s_casp {
             self.import_library("scasp".into(), Manner::Use, Selection::ALL, span);
         }
@@ -122,24 +129,9 @@ impl Loader<'_> {
         self.consult.files[source as usize].branches.finish()
     }
 
-    /// Takes a mistake in a module that `use_module` loads. It costs only that module, whose predicates are refused.
-    /// Gives back any other.
-    pub(in crate::syntax) fn confine_to_module(&mut self, span: Span, error: Diagnostic) -> Option<Diagnostic> {
-        if !self.is_in_used_module(span) {
-            return Some(error);
+    pub(super) fn declare(&mut self, operators: &[Declaration]) {
+        for Declaration { name, affix, fixity } in operators {
+            self.loaded.declarations.notation.operators.declare(name, *affix, *fixity);
         }
-        let file = self.file(span);
-        if file.fault.is_none() {
-            let mut fault = error.into_refusal(span);
-            fault.message = format!("this module cannot be loaded: {}", fault.message);
-            file.fault = Some(fault.clone());
-            self.loaded.warn_of(fault);
-        }
-        None
-    }
-
-    pub(super) fn is_in_used_module(&mut self, span: Span) -> bool {
-        let file = self.file(span);
-        file.is_used && file.module != ModuleId::MAIN
     }
 }

@@ -4,18 +4,21 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Each library with its predicates, as `name/arity`. In the file a library's name ends in a colon.
-static LIBRARIES: LazyLock<FxHashMap<&str, FxHashSet<&str>>> = LazyLock::new(|| {
+/// Predicates by name and arity.
+type Predicates = FxHashSet<(&'static str, usize)>;
+
+/// Each library with its predicates. In the file a library's name ends in a colon, and a predicate is `name/arity`.
+static LIBRARIES: LazyLock<FxHashMap<&str, Predicates>> = LazyLock::new(|| {
     let lines = include_str!("provided.txt").lines().filter(|line| !line.starts_with('%'));
-    let mut libraries = FxHashMap::<&str, FxHashSet<&str>>::default();
+    let mut libraries = FxHashMap::<&str, Predicates>::default();
     let mut library = "";
     for word in lines.flat_map(str::split_whitespace) {
-        match word.strip_suffix(':') {
-            Some(name) => {
-                library = name;
-                libraries.entry(library).or_default();
-            }
-            None => _ = libraries.entry(library).or_default().insert(word),
+        library = word.strip_suffix(':').unwrap_or(library);
+        let predicates = libraries.entry(library).or_default();
+        if let Some((name, arity)) = word.rsplit_once('/')
+            && let Ok(arity) = arity.parse()
+        {
+            predicates.insert((name, arity));
         }
     }
     libraries
@@ -37,7 +40,7 @@ const NOT_AUTOLOADED: &[&str] = &[
     "simplex",
 ];
 
-static AUTOLOADED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+static AUTOLOADED: LazyLock<Predicates> = LazyLock::new(|| {
     let libraries = LIBRARIES.iter().filter(|(library, _)| !NOT_AUTOLOADED.contains(library));
     libraries.flat_map(|(_, predicates)| predicates).copied().collect()
 });
@@ -54,10 +57,10 @@ const ADVICE: &[(&str, &str)] = &[
 
 /// Whether every program has the predicate, since it is built in or autoloaded.
 pub(super) fn has_predicate(name: &str, arity: usize) -> bool {
-    AUTOLOADED.contains(format!("{name}/{arity}").as_str())
+    AUTOLOADED.contains(&(name, arity))
 }
 
-fn predicates_of(path: &str) -> Option<&'static FxHashSet<&'static str>> {
+fn predicates_of(path: &str) -> Option<&'static Predicates> {
     let name = if path.starts_with("scasp/") { "scasp" } else { path.trim_start_matches("clp/") };
     LIBRARIES.get(name)
 }
@@ -68,7 +71,7 @@ pub(super) fn has_library(path: &str) -> bool {
 }
 
 pub(super) fn exports(library: &str, name: &str, arity: usize) -> bool {
-    predicates_of(library).is_some_and(|predicates| predicates.contains(format!("{name}/{arity}").as_str()))
+    predicates_of(library).is_some_and(|predicates| predicates.contains(&(name, arity)))
 }
 
 /// What to write instead of a built-in.

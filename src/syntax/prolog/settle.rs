@@ -1,41 +1,55 @@
 //! What happens to the Prolog clauses once all files have been read, and each name has its meaning.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use super::clauses::{Body, Clause, Translation};
-use super::consult::{Exporter, Load};
+use super::clauses::{Body, Clause};
 use super::directives::{self, Manner};
-use super::goals::Home;
+use super::files::{Exporter, Load};
 use super::initialization;
 use super::meanings::{Import, ModuleId, Selection};
+use super::shapes::conjuncts;
+use super::translation::Translation;
+use super::translator::Home;
 use crate::syntax::diagnostic::{Diagnostic, Mistake, Parsed};
-use crate::syntax::load::{Loaded, Loader};
-use crate::syntax::signature;
+use crate::syntax::loaded::Loaded;
+use crate::syntax::loader::Loader;
+use crate::syntax::spelling::signature;
 use crate::term::Functor;
 
 impl Loader<'_> {
-    /// Translates the clauses, now that all files have been read.
+    /// Translates the clauses and adds them to the program, in order.
     pub(in crate::syntax) fn translate_clauses(&mut self) -> Parsed<()> {
         self.number_late_statements();
         self.settle_meanings();
         self.refuse_changed_predicates()?;
-        let mut translated = Vec::new();
-        for (statement, clause) in std::mem::take(&mut self.consult.clauses) {
-            let source = clause.phrase.root.span.source;
-            match self.translate(statement, clause) {
-                Ok(translation) => translated.extend(translation.map(|translation| (source, translation))),
-                Err(mistake) => self.report(mistake)?,
+        let clauses = std::mem::take(&mut self.consult.clauses);
+        // A mistake in a used module takes all its clauses away, so none is added before the last is translated.
+        let is_used = |(_, clause): &(u32, Clause)| self.consult.file(clause.phrase.root.span).is_in_used_module();
+        let doubtful = clauses.iter().rposition(is_used).map_or(0, |last| last + 1);
+        let mut clauses = clauses.into_iter();
+        let mut waiting = Vec::new();
+        for (statement, clause) in clauses.by_ref().take(doubtful) {
+            if let Some(translation) = self.translate_or_report(statement, clause)? {
+                waiting.push(translation);
             }
         }
         let faulty = self.refuse_faulty_modules();
-        for (source, translation) in translated {
-            if !faulty.contains(&self.consult.files[source as usize].module)
-                && let Err(mistake) = self.add_clause(translation)
-            {
-                self.report(mistake)?;
+        for translation in waiting {
+            self.add_clause(translation, &faulty)?;
+        }
+        for (statement, clause) in clauses {
+            if let Some(translation) = self.translate_or_report(statement, clause)? {
+                self.add_clause(translation, &faulty)?;
             }
         }
         Ok(())
+    }
+
+    fn translate_or_report(&mut self, statement: u32, clause: Clause) -> Parsed<Option<Translation>> {
+        self.translate(statement, clause).or_else(|mistake| {
+            self.report(mistake)?;
+            Ok(None)
+        })
     }
 
     /// Refuses what the modules that could not be loaded define or export, and gives those modules.
@@ -43,13 +57,13 @@ impl Loader<'_> {
         let Loaded { terms, program, meanings, .. } = &mut self.loaded;
         let mut faulty = Vec::new();
         for file in &self.consult.files {
-            let Some(fault) = file.fault.clone().map(Rc::new) else { continue };
+            let Some(fault) = file.fault.clone().map(Arc::new) else { continue };
             faulty.push(file.module);
             let module = meanings.module(file.module);
             for predicate in module.defined.union(&module.exports).copied().collect::<Vec<_>>() {
-                let own = meanings.own(terms, file.module, predicate).unwrap_or(predicate);
-                meanings.declared.insert(own);
-                program.refused.insert(own, fault.clone());
+                let resolved = meanings.resolve(terms, file.module, predicate).unwrap_or(predicate);
+                meanings.declared.insert(resolved);
+                program.refused.insert(resolved, fault.clone());
             }
         }
         faulty
@@ -77,27 +91,33 @@ impl Loader<'_> {
             }
             let from = match exporter {
                 Exporter::Library(library) => Some(library),
-                Exporter::Source(source) => self.consult.files[source as usize].declared.as_ref().map(|own| own.0),
+                Exporter::Source(source) => {
+                    self.consult.files[source as usize].declared.as_ref().map(|&(module, _)| module)
+                }
             };
-            let is_exported_again = manner == Manner::Reexport;
-            meanings.module(importer).imports.extend(from.map(|from| Import { from, selection, is_exported_again }));
+            if let Some(from) = from {
+                let is_exported_again = manner == Manner::Reexport;
+                meanings.module(importer).imports.push(Import { from, selection, is_exported_again });
+            }
         }
         meanings.reveal_private_predicates(terms);
         for &(module, predicate) in &self.consult.declared {
-            let own = meanings.own(terms, module, predicate);
-            meanings.declared.extend(own);
+            if let Some(resolved) = meanings.resolve(terms, module, predicate) {
+                meanings.declared.insert(resolved);
+            }
         }
         for &(module, predicate) in &self.consult.tabled {
-            let own = meanings.own(terms, module, predicate);
-            meanings.tabled.extend(own);
+            if let Some(resolved) = meanings.resolve(terms, module, predicate) {
+                meanings.tabled.insert(resolved);
+            }
         }
     }
 
     /// Refuses the predicates of which a directive keeps other answers than their clauses give.
     fn refuse_changed_predicates(&mut self) -> Parsed<()> {
         for (module, predicate, mistake) in std::mem::take(&mut self.consult.altered) {
-            let own = self.loaded.meanings.own(&mut self.loaded.terms, module, predicate).unwrap_or(predicate);
-            self.refuse(own, mistake)?;
+            let resolved = self.loaded.meanings.resolve(&mut self.loaded.terms, module, predicate).unwrap_or(predicate);
+            self.refuse(resolved, mistake)?;
         }
         for (goal, span) in std::mem::take(&mut self.consult.initializations) {
             let clauses = self.consult.clauses.iter().map(|(_, clause)| clause);
@@ -106,7 +126,7 @@ impl Loader<'_> {
                 let what = "an initialization that loads a file";
                 self.report(Mistake::unsupported(span, what, "load it with `:- consult(File).`"))?;
             }
-            let module = self.file(span).module;
+            let module = self.consult.file(span).module;
             let Loaded { terms, meanings, .. } = &mut self.loaded;
             let namesakes = changes.predicates.iter().flat_map(|&predicate| meanings.namesakes(terms, predicate));
             let mut changed: Vec<_> = namesakes.collect();
@@ -134,20 +154,22 @@ impl Loader<'_> {
     fn translate(&mut self, statement: u32, clause: Clause) -> Parsed<Option<Translation>> {
         let span = clause.phrase.root.span;
         // In a used module, `:- Goal` is for Prolog to run as it loads the file, and is no denial.
-        let is_run = clause.directive_goal(&self.loaded.terms).is_some() && self.is_in_used_module(span);
+        let is_run = clause.directive_goal(&self.loaded.terms).is_some() && self.consult.file(span).is_in_used_module();
         let Loaded { terms, meanings, .. } = &mut self.loaded;
-        let is_denial = clause.heads.is_empty();
-        if let (Body::Goal(goal), true) = (&clause.body, is_denial) {
-            let goals = directives::conjuncts(terms, goal.term);
+        if let Body::Goal(goal) = &clause.body
+            && clause.heads.is_empty()
+        {
+            let goals = conjuncts(terms, goal.term);
             let is_inert = |goal| {
-                directives::is_inert(terms, goal) && meanings.own(terms, clause.module, terms.predicate(goal)).is_none()
+                directives::is_inert(terms, goal)
+                    && meanings.resolve(terms, clause.module, terms.predicate(goal)).is_none()
             };
             if goals.into_iter().all(is_inert) {
                 return Ok(None);
             }
         }
         let home = Home::Module(clause.module);
-        let mut translation = clause.translate(terms, meanings, self.budget, (statement, home))?;
+        let mut translation = clause.translate(terms, meanings, self.budget, statement, home)?;
         if !is_run {
             return Ok(Some(translation));
         }
@@ -159,15 +181,19 @@ impl Loader<'_> {
         Ok(None)
     }
 
-    fn add_clause(&mut self, Translation { rule, refusals }: Translation) -> Parsed<()> {
+    /// Adds a clause, unless it is in one of the `faulty` modules.
+    fn add_clause(&mut self, translation: Translation, faulty: &[ModuleId]) -> Parsed<()> {
+        let Translation { rule, refusals } = translation;
+        if faulty.contains(&self.consult.file(rule.body.span).module) {
+            return Ok(());
+        }
         match refusals.first() {
             Some((_, refusal)) => self.loaded.warn_of(refusal.clone()),
             None => self.lint(&rule),
         }
-        self.loaded
-            .program
-            .refused
-            .extend(refusals.into_iter().map(|(predicate, refusal)| (predicate, Rc::new(refusal))));
-        self.add_rule(rule)
+        for (predicate, refusal) in refusals {
+            self.loaded.program.refused.insert(predicate, Arc::new(refusal));
+        }
+        Ok(self.add_rule(rule).or_else(|mistake| self.report(mistake))?)
     }
 }

@@ -6,11 +6,12 @@ use rustc_hash::FxHashSet;
 
 use super::library;
 use super::meanings::Meanings;
+use super::supply::Supplier;
 use crate::budget::Budget;
 use crate::program::{Literal, Program, Role, Rule};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::lower::Solutions;
-use crate::syntax::signature;
+use crate::syntax::spelling::signature;
 use crate::term::{Functor, Term, Terms};
 
 /// How many ways to unfold a goal are looked at.
@@ -41,13 +42,8 @@ struct Unfolder<'a> {
 }
 
 /// Adds the element rules as further parts of the statement.
-pub(in crate::syntax) fn count(
-    terms: &mut Terms,
-    program: &mut Program,
-    meanings: &Meanings,
-    budget: &Budget,
-    (solutions, statement): (&Solutions, u32),
-) -> Parsed<()> {
+pub(in crate::syntax) fn count_solutions(supplier: Supplier<'_>, solutions: &Solutions) -> Parsed<()> {
+    let Supplier { terms, program, meanings, budget, statement } = supplier;
     let head = terms.most_general(solutions.goal);
     let mut unfolder = Unfolder { terms, program, meanings, budget, statement, solutions };
     let mut ways = vec![Way { head, done: Vec::new(), open: vec![(Literal::Positive(head), Vec::new())], fresh: 2 }];
@@ -122,7 +118,7 @@ impl Unfolder<'_> {
             let written = name.split_once('@').map_or_else(|| signature(self.terms, predicate), |name| name.0.into());
             return Err(self.refusal(&format!("the recursive {written}")));
         }
-        let rules: Vec<_> = definition.rules.iter().map(|own| self.program.rule(own.0).clone()).collect();
+        let rules: Vec<_> = definition.rules.iter().map(|&(rule, _)| self.program.rule(rule).clone()).collect();
         if rules.iter().any(|rule| rule.heads.len() > 1) {
             return Ok(vec![way.with(Literal::Positive(atom))]);
         }
@@ -146,7 +142,8 @@ impl Unfolder<'_> {
     fn nth0(&mut self, arguments: [Term; 3]) -> Parsed<Term> {
         let predicate = library::qualified(self.terms, "nth0", 3);
         if self.program.predicate(predicate).is_none() {
-            library::supply(self.terms, self.program, self.meanings, self.budget, (predicate, self.statement))?;
+            let Self { meanings, budget, statement, .. } = *self;
+            Supplier { terms: self.terms, program: self.program, meanings, budget, statement }.supply(predicate)?;
         }
         Ok(self.terms.apply(predicate, &arguments))
     }

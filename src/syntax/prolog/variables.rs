@@ -1,7 +1,7 @@
 //! Which variables of a clause are local to a goal: those that Prolog would reach the goal with unbound.
 
-use super::goals::{Setting, Translator};
-use super::reader::{EXISTS, FORALL, Genre, Node};
+use super::phrase::{EXISTS, FORALL, Node};
+use super::translator::{Genre, Setting, Translator};
 use crate::program::Span;
 use crate::syntax::diagnostic::Parsed;
 use crate::syntax::tree::Formula;
@@ -25,7 +25,7 @@ impl Translator<'_> {
     pub(super) fn local_variables(&self, goal: Node, locality: Locality) -> Vec<Term> {
         let scopes = if locality == Locality::OtherScopes { self.scopes_beside(goal) } else { Vec::new() };
         let is_apart = |&at: &Span| {
-            let is_in_other_branch = |&(whole, own): &(Span, Span)| contains(whole, at) && !contains(own, at);
+            let is_in_other_branch = |&(whole, branch): &(Span, Span)| contains(whole, at) && !contains(branch, at);
             contains(goal.span, at)
                 || locality >= Locality::OtherBranches
                     && self.genre == Genre::Clause
@@ -52,7 +52,7 @@ impl Translator<'_> {
             let Some(predicate) = self.terms.functor_of(node.term) else { continue };
             let name = self.terms.name(predicate).to_owned();
             let arguments = self.phrase.arguments(self.terms, node);
-            let is_built_in = |this: &mut Self| !is_grammar && this.own(predicate, setting).is_none();
+            let is_built_in = |this: &mut Self| !is_grammar && this.program_predicate(predicate, setting).is_none();
             let goals = match (name.as_str(), &arguments[..]) {
                 _ if self.is_compound_goal(node) => &arguments[..],
                 ("{}", &[goal]) if is_grammar => {
@@ -94,15 +94,14 @@ impl Translator<'_> {
         beside
     }
 
-    pub(super) fn anonymous_variables(&self, term: Term) -> Vec<Term> {
-        let mut variables = self.terms.unknowns(&[term]);
-        variables.retain(|&variable| self.scope.is_anonymous(variable));
-        variables
-    }
-
     /// Binds each `_` of the goal in its formula.
     pub(super) fn with_anonymous(&self, formula: Formula, goal: Term) -> Formula {
-        formula.exists(self.anonymous_variables(goal))
+        if !self.has_anonymous {
+            return formula;
+        }
+        let mut variables = self.terms.unknowns(&[goal]);
+        variables.retain(|&variable| self.scope.is_anonymous(variable));
+        formula.exists(variables)
     }
 
     /// Whether the term is a variable that nothing can give a value: an `_`, or one that a clause has only once.

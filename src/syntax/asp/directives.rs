@@ -1,0 +1,103 @@
+//! Directives. One that would change the program's meaning is refused by name, and never passed over.
+
+use super::literals::atom;
+use super::rules::body;
+use super::terms::term;
+use crate::program::{Literal, Span};
+use crate::syntax::builder::Builder;
+use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::grammar::asp::Rule;
+use crate::syntax::pairs::{Pair, Pairs};
+use crate::syntax::tree::{Formula, Template};
+use crate::term::{Functor, Kind, Term};
+
+pub(in crate::syntax) enum Directive {
+    /// A constant's name, its value, and the text of its value.
+    Constant(String, Term, Span),
+    /// `None` for `#show.`
+    Show(Option<Functor>),
+    ShowTerm(Term, Formula),
+    Defined(Functor),
+    Include(String, Span),
+    Template(Template),
+    /// One that changes no meaning.
+    Nothing,
+}
+
+pub(super) fn directive<'a>(builder: &mut Builder<'a>, directive: Pair<'a, Rule>) -> Parsed<Directive> {
+    let mut parts = directive.inner();
+    let keyword = parts.take()?;
+    match directive.rule() {
+        Rule::constant => constant(builder, parts),
+        Rule::show => show(builder, keyword, parts),
+        Rule::defined => Ok(Directive::Defined(signature(builder, parts.take()?)?)),
+        Rule::include => include(keyword, parts),
+        Rule::template => template(builder, parts),
+        Rule::program_part if parts.take_if(Rule::base).is_some() => Ok(Directive::Nothing),
+        Rule::passed_over => Ok(Directive::Nothing),
+        _ => Err(refusal(keyword)),
+    }
+}
+
+/// Why a statement that begins with this token is not read.
+pub(super) fn refusal(first: Pair<'_, Rule>) -> Mistake {
+    let bound_the_cost = "state a bound on the cost as a denial over #sum, or ask what holds under that bound";
+    let (what, instead) = match first.text() {
+        ":~" => ("optimisation by a weak constraint", bound_the_cost),
+        "#minimize" | "#minimise" | "#maximize" | "#maximise" => ("optimisation", bound_the_cost),
+        "#include" => ("a built-in include", "write the program without steps; time needs no horizon here"),
+        "#program" => ("a program part other than `base`", "make its parameter a variable of its rules"),
+        "#external" => ("#external", "write a choice `{ a }.`, and fix it by a hypothesis: `goal :- a`"),
+        "#theory" => ("a theory definition", "state the constraints with integer arithmetic"),
+        "#edge" => ("#edge", "define reachability by rules, and deny cycles"),
+        other => return Mistake::new(first.span(), format!("unknown directive `{other}`")),
+    };
+    Mistake::unsupported(first.span(), what, instead)
+}
+
+fn constant<'a>(builder: &mut Builder<'a>, mut parts: Pairs<'a, Rule>) -> Parsed<Directive> {
+    let name = parts.take()?.token().content()?.into_owned();
+    let _equals = parts.take()?;
+    let value = parts.take()?;
+    Ok(Directive::Constant(name, term(builder, value)?, value.span()))
+}
+
+fn show<'a>(builder: &mut Builder<'a>, keyword: Pair<'a, Rule>, mut parts: Pairs<'a, Rule>) -> Parsed<Directive> {
+    let Some(shown) = parts.next()? else { return Ok(Directive::Show(None)) };
+    if shown.rule() == Rule::signature {
+        return Ok(Directive::Show(Some(signature(builder, shown)?)));
+    }
+    let shown = term(builder, shown)?;
+    let condition = match parts.take_if(Rule::colon) {
+        Some(_) => body(builder, parts.take()?)?,
+        None => Formula::truth(keyword.span()),
+    };
+    Ok(Directive::ShowTerm(shown, condition))
+}
+
+fn signature(builder: &mut Builder<'_>, signature: Pair<'_, Rule>) -> Parsed<Functor> {
+    let mut parts = signature.inner();
+    let kind = if parts.take_if(Rule::minus).is_some() { Kind::Negated } else { Kind::Name };
+    let name = parts.take()?.token().content()?;
+    let digits = parts.take()?;
+    let Ok(arity) = digits.text().parse::<u16>() else {
+        return Err(Mistake::new(digits.span(), format!("an arity is at most {}", u16::MAX)));
+    };
+    Ok(builder.terms.functor(&name, arity.into(), kind))
+}
+
+fn include(keyword: Pair<'_, Rule>, mut parts: Pairs<'_, Rule>) -> Parsed<Directive> {
+    let file = parts.take()?;
+    if file.rule() == Rule::built_in_file {
+        return Err(refusal(keyword));
+    }
+    parts.finish()?;
+    Ok(Directive::Include(file.token().content()?.into_owned(), file.span()))
+}
+
+fn template<'a>(builder: &mut Builder<'a>, mut parts: Pairs<'a, Rule>) -> Parsed<Directive> {
+    let signed = if parts.take_if(Rule::not).is_some() { Literal::Negative } else { Literal::Positive };
+    let literal = signed(atom(builder, parts.take()?)?);
+    let _colons = [parts.take()?, parts.take()?];
+    Ok(Directive::Template(builder.template(literal, parts.take()?.token())?))
+}

@@ -1,0 +1,85 @@
+//! Takes in the statements of a file in ASP spelling. Each has its effect at once.
+
+use std::collections::hash_map::Entry;
+
+use super::directives::Directive;
+use super::statements::{Statement, statement};
+use crate::program::Span;
+use crate::syntax::constants::NOT_GROUND;
+use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::grammar::asp::Rule;
+use crate::syntax::loaded::Loaded;
+use crate::syntax::loader::{Loader, Progress};
+use crate::syntax::pairs::Pair;
+use crate::syntax::prolog::Manner;
+use crate::syntax::scope::Scope;
+use crate::syntax::sources::Opened;
+use crate::syntax::tree::{Formula, Head, WrittenRule};
+use crate::term::{Functor, Kind, Term};
+
+impl Loader<'_> {
+    pub(in crate::syntax) fn asp_statement(&mut self, pair: Pair<'_, Rule>, span: Span) -> Parsed<Progress> {
+        let first_new = self.loaded.terms.next_functor();
+        let mut builder = self.loaded.builder(self.budget);
+        let statement = statement(&mut builder, pair)?;
+        let scope = builder.scope;
+        match statement {
+            Statement::Rule(..) if self.is_retracted(span) => _ = self.loaded.program.add_statement(span),
+            Statement::Rule(head, body) => self.asp_rule(head, body, scope, span)?,
+            Statement::Query(text) => self.loaded.queries.push(text),
+            Statement::Directive(directive) => return self.asp_directive(directive, scope, span, first_new),
+        }
+        Ok(Progress::Continue)
+    }
+
+    /// `first_new` is the first functor that this statement has made.
+    fn asp_directive(
+        &mut self,
+        directive: Directive,
+        scope: Scope,
+        span: Span,
+        first_new: Functor,
+    ) -> Parsed<Progress> {
+        match directive {
+            Directive::Constant(name, value, text) => self.constant(name, value, text, first_new)?,
+            Directive::Show(predicate) => self.loaded.program.shown.get_or_insert_default().extend(predicate),
+            Directive::ShowTerm(term, body) => {
+                let atom = self.loaded.terms.build("show", Kind::Internal, &[term]);
+                self.loaded.program.shown_terms = Some(self.loaded.terms.predicate(atom));
+                self.asp_rule(Head::Disjunction(vec![Formula::atom(atom, span)]), body, scope, span)?;
+            }
+            Directive::Defined(predicate) => _ = self.loaded.meanings.declared.insert(predicate),
+            Directive::Template(template) => self.add_template(template),
+            Directive::Include(file, place) => {
+                if let Opened::New(source) = self.open_from(&file, Manner::Consult, place)? {
+                    return Ok(Progress::First(vec![source]));
+                }
+            }
+            Directive::Nothing => {}
+        }
+        Ok(Progress::Continue)
+    }
+
+    fn constant(&mut self, name: String, value: Term, text: Span, first_new: Functor) -> Parsed<()> {
+        let Loaded { terms, program, declarations, .. } = &mut self.loaded;
+        let earlier = self.constants.insert(name.clone(), program.text(text).into());
+        if earlier.is_some_and(|earlier| earlier != program.text(text)) {
+            return Err(Mistake::new(text, format!("the constant {name} has another value already")));
+        }
+        if let Entry::Vacant(entry) = declarations.constants.entry(name) {
+            self.has_late_constant |= terms.functor(entry.key(), 0, Kind::Name) < first_new;
+            if !terms.is_ground(value) {
+                return Err(Mistake::new(text, NOT_GROUND));
+            }
+            entry.insert(value);
+        }
+        Ok(())
+    }
+
+    fn asp_rule(&mut self, head: Head, body: Formula, scope: Scope, span: Span) -> Parsed<()> {
+        let statement = self.loaded.program.add_statement(span);
+        let rule = WrittenRule { statement, head, body, helpers: Vec::new(), scope };
+        self.lint(&rule);
+        self.add_rule(rule)
+    }
+}

@@ -1,0 +1,95 @@
+//! A program that has been read, with all that it takes to pose a query to it or to read it again.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::builder::Builder;
+use super::diagnostic::Diagnostic;
+use super::notation::Declarations;
+use super::prolog::{Flows, Meanings, Supplier};
+use crate::budget::Budget;
+use crate::program::{Dialect, Program, Span};
+use crate::term::{Functor, Kind, Mark, Terms};
+
+/// No more errors, and no more warnings, than this are reported.
+pub(super) const MAX_REPORTS: usize = 20;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LoadOptions {
+    /// Overrides what the files' extensions say.
+    pub dialect: Option<Dialect>,
+    /// Names with the text of their values. They override `#const`.
+    pub constants: Vec<(String, String)>,
+    /// The [`squeezed`](super::squeezed) text of statements to pass over. They keep their numbers.
+    pub retracted: Vec<String>,
+}
+
+/// A program, ready for queries.
+#[derive(Default)]
+pub(crate) struct Loaded {
+    pub terms: Terms,
+    pub program: Program,
+    /// The queries in the files.
+    pub queries: Vec<Span>,
+    pub warnings: Vec<Diagnostic>,
+    /// The dialect of queries that come from no file.
+    pub dialect: Dialect,
+    pub(super) declarations: Declarations,
+    pub(super) meanings: Meanings,
+    pub(super) flows: Option<Flows>,
+    /// Where the terms of the current query begin.
+    pub(super) mark: Option<Mark>,
+    pub(super) origin: Origin,
+}
+
+/// What a program was read from. It has the texts, so that a second reading opens no file or pipe again.
+#[derive(Clone, Default)]
+pub(super) struct Origin {
+    pub roots: Vec<Root>,
+    pub options: LoadOptions,
+    pub texts: FxHashMap<PathBuf, Arc<String>>,
+}
+
+#[derive(Clone)]
+pub(super) enum Root {
+    File(PathBuf),
+    Text { name: String, text: Arc<String> },
+}
+
+impl Loaded {
+    pub(super) fn builder<'a>(&'a mut self, budget: &'a Budget) -> Builder<'a> {
+        Builder::new(&mut self.terms, &self.declarations, budget)
+    }
+
+    pub(super) fn supplier<'a>(&'a mut self, statement: u32, budget: &'a Budget) -> Supplier<'a> {
+        Supplier { terms: &mut self.terms, program: &mut self.program, meanings: &self.meanings, budget, statement }
+    }
+
+    pub(super) fn warn(&mut self, span: Span, warning: Diagnostic) {
+        if self.warnings.len() < MAX_REPORTS {
+            self.warnings.push(warning.at(&self.program.sources[span.source as usize], span));
+        }
+    }
+
+    /// Whether the user has called a predicate, and has neither given it rules nor said that it needs none.
+    pub(super) fn is_undefined(&self, predicate: Functor) -> bool {
+        self.program.predicate(predicate).is_none()
+            && !self.meanings.declared.contains(&predicate)
+            && self.terms.kind(predicate) != Kind::Internal
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Diagnostic, Loaded};
+
+    #[test]
+    fn programs_and_diagnostics_can_leave_their_thread() {
+        fn is_send<T: Send>() {}
+        fn is_shared<T: Send + Sync>() {}
+        is_send::<Loaded>();
+        is_shared::<Diagnostic>();
+    }
+}
