@@ -24,7 +24,7 @@ impl<T: Copy> Lists<T> {
             starts[key + 1] += starts[key];
         }
         let mut free = starts.clone();
-        let mut values: Vec<T> = pairs.iter().map(|pair| pair.1).collect();
+        let mut values: Vec<T> = pairs.iter().map(|&(_, value)| value).collect();
         for &(key, value) in pairs {
             values[free[key as usize] as usize] = value;
             free[key as usize] += 1;
@@ -51,45 +51,16 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    /// Tarjan's algorithm.
     pub fn new(nodes: usize, edges: &[(u32, u32)]) -> Self {
-        const NONE: u32 = u32::MAX;
         let successors = Lists::new(nodes, edges);
-        let (mut of, mut entered, mut low) = (vec![NONE; nodes], vec![NONE; nodes], vec![0; nodes]);
-        let (mut unplaced, mut path) = (Vec::new(), Vec::new());
-        let (mut clock, mut count) = (0, 0);
+        let mut search = Tarjan::new(nodes);
         for root in 0..nodes {
-            if entered[root] == NONE {
-                path.push((root, 0));
-            }
-            while let Some((node, edge)) = path.pop() {
-                if edge == 0 {
-                    (entered[node], low[node]) = (clock, clock);
-                    clock += 1;
-                    unplaced.push(node);
-                }
-                if let Some(&next) = successors.of(node as u32).get(edge) {
-                    let next = next as usize;
-                    path.push((node, edge + 1));
-                    if entered[next] == NONE {
-                        path.push((next, 0));
-                    } else if of[next] == NONE {
-                        low[node] = low[node].min(entered[next]);
-                    }
-                } else if low[node] == entered[node] {
-                    while let Some(member) = unplaced.pop() {
-                        of[member] = count;
-                        if member == node {
-                            break;
-                        }
-                    }
-                    count += 1;
-                } else if let Some(&(parent, _)) = path.last() {
-                    low[parent] = low[parent].min(low[node]);
-                }
+            if search.entered[root] == NONE {
+                search.explore(&successors, root);
             }
         }
-        let mut cyclic = vec![false; count as usize];
+        let of = search.component;
+        let mut cyclic = vec![false; search.components as usize];
         for &(from, to) in edges {
             cyclic[of[from as usize] as usize] |= of[from as usize] == of[to as usize];
         }
@@ -102,6 +73,79 @@ impl Components {
 
     pub fn on_cycle(&self, node: u32) -> bool {
         self.cyclic[self.of[node as usize] as usize]
+    }
+}
+
+/// Stands for a time or a component that a node does not have yet.
+const NONE: u32 = u32::MAX;
+
+/// Tarjan's depth-first search for components.
+struct Tarjan {
+    /// For each node, when it was entered.
+    entered: Vec<u32>,
+    /// For each node, the earliest such time of an unplaced node that it is known to reach.
+    low: Vec<u32>,
+    component: Vec<u32>,
+    /// The nodes that have been entered and have no component yet.
+    unplaced: Vec<usize>,
+    /// The nodes from the root to the present one, each with how many of its edges have been followed.
+    path: Vec<(usize, usize)>,
+    clock: u32,
+    components: u32,
+}
+
+impl Tarjan {
+    fn new(nodes: usize) -> Self {
+        Self {
+            entered: vec![NONE; nodes],
+            low: vec![0; nodes],
+            component: vec![NONE; nodes],
+            unplaced: Vec::new(),
+            path: Vec::new(),
+            clock: 0,
+            components: 0,
+        }
+    }
+
+    /// Places all the nodes that a new one reaches.
+    fn explore(&mut self, successors: &Lists, root: usize) {
+        self.enter(root);
+        while let Some((node, followed)) = self.path.pop() {
+            let Some(&next) = successors.of(node as u32).get(followed) else {
+                self.leave(node);
+                continue;
+            };
+            let next = next as usize;
+            self.path.push((node, followed + 1));
+            if self.entered[next] == NONE {
+                self.enter(next);
+            } else if self.component[next] == NONE {
+                self.low[node] = self.low[node].min(self.entered[next]);
+            }
+        }
+    }
+
+    fn enter(&mut self, node: usize) {
+        self.entered[node] = self.clock;
+        self.low[node] = self.clock;
+        self.clock += 1;
+        self.unplaced.push(node);
+        self.path.push((node, 0));
+    }
+
+    /// A node that reaches no earlier one forms a component with the unplaced nodes after it.
+    fn leave(&mut self, node: usize) {
+        if self.low[node] == self.entered[node] {
+            while let Some(member) = self.unplaced.pop() {
+                self.component[member] = self.components;
+                if member == node {
+                    break;
+                }
+            }
+            self.components += 1;
+        } else if let Some(&(parent, _)) = self.path.last() {
+            self.low[parent] = self.low[parent].min(self.low[node]);
+        }
     }
 }
 

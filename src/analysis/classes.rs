@@ -1,13 +1,20 @@
 //! The classes of programs that the paper speaks of, and the rules that stand in the way of showing each.
+//!
+//! A program without an obstacle to a class is in it. One that has an obstacle may be in it all the same.
 
 use rustc_hash::FxHashSet;
 
+use super::dependencies::{Dependencies, Sign};
+use super::fdnc::{is_fdnc_fact, is_fdnc_rule};
+use super::finiteness::{is_confined, leads_on, local_variable};
+use super::measure::remaining;
 use super::rule_graph::{self, Edge};
-use super::sources::remaining;
-use super::{Dependencies, Sign, calls};
 use crate::budget::{Budget, Limit};
-use crate::program::{Literal, Program, Rule, RuleId};
+use crate::program::{Program, Rule, RuleId};
 use crate::term::{Functor, Term, Terms};
+
+/// The classes in which an atom depends on only finitely many.
+const FINITE_DEPENDENCIES: [Class; 2] = [Class::FinitelyRecursive, Class::Finitary];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
@@ -59,91 +66,18 @@ pub(crate) struct Classes {
 impl Classes {
     pub fn new(terms: &mut Terms, program: &Program, graph: &Dependencies, budget: &Budget) -> Result<Self, Limit> {
         let cycles = rule_graph::cycles(terms, program, graph, budget)?;
-        let (terms, mut obstacles) = (&*terms, Vec::new());
-        let mut report = |classes: &[Class], why: &str, mut rules: Vec<RuleId>| {
-            rules.sort();
-            rules.dedup();
-            let predicate =
-                rules.first().and_then(|&rule| program.rule(rule).heads.first()).map(|&head| terms.predicate(head));
-            obstacles.extend(classes.iter().map(|&class| Obstacle {
-                class,
-                why: why.into(),
-                rules: rules.clone(),
-                predicate,
-            }));
-        };
-        let rules = |edges: &[Edge]| edges.iter().filter_map(|edge| Some(edge.step?.0)).collect::<Vec<_>>();
-        let is_infinite = !program.universe.is_finite();
-        let finiteness = [Class::FinitelyRecursive, Class::Finitary];
+        let mut survey = Survey { terms, program, budget, obstacles: Vec::new() };
         for (id, rule) in program.own_rules() {
             budget.tick()?;
-            if let Some(variable) = local_variable(terms, program, rule).filter(|_| is_infinite) {
-                report(
-                    &finiteness,
-                    &format!("the variable {variable} is not in the head, so an atom can depend on infinitely many"),
-                    vec![id],
-                );
-            }
-            if rule.heads.is_empty() {
-                report(&[Class::Stratified, Class::OrderConsistent], "a denial is an odd cycle", vec![id]);
-                if is_infinite && !is_confined(terms, program, rule, &[]) {
-                    report(&[Class::Finitary], "the denial can have infinitely many instances", vec![id]);
-                }
-            }
-            if !is_fdnc(terms, rule) {
-                report(&[Class::Fdnc], "the rule has none of the forms of FDNC", vec![id]);
-            }
+            survey.rule(id, rule);
         }
-        let can_grow = |edges: &[Edge]| {
-            is_infinite && edges.iter().filter_map(|edge| edge.step).any(|step| leads_on(terms, program, step))
-        };
-        for edges in remaining(terms, program, budget, cycles.clone(), can_grow)? {
-            report(&finiteness, "calls can grow without end along this cycle", rules(&edges));
-        }
-        for edges in remaining(terms, program, budget, cycles.clone(), rule_graph::has_odd_cycle)? {
-            report(&[Class::OrderConsistent], "this cycle can have an odd number of negations", rules(&edges));
-            if is_infinite && !rules(&edges).iter().all(|&rule| is_confined(terms, program, program.rule(rule), &[])) {
-                report(&[Class::Finitary], "this odd cycle can have infinitely many instances", rules(&edges));
-            }
-        }
-        for edges in cycles.iter().filter(|edges| edges.iter().any(|edge| edge.sign == Sign::Negative)) {
-            report(&[Class::Stratified], "this cycle goes through negation", rules(edges));
-        }
-        let positive: Vec<_> = cycles.iter().flatten().copied().filter(|edge| edge.sign == Sign::Positive).collect();
-        let disjunctive: Vec<_> = program.own_rules().filter(|(_, rule)| rule.heads.len() > 1).collect();
-        // A disjunctive rule of which two head atoms could be among those that the cycle derives.
-        let two_headed = |edges: &[Edge]| {
-            let derived: FxHashSet<_> = edges.iter().filter_map(|edge| Some(edge.step?.1)).collect();
-            let predicates: FxHashSet<_> =
-                derived.iter().map(|&atom| (terms.predicate(atom), terms.is_ground(atom))).collect();
-            let is_derived = |&&head: &&Term| {
-                let has = |is_ground| predicates.contains(&(terms.predicate(head), is_ground));
-                derived.contains(&head) || has(false) || has(true) && !terms.is_ground(head)
-            };
-            budget.spend(disjunctive.len()).ok()?;
-            disjunctive.iter().find(|(_, rule)| rule.heads.iter().filter(is_derived).count() > 1).map(|own| own.0)
-        };
-        for edges in
-            remaining(terms, program, budget, rule_graph::components(&positive), |edges| two_headed(edges).is_some())?
-        {
-            report(
-                &[Class::HeadCycleFree],
-                "two atoms of one head can lie on this positive cycle",
-                rules(&edges).into_iter().chain(two_headed(&edges)).collect(),
-            );
-        }
-        let mut predicates: Vec<_> = program.predicates().collect();
-        predicates.sort_by_key(|entry| entry.0);
-        for (predicate, definition) in predicates {
-            let is_flat =
-                |&fact: &Term| terms.arguments(fact).iter().all(|&argument| terms.arguments(argument).is_empty());
-            if !definition.facts.rows().iter().all(|fact| matches!(terms.arity(predicate), 1 | 2) && is_flat(fact)) {
-                let why = format!("a fact of {} is not over one or two constants", terms.name(predicate));
-                obstacles.push(Obstacle { class: Class::Fdnc, why, rules: Vec::new(), predicate: Some(predicate) });
-            }
-        }
+        survey.growing_cycles(&cycles)?;
+        survey.odd_cycles(&cycles)?;
+        survey.negative_cycles(&cycles);
+        survey.head_cycles(&cycles)?;
+        survey.facts();
         budget.poll()?;
-        Ok(Self { obstacles })
+        Ok(Self { obstacles: survey.obstacles })
     }
 
     /// The first obstacle to the class in the whole program, or in the rules of the predicates in `cone`.
@@ -155,85 +89,125 @@ impl Classes {
     }
 }
 
-/// The variables with finitely many values that can make the body true, once those of `given` have one.
-fn confined(terms: &Terms, program: &Program, rule: &Rule, given: &[Term]) -> FxHashSet<Term> {
-    let is_data =
-        |literal: &&Literal| matches!(literal, Literal::Positive(atom) if !program.is_derived(terms.predicate(*atom)));
-    let atoms: Vec<_> =
-        rule.body.iter().filter(is_data).filter_map(|literal| literal.atom()).chain(given.iter().copied()).collect();
-    let mut bound = terms.unknowns(&atoms).into_iter().collect();
-    rule.bind_by_builtins(terms, &mut bound);
-    bound
+/// Goes through a program and lists the obstacles.
+struct Survey<'a> {
+    terms: &'a Terms,
+    program: &'a Program,
+    budget: &'a Budget,
+    obstacles: Vec<Obstacle>,
 }
 
-fn is_confined(terms: &Terms, program: &Program, rule: &Rule, given: &[Term]) -> bool {
-    confined(terms, program, rule, given).len() == rule.variables.len()
-}
-
-/// A variable to which some head atom of the rule leaves infinitely many values.
-fn local_variable<'a>(terms: &Terms, program: &Program, rule: &'a Rule) -> Option<&'a str> {
-    if calls(terms, rule).any(|call| call.atom.is_none()) {
-        return None;
-    }
-    rule.heads.iter().find_map(|&head| {
-        let is_element = program.role(terms.predicate(head)) == Some(crate::program::Role::Element);
-        let bound =
-            confined(terms, program, rule, &if is_element { terms.arguments(head)[..1].to_vec() } else { vec![head] });
-        (0..)
-            .zip(&rule.variables)
-            .find(|(number, _)| !bound.contains(&Term::variable(*number)))
-            .map(|(_, name)| &**name)
-    })
-}
-
-/// Whether the call can have an argument that is neither part of the head nor from a finite set.
-fn leads_on(terms: &Terms, program: &Program, (rule, head, call): (RuleId, Term, Term)) -> bool {
-    let (fixed, inherited) = (confined(terms, program, program.rule(rule), &[]), terms.unknowns(&[head]));
-    let is_element = program.role(terms.predicate(call)) == Some(crate::program::Role::Element);
-    !is_element
-        && terms.arguments(call).iter().any(|argument| {
-            !inherited.contains(argument)
-                && !terms.arguments(head).contains(argument)
-                && !terms.unknowns(&[*argument]).iter().all(|variable| fixed.contains(variable))
-        })
-}
-
-/// Whether the rule has one of the forms of Šimkus and Eiter: unary and binary atoms about an individual X and one
-/// neighbour, which is Y or f(X), where information flows along the edge between them.
-fn is_fdnc(terms: &Terms, rule: &Rule) -> bool {
-    let Some(body) = rule.body.iter().map(|literal| literal.atom()).collect::<Option<Vec<_>>>() else { return false };
-    let shapes = |atoms: &[Term]| atoms.iter().map(|&atom| terms.arguments(atom)).collect::<Vec<_>>();
-    let (heads, body) = (shapes(&rule.heads), shapes(&body));
-    if rule.variables.is_empty() {
-        return body.is_empty()
-            && heads
-                .iter()
-                .all(|head| matches!(head.len(), 1 | 2) && head.iter().all(|&c| terms.arguments(c).is_empty()));
-    }
-    let positive: Vec<_> =
-        rule.body.iter().filter(|l| matches!(l, Literal::Positive(_))).filter_map(|l| l.atom()).collect();
-    let all = |shapes: &[&[Term]], allowed: &[&[Term]]| shapes.iter().all(|shape| allowed.contains(shape));
-    let is_successor = |term: Term, x: Term| terms.arguments(term) == [x];
-    let is_safe = terms.unknowns(&positive).len() == rule.variables.len();
-    is_safe
-        && match (body.iter().find(|shape| shape.len() == 2), body.first()) {
-            (None, Some(&&[x])) if x.is_unknown() && all(&body, &[&[x]]) => {
-                all(&heads, &[&[x]])
-                    || heads.iter().all(|head| matches!(head, &&[own, next] if own == x && is_successor(next, x)))
-            }
-            (Some(&&[x, y]), _) if x.is_unknown() && x != y && (y.is_unknown() || is_successor(y, x)) => {
-                let has_edge = positive.iter().any(|&atom| terms.arguments(atom) == [x, y]);
-                let new_edges =
-                    heads.iter().all(|head| matches!(head, &&[own, next] if own == x && is_successor(next, x)));
-                has_edge
-                    && (all(&body, &[&[x, y]])
-                        && (if y.is_unknown() {
-                            all(&heads, &[&[x, y]]) || new_edges
-                        } else {
-                            all(&heads, &[&[x, y]])
-                        })
-                        || all(&body, &[&[x, y], &[x], &[y]]) && all(&heads, &[&[y]]))
-            }
-            _ => false,
+impl Survey<'_> {
+    fn report(&mut self, classes: &[Class], why: &str, rules: impl IntoIterator<Item = RuleId>) {
+        let mut rules = Vec::from_iter(rules);
+        rules.sort();
+        rules.dedup();
+        let head = rules.first().and_then(|&rule| self.program.rule(rule).heads.first());
+        let predicate = head.map(|&head| self.terms.predicate(head));
+        for &class in classes {
+            self.obstacles.push(Obstacle { class, why: why.into(), rules: rules.clone(), predicate });
         }
+    }
+
+    fn has_finitely_many_instances(&self, rule: RuleId) -> bool {
+        self.program.universe.is_finite() || is_confined(self.terms, self.program, self.program.rule(rule))
+    }
+
+    /// The suspect cycles that no measure does away with.
+    fn remaining(&self, cycles: &[Vec<Edge>], is_suspect: impl Fn(&[Edge]) -> bool) -> Result<Vec<Vec<Edge>>, Limit> {
+        remaining(self.terms, self.program, self.budget, cycles.to_vec(), is_suspect)
+    }
+
+    fn rule(&mut self, id: RuleId, rule: &Rule) {
+        if !self.program.universe.is_finite()
+            && let Some(variable) = local_variable(self.terms, self.program, rule)
+        {
+            let why = format!("the variable {variable} is not in the head, so an atom can depend on infinitely many");
+            self.report(&FINITE_DEPENDENCIES, &why, [id]);
+        }
+        if rule.heads.is_empty() {
+            self.report(&[Class::Stratified, Class::OrderConsistent], "a denial is an odd cycle", [id]);
+            if !self.has_finitely_many_instances(id) {
+                self.report(&[Class::Finitary], "the denial can have infinitely many instances", [id]);
+            }
+        }
+        if !is_fdnc_rule(self.terms, rule) {
+            self.report(&[Class::Fdnc], "the rule has none of the forms of FDNC", [id]);
+        }
+    }
+
+    fn growing_cycles(&mut self, cycles: &[Vec<Edge>]) -> Result<(), Limit> {
+        if self.program.universe.is_finite() {
+            return Ok(());
+        }
+        let can_grow = |edges: &[Edge]| rule_graph::steps(edges).any(|step| leads_on(self.terms, self.program, step));
+        for edges in self.remaining(cycles, can_grow)? {
+            self.report(&FINITE_DEPENDENCIES, "calls can grow without end along this cycle", rule_graph::rules(&edges));
+        }
+        Ok(())
+    }
+
+    fn odd_cycles(&mut self, cycles: &[Vec<Edge>]) -> Result<(), Limit> {
+        for edges in self.remaining(cycles, rule_graph::has_odd_cycle)? {
+            let rules = || rule_graph::rules(&edges);
+            self.report(&[Class::OrderConsistent], "this cycle can have an odd number of negations", rules());
+            if !rules().all(|rule| self.has_finitely_many_instances(rule)) {
+                self.report(&[Class::Finitary], "this odd cycle can have infinitely many instances", rules());
+            }
+        }
+        Ok(())
+    }
+
+    fn negative_cycles(&mut self, cycles: &[Vec<Edge>]) {
+        for edges in cycles.iter().filter(|edges| rule_graph::has_negation(edges)) {
+            self.report(&[Class::Stratified], "this cycle goes through negation", rule_graph::rules(edges));
+        }
+    }
+
+    fn head_cycles(&mut self, cycles: &[Vec<Edge>]) -> Result<(), Limit> {
+        let positive: Vec<_> = cycles.iter().flatten().copied().filter(|edge| edge.sign == Sign::Positive).collect();
+        let disjunctive: Vec<_> =
+            self.program.own_rules().filter(|(_, rule)| rule.heads.len() > 1).map(|(id, _)| id).collect();
+        let has_two_heads = |edges: &[Edge]| self.rule_with_two_heads_on(edges, &disjunctive).is_some();
+        for edges in self.remaining(&rule_graph::components(&positive), has_two_heads)? {
+            let rules = rule_graph::rules(&edges).chain(self.rule_with_two_heads_on(&edges, &disjunctive));
+            self.report(&[Class::HeadCycleFree], "two atoms of one head can lie on this positive cycle", rules);
+        }
+        Ok(())
+    }
+
+    /// A disjunctive rule of which two head atoms could be among those that the cycle derives.
+    fn rule_with_two_heads_on(&self, edges: &[Edge], disjunctive: &[RuleId]) -> Option<RuleId> {
+        let terms = self.terms;
+        let derived: FxHashSet<_> = rule_graph::steps(edges).map(|step| step.head).collect();
+        let predicates: FxHashSet<_> = derived.iter().map(|&atom| terms.predicate(atom)).collect();
+        let nonground = derived.iter().filter(|&&atom| !terms.is_ground(atom));
+        let nonground_predicates: FxHashSet<_> = nonground.map(|&atom| terms.predicate(atom)).collect();
+        let could_be_derived = |&&head: &&Term| {
+            if terms.is_ground(head) {
+                derived.contains(&head) || nonground_predicates.contains(&terms.predicate(head))
+            } else {
+                predicates.contains(&terms.predicate(head))
+            }
+        };
+        self.budget.spend(disjunctive.len()).ok()?;
+        let has_two = |&rule: &RuleId| self.program.rule(rule).heads.iter().filter(could_be_derived).count() > 1;
+        disjunctive.iter().copied().find(has_two)
+    }
+
+    fn facts(&mut self) {
+        let mut predicates: Vec<_> = self.program.predicates().collect();
+        predicates.sort_by_key(|&(predicate, _)| predicate);
+        for (predicate, definition) in predicates {
+            if !definition.facts.rows().iter().all(|&fact| is_fdnc_fact(self.terms, fact)) {
+                let why = format!("a fact of {} is not over one or two constants", self.terms.name(predicate));
+                self.obstacles.push(Obstacle {
+                    class: Class::Fdnc,
+                    why,
+                    rules: Vec::new(),
+                    predicate: Some(predicate),
+                });
+            }
+        }
+    }
 }

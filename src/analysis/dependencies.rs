@@ -1,10 +1,12 @@
 //! The dependency graph of the predicates, and what its components are like.
+//!
+//! The predicates of one disjunctive head share a component. A component is numbered after all that it depends on.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{Budget, Limit};
 use crate::graph::{Components, Lists};
-use crate::program::{Function, Literal, Program, Role, Rule, RuleId};
+use crate::program::{Function, Literal, Program, Role, Rule};
 use crate::term::{Functor, Kind, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,6 +59,7 @@ pub(crate) struct Component {
     pub finite: bool,
 }
 
+/// The component of a predicate that no rule mentions.
 const FACTS: Component =
     Component { number: u32::MAX, recursive: false, deep: false, builds: false, grows: false, finite: true };
 
@@ -70,27 +73,33 @@ pub(crate) struct Dependencies {
 
 impl Dependencies {
     pub fn new(terms: &Terms, program: &Program, budget: &Budget) -> Result<Self, Limit> {
-        let (mut nodes, mut predicates, mut edges) = (FxHashMap::default(), Vec::new(), Vec::new());
+        let mut nodes = FxHashMap::default();
+        let mut predicates = Vec::new();
         let mut node = |predicate| {
             *nodes.entry(predicate).or_insert_with(|| {
                 predicates.push(predicate);
                 predicates.len() as u32 - 1
             })
         };
+        let mut edges = Vec::new();
+        // Each rule with the node of its first head atom.
         let mut rules = Vec::new();
         for (id, rule) in program.rules() {
             budget.spend(1 + rule.body.len())?;
-            let Some(&first) = rule.heads.first() else { continue };
-            let first = node(terms.predicate(first));
-            rules.push((first, id));
-            for Call { predicate, sign, .. } in calls(terms, rule) {
-                edges.push((first, node(predicate)));
-                edges.extend((sign == Sign::Head).then(|| (node(predicate), first)));
+            let Some(&head) = rule.heads.first() else { continue };
+            let head = node(terms.predicate(head));
+            rules.push((head, id));
+            for call in calls(terms, rule) {
+                let called = node(call.predicate);
+                edges.push((head, called));
+                if call.sign == Sign::Head {
+                    edges.push((called, head));
+                }
             }
         }
         let membership = Components::new(predicates.len(), &edges);
-        rules.iter_mut().for_each(|entry| entry.0 = membership.of[entry.0 as usize]);
-        let rules = Lists::<RuleId>::new(membership.cyclic.len(), &rules);
+        let rules: Vec<_> = rules.into_iter().map(|(head, id)| (membership.of[head as usize], id)).collect();
+        let rules = Lists::new(membership.cyclic.len(), &rules);
         let components = (0..)
             .zip(&membership.cyclic)
             .map(|(number, &recursive)| Component { number, recursive, deep: recursive, ..FACTS })
@@ -119,12 +128,14 @@ impl Dependencies {
 
     /// The predicates that these depend on, themselves included.
     pub fn cone(&self, roots: impl IntoIterator<Item = Functor>) -> FxHashSet<Functor> {
-        let (mut found, mut stack) = (FxHashSet::default(), Vec::from_iter(roots));
+        let mut found = FxHashSet::default();
+        let mut stack = Vec::from_iter(roots);
         while let Some(predicate) = stack.pop() {
-            if let Some(&node) = self.nodes.get(&predicate).filter(|_| !found.contains(&predicate)) {
+            if found.insert(predicate)
+                && let Some(&node) = self.nodes.get(&predicate)
+            {
                 stack.extend(self.successors.of(node).iter().map(|&next| self.predicates[next as usize]));
             }
-            found.insert(predicate);
         }
         found
     }
@@ -135,40 +146,65 @@ impl Dependencies {
         if rule.variables.is_empty() {
             return;
         }
-        // The variables with finitely many values, and those that are copied from the component's own answers.
-        let (mut limited, mut copied, mut builds) = (FxHashSet::default(), FxHashSet::default(), false);
-        let is_compound = |term: &Term| !terms.is_ground(*term) && !term.is_unknown();
-        for literal in &rule.body {
-            let Some(atom) = literal.atom() else {
-                builds |= !literal.is_test() || literal.terms().iter().any(is_compound);
-                continue;
-            };
-            let predicate = terms.predicate(atom);
-            let component = self.component(predicate);
-            let is_threshold = program.role(predicate) == Some(Role::Threshold);
-            builds |= terms.arguments(atom).iter().any(is_compound);
-            match literal {
-                Literal::Negative(_) => {}
-                _ if is_threshold => {}
-                _ if component.number == number => copied.extend(terms.unknowns(&[atom])),
-                _ if component.finite => limited.extend(terms.unknowns(&[atom])),
-                _ => builds = true,
-            }
-        }
+        let Flow { mut limited, copied, builds } = self.flow(terms, program, number, rule);
         let mut bound: FxHashSet<_> = limited.union(&copied).copied().collect();
         rule.bind_by_builtins(terms, &mut limited);
         rule.bind_by_builtins(terms, &mut bound);
-        let mut arguments = rule.heads.iter().flat_map(|&head| terms.arguments(head));
-        let grows = arguments.any(|&argument| {
-            !copied.contains(&argument)
-                && !terms.unknowns(&[argument]).iter().all(|variable| limited.contains(variable))
-        });
-        // An aggregate that counts its own values can take ever new ones.
+        let head_arguments = || rule.heads.iter().flat_map(|&head| terms.arguments(head));
+        let can_be_new = |argument: &Term| {
+            !copied.contains(argument)
+                && !terms.unknowns(&[*argument]).iter().all(|variable| limited.contains(variable))
+        };
+        // An aggregate that counts the values that it gives can take ever new ones.
         let feeds_itself =
             rule.body.iter().any(|literal| matches!(literal, Literal::Value { aggregate, .. } if aggregate.recursive));
         let component = &mut self.components[number as usize];
-        component.builds |= builds || rule.heads.iter().any(|&head| terms.arguments(head).iter().any(is_compound));
-        component.grows |= grows && !copied.is_empty() || feeds_itself;
+        component.builds |= builds || head_arguments().any(|&argument| is_compound(terms, argument));
+        component.grows |= feeds_itself || !copied.is_empty() && head_arguments().any(can_be_new);
         component.finite &= !component.grows && bound.len() == rule.variables.len();
     }
+
+    /// For a rule of the component with this number.
+    fn flow(&self, terms: &Terms, program: &Program, number: u32, rule: &Rule) -> Flow {
+        let has_compound = |list: &[Term]| list.iter().any(|&term| is_compound(terms, term));
+        let mut flow = Flow::default();
+        for literal in &rule.body {
+            let Some(atom) = literal.atom() else {
+                flow.builds |= !literal.is_test() || has_compound(&literal.terms());
+                continue;
+            };
+            flow.builds |= has_compound(terms.arguments(atom));
+            let predicate = terms.predicate(atom);
+            let only_tests =
+                matches!(literal, Literal::Negative(_)) || program.role(predicate) == Some(Role::Threshold);
+            if only_tests {
+                continue;
+            }
+            let component = self.component(predicate);
+            if component.number == number {
+                flow.copied.extend(terms.unknowns(&[atom]));
+            } else if component.finite {
+                flow.limited.extend(terms.unknowns(&[atom]));
+            } else {
+                flow.builds = true;
+            }
+        }
+        flow
+    }
+}
+
+/// Where the atoms of a body get the values of its variables from.
+#[derive(Default)]
+struct Flow {
+    /// The variables with finitely many values.
+    limited: FxHashSet<Term>,
+    /// Those that come from answers of the rule's component.
+    copied: FxHashSet<Term>,
+    /// Whether the body can make or bring in new terms.
+    builds: bool,
+}
+
+/// Whether the term has a variable under a function symbol.
+fn is_compound(terms: &Terms, term: Term) -> bool {
+    !terms.is_ground(term) && !term.is_unknown()
 }

@@ -5,10 +5,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rule_graph::Edge;
+use super::integers::Integers;
+use super::rule_graph::{self, Edge};
 use crate::budget::{Budget, Limit};
-use crate::program::{Literal, Program, Role, Rule};
-use crate::term::{Comparison, Functor, Operator, Term, Terms};
+use crate::program::{Program, Role, Rule};
+use crate::term::{Functor, Term, Terms};
 
 /// How many choices of an argument are tried for one component.
 const ATTEMPTS: usize = 2000;
@@ -24,121 +25,104 @@ enum Scale {
 /// Which part of a predicate's atoms is measured: a path of argument places, empty for all arguments together.
 type Part = Vec<usize>;
 
-pub(super) struct Measures<'a> {
+/// A measure, perhaps on only some of a component's predicates so far.
+struct Measure {
+    scale: Scale,
+    parts: FxHashMap<Functor, Part>,
+}
+
+/// What a measure does along an edge, over all the instances that can apply.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Trend {
+    Falls,
+    /// It never rises, and may stay equal.
+    Level,
+    MayRise,
+}
+
+/// The least number of symbols in an instance of a term, and how often each variable occurs. Integers count 1.
+#[derive(Default)]
+struct Size {
+    symbols: usize,
+    variables: FxHashMap<Term, usize>,
+}
+
+struct Measurer<'a> {
     terms: &'a Terms,
     program: &'a Program,
     budget: &'a Budget,
-    /// The arguments in which true atoms could have ever lower integers.
-    unbounded: FxHashSet<(Functor, usize)>,
+    integers: Integers<'a>,
 }
 
-impl<'a> Measures<'a> {
-    pub fn new(terms: &'a Terms, program: &'a Program, budget: &'a Budget) -> Result<Self, Limit> {
-        let mut measures = Self { terms, program, budget, unbounded: FxHashSet::default() };
-        loop {
-            let before = measures.unbounded.len();
-            for (_, rule) in program.own_rules().filter(|(_, rule)| !rule.variables.is_empty()) {
-                budget.spend(rule.body.len())?;
-                for &head in &rule.heads {
-                    for (place, &argument) in terms.arguments(head).iter().enumerate() {
-                        if !measures.has_floor(rule, argument, true, 8) {
-                            measures.unbounded.insert((terms.predicate(head), place));
-                        }
-                    }
-                }
+/// The components that `is_suspect` accepts even after every edge on which a measure falls has been taken out.
+pub(super) fn remaining(
+    terms: &Terms,
+    program: &Program,
+    budget: &Budget,
+    mut components: Vec<Vec<Edge>>,
+    is_suspect: impl Fn(&[Edge]) -> bool,
+) -> Result<Vec<Vec<Edge>>, Limit> {
+    components.retain(|edges| is_suspect(edges));
+    if components.is_empty() {
+        return Ok(components);
+    }
+    let measurer = Measurer { terms, program, budget, integers: Integers::new(terms, program, budget)? };
+    let mut found = Vec::new();
+    while let Some(edges) = components.pop() {
+        match measurer.level_edges(&edges)? {
+            Some(level) => {
+                components.extend(rule_graph::components(&level).into_iter().filter(|edges| is_suspect(edges)))
             }
-            if measures.unbounded.len() == before {
-                return Ok(measures);
-            }
+            None => found.push(edges),
         }
     }
+    budget.poll()?;
+    Ok(found)
+}
 
-    /// Whether the term has a least integer value over the instances whose bodies can hold. With `inductive`, that
-    /// must also survive recursion, so it may not subtract from what an atom gives.
-    fn has_floor(&self, rule: &Rule, term: Term, inductive: bool, depth: u32) -> bool {
-        let floor = |other| depth > 0 && self.has_floor(rule, other, inductive, depth - 1);
-        let integer = |term| self.terms.as_integer(term);
-        let gives_floor = |literal: &Literal| match *literal {
-            Literal::Positive(atom) => self.terms.arguments(atom).iter().enumerate().any(|(place, &argument)| {
-                argument == term && !self.unbounded.contains(&(self.terms.predicate(atom), place))
-            }),
-            Literal::Compare(comparison, left, right) => {
-                [(comparison, left, right), (comparison.flipped(), right, left)].into_iter().any(
-                    |(comparison, own, other)| {
-                        own == term
-                            && integer(other).is_some()
-                            && matches!(comparison, Comparison::Equal | Comparison::Greater | Comparison::AtLeast)
-                    },
-                )
-            }
-            Literal::Range { value, low, .. } => value == term && floor(low),
-            Literal::Compute { operator: Operator::Identity | Operator::Evaluate, result, left, .. }
-                if left == term =>
-            {
-                floor(result)
-            }
-            _ => self.offset(*literal, term).is_some_and(|(base, offset)| (offset >= 0 || !inductive) && floor(base)),
-        };
-        self.budget.tick().is_ok() && (term.as_variable().is_none() || rule.body.iter().any(gives_floor))
-    }
-
-    /// Where the literal says `term = base + offset`.
-    fn offset(&self, literal: Literal, term: Term) -> Option<(Term, i128)> {
-        let Literal::Compute { operator, result, left, right } = literal else { return None };
-        let integer = |term| self.terms.as_integer(term).map(i128::from);
-        let (operand, offset) = match operator {
-            Operator::Identity => (left, 0),
-            Operator::Add => integer(right).map(|n| (left, n)).or(integer(left).map(|n| (right, n)))?,
-            Operator::Subtract => (left, -integer(right)?),
-            _ => return None,
-        };
-        if result == term { Some((operand, offset)) } else { (operand == term).then_some((result, -offset)) }
-    }
-
+impl Measurer<'_> {
     /// The edges on which some measure may stay equal, if it falls on the others and there are others.
-    pub fn level_edges(&self, edges: &[Edge]) -> Result<Option<Vec<Edge>>, Limit> {
-        let steps: Vec<_> = edges.iter().filter_map(|edge| edge.step).collect();
-        let mut predicates = Vec::new();
+    fn level_edges(&self, edges: &[Edge]) -> Result<Option<Vec<Edge>>, Limit> {
         let mut seen = FxHashSet::default();
-        predicates.extend(
-            steps.iter().flat_map(|step| [step.1, step.2]).filter(|&atom| seen.insert(self.terms.predicate(atom))),
-        );
+        let atoms = rule_graph::steps(edges).flat_map(|step| [step.head, step.call]);
+        let samples: Vec<_> = atoms.filter(|&atom| seen.insert(self.terms.predicate(atom))).collect();
         for scale in [Scale::Size, Scale::Value] {
-            // Backtracking over the predicates, with the number of the part chosen for each so far.
-            let (mut choices, mut parts) = (vec![0], FxHashMap::<Functor, Part>::default());
-            for _ in 0..ATTEMPTS + predicates.len() {
-                let Some(&choice) = choices.last() else { break };
-                let atom = predicates[choices.len() - 1];
-                let Some(part) = self.parts(atom).into_iter().nth(choice) else {
-                    parts.remove(&self.terms.predicate(atom));
-                    choices.pop();
-                    choices.last_mut().into_iter().for_each(|choice| *choice += 1);
-                    continue;
-                };
-                parts.insert(self.terms.predicate(atom), part);
-                self.budget.spend(edges.len())?;
-                let falls = |edge: &Edge| match edge.step {
-                    Some((rule, head, call))
-                        if [head, call].iter().all(|&atom| parts.contains_key(&self.terms.predicate(atom))) =>
-                    {
-                        let [high, low] =
-                            [head, call].map(|atom| self.select(atom, &parts[&self.terms.predicate(atom)]));
-                        self.falls(self.program.rule(rule), scale, high?, low?)
-                    }
-                    _ => Some(false),
-                };
-                match edges.iter().map(falls).collect::<Option<Vec<_>>>() {
-                    Some(_) if choices.len() < predicates.len() => choices.push(0),
-                    Some(fallen) if fallen.contains(&true) => {
-                        return Ok(Some(edges.iter().zip(fallen).filter(|pair| !pair.1).map(|pair| *pair.0).collect()));
-                    }
-                    _ => choices.last_mut().into_iter().for_each(|choice| *choice += 1),
-                }
+            if let Some(trends) = self.find_measure(scale, &samples, edges)? {
+                let level = edges.iter().zip(trends).filter(|&(_, trend)| trend == Trend::Level);
+                return Ok(Some(level.map(|(&edge, _)| edge).collect()));
             }
         }
         Ok(None)
     }
 
+    /// Backtracks over a part for each predicate, of which `samples` has an atom each. Gives the trend along each edge
+    /// of the first measure that falls on some and rises on none.
+    fn find_measure(&self, scale: Scale, samples: &[Term], edges: &[Edge]) -> Result<Option<Vec<Trend>>, Limit> {
+        let mut measure = Measure { scale, parts: FxHashMap::default() };
+        // For each predicate so far, how many of its parts have been tried.
+        let mut tried = vec![0];
+        for _ in 0..ATTEMPTS + samples.len() {
+            let Some(last) = tried.len().checked_sub(1) else { break };
+            let predicate = self.terms.predicate(samples[last]);
+            let Some(part) = self.parts(samples[last]).into_iter().nth(tried[last]) else {
+                measure.parts.remove(&predicate);
+                tried.pop();
+                continue;
+            };
+            tried[last] += 1;
+            measure.parts.insert(predicate, part);
+            self.budget.spend(edges.len())?;
+            let Some(trends) = self.trends(&measure, edges) else { continue };
+            if tried.len() < samples.len() {
+                tried.push(0);
+            } else if trends.contains(&Trend::Falls) {
+                return Ok(Some(trends));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The parts to try: each argument, the last first, and then all together. An element has only those of its key.
     fn parts(&self, atom: Term) -> Vec<Part> {
         let arguments = self.terms.arguments(atom);
         if self.program.role(self.terms.predicate(atom)) == Some(Role::Element) {
@@ -147,47 +131,63 @@ impl<'a> Measures<'a> {
         (0..arguments.len()).rev().map(|place| vec![place]).chain([Vec::new()]).collect()
     }
 
+    /// The trend along each edge; `None` if the measure may rise along one.
+    fn trends(&self, measure: &Measure, edges: &[Edge]) -> Option<Vec<Trend>> {
+        edges.iter().map(|edge| Some(self.trend(measure, edge)).filter(|&trend| trend != Trend::MayRise)).collect()
+    }
+
+    /// An edge to or from a predicate that has no part yet counts as level.
+    fn trend(&self, measure: &Measure, edge: &Edge) -> Trend {
+        let Some(step) = edge.step else { return Trend::Level };
+        let part_of = |atom| measure.parts.get(&self.terms.predicate(atom));
+        let (Some(of_head), Some(of_call)) = (part_of(step.head), part_of(step.call)) else { return Trend::Level };
+        let (Some(from), Some(to)) = (self.select(step.head, of_head), self.select(step.call, of_call)) else {
+            return Trend::MayRise;
+        };
+        match measure.scale {
+            _ if from == to => Trend::Level,
+            Scale::Size => self.trend_of_size(from, to),
+            Scale::Value => self.trend_of_value(self.program.rule(step.rule), from, to),
+        }
+    }
+
     fn select(&self, atom: Term, part: &[usize]) -> Option<Term> {
         part.iter().try_fold(atom, |term, &place| self.terms.arguments(term).get(place).copied())
     }
 
-    /// Whether `low` measures less than `high` in each instance that can apply; `None` if it could measure more.
-    fn falls(&self, rule: &Rule, scale: Scale, high: Term, low: Term) -> Option<bool> {
-        if high == low {
-            return Some(false);
+    fn trend_of_size(&self, from: Term, to: Term) -> Trend {
+        let (Ok(from), Ok(to)) = (self.size(from), self.size(to)) else { return Trend::MayRise };
+        let is_within =
+            |(variable, count): (&Term, &usize)| from.variables.get(variable).is_some_and(|most| count <= most);
+        if to.symbols > from.symbols || !to.variables.iter().all(is_within) {
+            Trend::MayRise
+        } else if to.symbols < from.symbols {
+            Trend::Falls
+        } else {
+            Trend::Level
         }
-        if scale == Scale::Size {
-            let [(high_size, high), (low_size, low)] = [self.size(high)?, self.size(low)?];
-            let is_within = low.iter().all(|(variable, count)| high.get(variable).is_some_and(|most| count <= most));
-            return (is_within && low_size <= high_size).then_some(low_size < high_size);
-        }
-        let mut offsets = vec![(high, 0)];
-        for next in 0..8 {
-            let Some(&(term, offset)) = offsets.get(next) else { break };
-            for (base, step) in rule.body.iter().filter_map(|&literal| self.offset(literal, term)) {
-                offsets.extend((!offsets.iter().any(|known| known.0 == base)).then_some((base, offset + step)));
-            }
-        }
-        let constants = self
-            .terms
-            .as_integer(high)
-            .zip(self.terms.as_integer(low))
-            .map(|(high, low)| i128::from(high) - i128::from(low));
-        let drop = offsets.iter().find(|known| known.0 == low).map(|known| known.1).or(constants)?;
-        (drop == 0 || drop > 0 && self.has_floor(rule, low, false, 4)).then_some(drop > 0)
     }
 
-    /// The least number of symbols in an instance of the term, and how often each variable occurs. Integers count 1.
-    fn size(&self, term: Term) -> Option<(usize, FxHashMap<Term, usize>)> {
-        let (mut size, mut variables, mut stack) = (0, FxHashMap::default(), vec![term]);
-        while let Some(term) = stack.pop() {
-            size += 1;
-            self.budget.tick().ok()?;
-            stack.extend(self.terms.arguments(term));
-            if term.is_unknown() {
-                *variables.entry(term).or_default() += 1;
-            }
+    /// A value that falls without a floor is no measure.
+    fn trend_of_value(&self, rule: &Rule, from: Term, to: Term) -> Trend {
+        match self.integers.difference(rule, from, to) {
+            Some(0) => Trend::Level,
+            Some(1..) if self.integers.has_floor(rule, to) => Trend::Falls,
+            _ => Trend::MayRise,
         }
-        Some((size, variables))
+    }
+
+    fn size(&self, term: Term) -> Result<Size, Limit> {
+        let mut size = Size::default();
+        let mut stack = vec![term];
+        while let Some(term) = stack.pop() {
+            self.budget.tick()?;
+            size.symbols += 1;
+            if term.is_unknown() {
+                *size.variables.entry(term).or_default() += 1;
+            }
+            stack.extend(self.terms.arguments(term));
+        }
+        Ok(size)
     }
 }

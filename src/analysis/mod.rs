@@ -2,6 +2,9 @@
 
 mod classes;
 mod dependencies;
+mod fdnc;
+mod finiteness;
+mod integers;
 mod measure;
 mod rule_graph;
 mod sources;

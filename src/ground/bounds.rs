@@ -1,5 +1,7 @@
 //! How far one round of instantiation may go. Every bound grows from round to round, so each atom is reached in time.
 
+use crate::term::MAX_WEIGHT;
+
 /// The steps of growth that cost no fuel. Finite programs seldom need more.
 const FREE_STEPS: u32 = 3;
 
@@ -15,8 +17,9 @@ impl Growth {
         Self { peak: weight, steps: 0 }
     }
 
+    /// The growth of the chain with one more atom, of this weight.
     pub fn then(self, weight: u32) -> Self {
-        let is_record = weight > self.peak || weight == crate::term::MAX_WEIGHT;
+        let is_record = weight > self.peak || weight == MAX_WEIGHT;
         Self { peak: self.peak.max(weight), steps: self.steps + u32::from(is_record) }
     }
 }
@@ -29,6 +32,7 @@ pub(super) struct Bounds {
     pub width: usize,
     /// How many atoms may be reached by growth. This stops growth that branches.
     fuel: usize,
+    /// Whether the fuel has run out in this round.
     ran_dry: bool,
     /// Whether a bound has cut anything off in this round.
     pub was_reached: bool,
@@ -43,9 +47,12 @@ impl Bounds {
 
     /// While the fuel runs out the depth stays, so that each depth is explored in full.
     pub fn widen(&mut self) {
-        self.depth = if self.ran_dry { self.depth } else { self.depth.saturating_mul(3) };
+        if !self.ran_dry {
+            self.depth = self.depth.saturating_mul(3);
+        }
         self.width = self.width.saturating_mul(3);
-        (self.ran_dry, self.was_reached) = (false, false);
+        self.ran_dry = false;
+        self.was_reached = false;
         self.refuel();
     }
 
@@ -53,14 +60,17 @@ impl Bounds {
         self.fuel = self.width.saturating_mul(Self::FUEL_PER_WIDTH);
     }
 
+    /// Whether an atom that has grown so far may be explored. If it may, that can cost fuel.
     pub fn allows(&mut self, growth: Growth) -> bool {
         if growth.steps <= FREE_STEPS {
             return true;
         }
         self.ran_dry |= self.fuel == 0;
-        let allowed = growth.steps <= self.depth && self.fuel > 0;
-        self.fuel -= usize::from(allowed);
-        self.was_reached |= !allowed;
-        allowed
+        if self.fuel == 0 || growth.steps > self.depth {
+            self.was_reached = true;
+            return false;
+        }
+        self.fuel -= 1;
+        true
     }
 }

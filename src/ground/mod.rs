@@ -6,6 +6,7 @@
 //! wanted the `ledger` remembers why, and `supply` writes that out.
 
 mod ask;
+mod binding;
 mod bounds;
 mod build;
 mod builder;
@@ -20,6 +21,7 @@ mod reliance;
 mod supply;
 mod tables;
 mod universe;
+mod witness;
 
 pub(crate) use ask::{Candidate, Candidates};
 pub(crate) use build::Required;
@@ -29,4 +31,5 @@ pub(crate) use module::{Cycles, Instance, Module};
 pub(crate) use reliance::{Fact, Premise, Reliance, Status, TableId};
 pub(crate) use supply::{Justification, Supplied, Supply};
 pub(crate) use tables::{Quality, Recording, Tables};
-pub(crate) use universe::{first_terms, witness};
+pub(crate) use universe::first_terms;
+pub(crate) use witness::witness;

@@ -48,7 +48,8 @@ impl Clauses {
     pub fn define(&mut self, variable: Proposition, gate: Option<&[ClauseLiteral]>) -> Result<(), Reason> {
         self.check_defined(gate.unwrap_or_default())?;
         if variable != Proposition::at(self.gates.len()) {
-            return Err(Reason::BadVariable(variable.0));
+            let Proposition(number) = variable;
+            return Err(Reason::BadVariable(number));
         }
         self.gates.push(gate.map(Into::into));
         self.assumed.values.push(None);
@@ -57,7 +58,7 @@ impl Clauses {
 
     pub fn check_defined(&self, literals: &[ClauseLiteral]) -> Result<(), Reason> {
         match literals.iter().find(|literal| !literal.is_among(self.gates.len())) {
-            Some(literal) => Err(Reason::BadVariable(literal.0)),
+            Some(&ClauseLiteral(number)) => Err(Reason::BadVariable(number)),
             None => Ok(()),
         }
     }

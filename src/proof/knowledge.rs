@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Reason;
+use super::line::Reason;
 use crate::calculus::Misstep;
 use crate::program::{
     Context, Label, Literal, Oracle, Order, Partial, Relation, Rule, RuleId, Stop, Threshold, bound_arguments, join,
@@ -21,7 +21,9 @@ pub(crate) struct Knowledge {
     tables: FxHashMap<Term, Relation>,
     /// The tables that are not checked yet, each with the one that it replaced.
     unchecked: Vec<(Term, Option<Relation>)>,
+    /// By rule, place of the head atom, and the arguments that the call binds.
     orders: FxHashMap<(RuleId, u32, u32), Order>,
+    /// Compound terms that are known to be in the universe.
     admitted: FxHashSet<Term>,
 }
 
@@ -58,11 +60,12 @@ impl Knowledge {
     }
 
     pub fn table(&mut self, cx: &mut Context, call: Term, answers: &[Term]) {
-        let (call, mut table) = (cx.terms.canonical(call), Relation::default());
-        for &answer in
-            answers.iter().filter(|&&answer| cx.terms.predicate(answer) == cx.terms.predicate(call)).collect::<Vec<_>>()
-        {
-            table.push(cx.terms.canonical(answer));
+        let call = cx.terms.canonical(call);
+        let mut table = Relation::default();
+        for &answer in answers {
+            if cx.terms.predicate(answer) == cx.terms.predicate(call) {
+                table.push(cx.terms.canonical(answer));
+            }
         }
         let replaced = self.tables.insert(call, table);
         self.unchecked.push((call, replaced));
@@ -75,7 +78,9 @@ impl Knowledge {
 
     /// Checks the new tables together.
     pub fn close(&mut self, cx: &mut Context) -> Result<(), Reason> {
-        self.check_tables(cx)?.map_or(Ok(()), |label| Err(Reason::NotClosed(label)))?;
+        if let Some(label) = self.check_tables(cx)? {
+            return Err(Reason::NotClosed(label));
+        }
         self.unchecked.clear();
         Ok(())
     }
@@ -83,8 +88,10 @@ impl Knowledge {
     /// Takes back the unchecked tables.
     pub(super) fn drop_unchecked(&mut self) {
         while let Some((call, replaced)) = self.unchecked.pop() {
-            self.tables.remove(&call);
-            self.tables.extend(replaced.map(|table| (call, table)));
+            match replaced {
+                Some(table) => self.tables.insert(call, table),
+                None => self.tables.remove(&call),
+            };
         }
     }
 
@@ -102,9 +109,6 @@ impl Knowledge {
             self.instances(cx, call, |cx, place, instance| {
                 let rule = cx.program.rule(instance.rule);
                 let head = instance.instance(cx.terms, rule.heads[place]);
-                let falls_short = |threshold: Threshold, cx: &mut Context| {
-                    !threshold.is_reached(|(element, positive)| positive || !self.is_true(cx, element))
-                };
                 if table.covers(cx.terms, head) {
                     return Ok(None);
                 }
@@ -112,13 +116,19 @@ impl Knowledge {
                 if variable.is_some() && cx.program.universe.is_finite() {
                     return Ok(variable);
                 }
-                if !self.threshold(cx, instance.rule, &instance.values)?.is_some_and(|sum| falls_short(sum, cx)) {
+                if !self.falls_short(cx, instance)? {
                     culprit = Some(rule.label);
                 }
                 Ok(None)
             })?;
         }
         Ok(culprit)
+    }
+
+    /// Whether the instance is of a threshold that cannot be reached.
+    fn falls_short(&self, cx: &mut Context, instance: &Partial) -> Result<bool, Stop> {
+        let Some(sum) = self.threshold(cx, instance.rule, &instance.values)? else { return Ok(false) };
+        Ok(!sum.is_reached(|(element, is_positive)| is_positive || !self.is_true(cx, element)))
     }
 
     /// Visits the rule instances with a head atom that unifies with the call, except some whose bodies cannot hold.
@@ -130,13 +140,16 @@ impl Knowledge {
         mut take: impl FnMut(&mut Context, usize, &Partial) -> Result<Option<Term>, Stop>,
     ) -> Result<(), Stop> {
         let Some(predicate) = cx.program.predicate(cx.terms.predicate(call)) else { return Ok(()) };
-        let (bound, mut rows) = (bound_arguments(cx.terms, call), Vec::new());
+        let bound = bound_arguments(cx.terms, call);
+        let mut rows = Vec::new();
         predicate.heads.select(cx.terms, call, |row| rows.push(row));
         for row in rows {
             let (rule, place) = predicate.rules[row];
-            let written = || (0..cx.program.rule(rule).body.len() as u32).collect();
-            let mut start =
-                Partial::new(cx, rule, self.orders.get(&(rule, place, bound)).cloned().unwrap_or_else(written));
+            let order = match self.orders.get(&(rule, place, bound)) {
+                Some(order) => order.clone(),
+                None => (0..cx.program.rule(rule).body.len() as u32).collect(),
+            };
+            let mut start = Partial::new(cx, rule, order);
             if start.bind(cx, predicate.heads.rows()[row], call) {
                 let take = |cx: &mut Context, instance: &Partial| take(cx, place as usize, instance);
                 join(cx, start, &mut Pass { knowledge: self, take })?;
@@ -150,37 +163,40 @@ impl Knowledge {
         let Some(proviso) = rule.proviso else { return Ok(()) };
         let proviso = cx.terms.instantiate(proviso, values);
         let mut may_be_dropped = cx.terms.has_variable(proviso);
-        // Each rule of a proviso ends in `not defined`, where that atom has only built-ins in its own rules.
         self.instances(cx, proviso, |cx, _, instance| {
-            let defined = cx.program.rule(instance.rule).body.iter().rev().find_map(|literal| literal.atom());
-            let mut is_defined = false;
-            if let Some(defined) = defined.map(|atom| instance.instance(cx.terms, atom))
-                && !cx.terms.has_variable(defined)
-            {
-                self.instances(cx, defined, |_, _, definition| {
-                    is_defined |= definition.waiting.is_empty();
-                    Ok(None)
-                })?;
-            }
-            may_be_dropped |= !is_defined;
+            may_be_dropped |= !self.is_defined(cx, instance)?;
             Ok(None)
         })?;
         if may_be_dropped { Err(Misstep::Dropped(rule.label)) } else { Ok(()) }
     }
 
+    /// Each rule of a proviso ends in `not defined`, and the rules of that atom have only built-ins. This is whether
+    /// those show the atom true for an instance.
+    fn is_defined(&self, cx: &mut Context, instance: &Partial) -> Result<bool, Stop> {
+        let body = &cx.program.rule(instance.rule).body;
+        let Some(defined) = body.iter().rev().find_map(|literal| literal.atom()) else { return Ok(false) };
+        let defined = instance.instance(cx.terms, defined);
+        let mut is_defined = false;
+        if !cx.terms.has_variable(defined) {
+            self.instances(cx, defined, |_, _, definition| {
+                is_defined |= definition.waiting.is_empty();
+                Ok(None)
+            })?;
+        }
+        Ok(is_defined)
+    }
+
     /// The sum that a threshold's rule stands for at these values, where its elements are listed.
     pub(super) fn threshold(&self, cx: &mut Context, rule: RuleId, values: &[Term]) -> Result<Option<Threshold>, Stop> {
         let [literal @ Literal::Threshold { .. }] = cx.program.rule(rule).body[..] else { return Ok(None) };
-        match literal.map(|term| cx.terms.instantiate(term, values)) {
-            Literal::Threshold { aggregate, bound, strict }
-                if cx.terms.is_ground(bound) && !cx.terms.has_variable(aggregate.key) =>
-            {
-                let elements =
-                    Pass { knowledge: self, take: |_: &mut Context, _: &Partial| Ok(None) }.elements(cx, aggregate)?;
-                elements.map(|elements| cx.threshold(rule, aggregate, bound, strict, &elements)).transpose()
-            }
-            _ => Ok(None),
+        let literal = literal.map(|term| cx.terms.instantiate(term, values));
+        let Literal::Threshold { aggregate, bound, strict } = literal else { return Ok(None) };
+        if !cx.terms.is_ground(bound) || cx.terms.has_variable(aggregate.key) {
+            return Ok(None);
         }
+        let mut pass = Pass { knowledge: self, take: |_: &mut Context, _: &Partial| Ok(None) };
+        let Some(elements) = pass.elements(cx, aggregate)? else { return Ok(None) };
+        cx.threshold(rule, aggregate, bound, strict, &elements).map(Some)
     }
 
     /// Candidates from the program's facts, the call's own table, or the table of its predicate's most general call.
@@ -202,12 +218,10 @@ impl Knowledge {
 
     /// Whether the tables rule out an atom without variables.
     pub(super) fn is_impossible(&self, cx: &mut Context, atom: Term) -> bool {
-        let candidates = self.answers(cx, atom);
-        let is_covered =
-            |candidates: &[Term], cx: &Context| candidates.iter().any(|&answer| cx.terms.covers(answer, atom));
-        candidates.is_some_and(|candidates| {
-            !is_covered(&candidates, cx) && !candidates.iter().any(|&answer| cx.fits(answer, atom))
-        })
+        let Some(candidates) = self.answers(cx, atom) else { return false };
+        // `fits` notes near misses, which are of no use where another answer covers the atom.
+        !candidates.iter().any(|&answer| cx.terms.covers(answer, atom))
+            && !candidates.iter().any(|&answer| cx.fits(answer, atom))
     }
 
     /// Checks that every symbol of the term is in the universe.
@@ -219,7 +233,9 @@ impl Knowledge {
                     self.admitted.clear();
                     return Err(Misstep::OutsideUniverse);
                 }
-                self.admitted.extend((!cx.terms.arguments(term).is_empty()).then_some(term));
+                if !cx.terms.arguments(term).is_empty() {
+                    self.admitted.insert(term);
+                }
                 stack.extend(cx.terms.arguments(term));
             }
         }

@@ -5,16 +5,22 @@
 
 mod certificate;
 mod check;
+mod checker;
 mod clauses;
+mod fields;
 mod knowledge;
 mod line;
+mod parse;
 mod propositions;
 mod read;
+mod rejection;
 mod unfounded;
 mod write;
 
-pub(crate) use check::{Checker, Claim, Rejection, check};
+pub(crate) use check::{Claim, check};
+pub(crate) use checker::Checker;
 pub(crate) use knowledge::Knowledge;
 pub(crate) use line::{ClauseId, Line, Reason};
 pub(crate) use propositions::{ClauseLiteral, Proposition};
+pub(crate) use rejection::Rejection;
 pub(crate) use write::{HEADER, Writer};

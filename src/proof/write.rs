@@ -5,11 +5,11 @@ use std::fmt::{Display, Write};
 use rustc_hash::FxHashMap;
 
 use super::line::Line;
-use super::propositions::ClauseLiteral;
+use super::propositions::{ClauseLiteral, Proposition};
 use crate::calculus::Inference;
 use crate::program::{Dialect, Literal};
 use crate::syntax::Names;
-use crate::term::{CONS, Kind, NIL, TUPLE, Term, Terms, View};
+use crate::term::{CONS, Functor, Kind, NIL, TUPLE, Term, Terms, View};
 
 /// The first line of a proof, with the version of the format.
 pub(crate) const HEADER: &str = "skepsis proof 2";
@@ -57,8 +57,8 @@ impl Writer {
             Line::Table(call, answers) => self.word("table").terms(terms, &[*call]).section(terms, answers),
             Line::Closed => self.word("closed"),
             Line::Fact(label, values) => self.word("fact").word(label).section(terms, values),
-            Line::Atom(variable, atom) => self.word("atom").numbers(&[variable.0]).terms(terms, &[*atom]),
-            Line::And(variable, literals) => self.word("and").numbers(&[variable.0]).clause(literals),
+            Line::Atom(Proposition(number), atom) => self.word("atom").numbers(&[*number]).terms(terms, &[*atom]),
+            Line::And(Proposition(number), literals) => self.word("and").numbers(&[*number]).clause(literals),
             Line::Gate(id, clause) => self.word("gate").numbers(&[*id]).clause(clause),
             Line::Rule(id, clause, label, values) => {
                 self.word("rule").numbers(&[*id]).clause(clause).word(":").word(label).section(terms, values)
@@ -117,14 +117,17 @@ impl Writer {
     }
 
     fn clause(&mut self, literals: &[ClauseLiteral]) -> &mut Self {
-        for literal in literals {
-            self.numbers(&[literal.0]);
+        for &ClauseLiteral(number) in literals {
+            self.numbers(&[number]);
         }
         self
     }
 
     fn literal(&mut self, terms: &Terms, literal: Literal) -> &mut Self {
-        if let Literal::Negative(_) = literal { self.word("not") } else { self }.terms(terms, &literal.terms())
+        if let Literal::Negative(_) = literal {
+            self.word("not");
+        }
+        self.terms(terms, &literal.terms())
     }
 
     fn section(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
@@ -134,7 +137,9 @@ impl Writer {
     fn terms(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
         let mut line = std::mem::take(&mut self.line);
         for &item in items {
-            terms.arguments(item).iter().for_each(|&argument| self.share(terms, argument));
+            for &argument in terms.arguments(item) {
+                self.share(terms, argument);
+            }
             line.push(' ');
             self.spell(terms, item, &mut line);
         }
@@ -142,37 +147,59 @@ impl Writer {
         self
     }
 
-    /// Names the term and its subterms, where they are large.
+    fn needs_name(&self, terms: &Terms, term: Term) -> bool {
+        terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty() && !self.shared.contains_key(&term)
+    }
+
+    /// Names the term and its subterms, where they are large. Each is named after its arguments.
     fn share(&mut self, terms: &Terms, root: Term) {
-        let is_new = |shared: &FxHashMap<_, _>, term| {
-            terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty() && !shared.contains_key(&term)
-        };
-        let mut stack = Vec::from_iter(is_new(&self.shared, root).then_some((root, false)));
-        while let Some((term, ready)) = stack.pop() {
-            if is_new(&self.shared, term) && ready {
-                let mut text = std::mem::take(&mut self.text);
-                let _ = write!(text, "let ${} ", self.shared.len() + 1);
-                self.spell(terms, term, &mut text);
-                self.text = text + "\n";
-                self.shared.insert(term, self.shared.len() + 1);
-            } else if is_new(&self.shared, term) {
-                stack.push((term, true));
-                stack.extend(terms.arguments(term).iter().map(|&argument| (argument, false)));
+        enum Visit {
+            Enter(Term),
+            Leave(Term),
+        }
+        if !self.needs_name(terms, root) {
+            return;
+        }
+        let mut stack = vec![Visit::Enter(root)];
+        while let Some(visit) = stack.pop() {
+            match visit {
+                Visit::Enter(term) if self.needs_name(terms, term) => {
+                    stack.push(Visit::Leave(term));
+                    stack.extend(terms.arguments(term).iter().copied().map(Visit::Enter));
+                }
+                Visit::Enter(_) => {}
+                Visit::Leave(term) => self.write_let(terms, term),
             }
         }
     }
 
+    fn write_let(&mut self, terms: &Terms, term: Term) {
+        let number = self.shared.len() + 1;
+        let mut text = std::mem::take(&mut self.text);
+        let _ = write!(text, "let ${number} ");
+        self.spell(terms, term, &mut text);
+        self.text = text + "\n";
+        self.shared.insert(term, number);
+    }
+
     /// The recursion is shallow, because every large argument has a name.
     fn spell(&self, terms: &Terms, term: Term, out: &mut String) {
-        let (functor, arguments) =
-            match (terms.view(term), (terms.weight(term) > SPELT_OUT).then(|| self.shared.get(&term)).flatten()) {
-                (View::Integer(value), _) => return out.push_str(itoa::Buffer::new().format(value)),
-                (View::Apply(functor, arguments), None) => (functor, arguments),
-                (View::Parameter(_), _) if let Some(name) = self.names.get(&term) => return out.push_str(name),
-                (View::Parameter(number), _) => return out.extend(["P", itoa::Buffer::new().format(number)]),
-                (View::Variable(number), _) => return out.extend(["_", itoa::Buffer::new().format(number)]),
-                (_, Some(&number)) => return out.extend(["$", itoa::Buffer::new().format(number)]),
-            };
+        match terms.view(term) {
+            View::Integer(value) => out.push_str(itoa::Buffer::new().format(value)),
+            View::Parameter(_) if let Some(name) = self.names.get(&term) => out.push_str(name),
+            View::Parameter(number) => out.extend(["P", itoa::Buffer::new().format(number)]),
+            View::Variable(number) => out.extend(["_", itoa::Buffer::new().format(number)]),
+            View::Apply(..)
+                if terms.weight(term) > SPELT_OUT
+                    && let Some(&number) = self.shared.get(&term) =>
+            {
+                out.extend(["$", itoa::Buffer::new().format(number)])
+            }
+            View::Apply(functor, arguments) => self.spell_application(terms, functor, arguments, out),
+        }
+    }
+
+    fn spell_application(&self, terms: &Terms, functor: Functor, arguments: &[Term], out: &mut String) {
         let name = terms.name(functor);
         let [opener, separator, closer] = match (terms.kind(functor), name, arguments.len()) {
             (Kind::String, ..) => return quote(name, '"', out),
@@ -181,16 +208,7 @@ impl Writer {
             (Kind::Name, TUPLE, 0) => return out.push_str("()"),
             (Kind::Name, TUPLE, _) => ['(', ',', ')'],
             (kind, ..) => {
-                out.extend(
-                    [(Kind::Internal, '#'), (Kind::Negated, '-')].iter().find(|sign| sign.0 == kind).map(|sign| sign.1),
-                );
-                let is_word = name.starts_with(|c: char| c.is_ascii_lowercase())
-                    && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte));
-                if is_word && name != "not" {
-                    out.push_str(name)
-                } else {
-                    quote(name, '\'', out)
-                }
+                spell_name(kind, name, out);
                 ['(', ',', ')']
             }
         };
@@ -198,8 +216,21 @@ impl Writer {
             out.push(if place == 0 { opener } else { separator });
             self.spell(terms, argument, out);
         }
-        out.extend((!arguments.is_empty()).then_some(closer));
+        if !arguments.is_empty() {
+            out.push(closer);
+        }
     }
+}
+
+fn spell_name(kind: Kind, name: &str, out: &mut String) {
+    match kind {
+        Kind::Internal => out.push('#'),
+        Kind::Negated => out.push('-'),
+        _ => {}
+    }
+    let is_word = name.starts_with(|letter: char| letter.is_ascii_lowercase())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte));
+    if is_word && name != "not" { out.push_str(name) } else { quote(name, '\'', out) }
 }
 
 fn quote(text: &str, mark: char, out: &mut String) {

@@ -16,7 +16,9 @@ struct Scope {
 }
 
 /// For each literal, its first claim in each case that has one. The scopes are in order and do not overlap.
-pub(crate) struct Earliest(FxHashMap<Literal, Vec<Scope>>);
+pub(crate) struct Earliest {
+    scopes: FxHashMap<Literal, Vec<Scope>>,
+}
 
 impl Earliest {
     pub fn new(argument: &Argument) -> Self {
@@ -38,12 +40,12 @@ impl Earliest {
                 earlier.push(Scope { claim: id, from: claim.time, until });
             }
         }
-        Self(scopes)
+        Self { scopes }
     }
 
     /// The first claim of the literal that holds at this time.
     pub fn at(&self, literal: Literal, time: u32) -> Option<ClaimId> {
-        let scopes = self.0.get(&literal)?;
+        let scopes = self.scopes.get(&literal)?;
         let begun = &scopes[..scopes.partition_point(|scope| scope.from <= time)];
         begun.last().filter(|scope| time < scope.until).map(|scope| scope.claim)
     }

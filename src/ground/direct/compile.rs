@@ -1,10 +1,13 @@
 //! Rules as the machine runs them: one version for each way in which a predicate is called.
+//!
+//! A body is in the order that the planner gives it. Each variable occurs as [`Pattern::First`] before any other use.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use crate::analysis::Dependencies;
+use crate::ground::binding::Binding;
 use crate::ground::plan::Planner;
 use crate::program::{Context, Literal, RuleId};
 use crate::term::{Comparison, Functor, Term, View};
@@ -45,91 +48,94 @@ pub(super) struct Procedure {
     pub clauses: Vec<Clause>,
 }
 
+/// A way in which a predicate is called.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Mode {
+    predicate: Functor,
+    /// The arguments that are expected to be bound.
+    mask: u32,
+}
+
 struct Compiler<'a, 'b> {
     cx: &'a Context<'b>,
-    numbers: FxHashMap<(Functor, u32), usize>,
-    wanted: Vec<(Functor, u32)>,
-    /// For each variable of the rule at hand: whether it has occurred, and whether the planner takes it to be bound.
+    graph: &'a Dependencies,
+    planner: Planner,
+    /// The mode of each procedure, including those that are not compiled yet.
+    modes: Vec<Mode>,
+    numbers: FxHashMap<Mode, usize>,
+    /// For each variable of the rule at hand, whether it has occurred.
     seen: Vec<bool>,
-    bound: Vec<bool>,
 }
 
 /// The procedures that a call of `predicate` with nothing bound leads to, that one first. `None` if some do not fit.
 pub(super) fn compile(cx: &Context, graph: &Dependencies, predicate: Functor) -> Option<Rc<[Procedure]>> {
     let mut compiler = Compiler {
         cx,
+        graph,
+        planner: Planner::default(),
+        modes: vec![Mode { predicate, mask: 0 }],
         numbers: FxHashMap::default(),
-        wanted: vec![(predicate, 0)],
         seen: Vec::new(),
-        bound: Vec::new(),
     };
-    let (mut planner, mut procedures) = (Planner::default(), Vec::new());
-    while let Some(&(predicate, mask)) = compiler.wanted.get(procedures.len()) {
+    let mut procedures = Vec::new();
+    while let Some(&mode) = compiler.modes.get(procedures.len()) {
         cx.budget.spend(64).ok()?;
-        let definition = cx.program.predicate(predicate);
-        let rules = Some(definition.map_or(&[][..], |own| &own.rules)).filter(|rules| rules.len() <= MAX_RULES)?;
-        let clauses = rules
-            .iter()
-            .map(|&(rule, _)| compiler.clause(rule, mask, &planner.order(cx, graph, rule, 0, mask)))
-            .collect::<Option<_>>()?;
-        procedures.push(Procedure {
-            predicate,
-            has_facts: definition.is_some_and(|own| !own.facts.rows().is_empty()),
-            clauses,
-        });
+        procedures.push(compiler.procedure(mode)?);
     }
     Some(procedures.into())
 }
 
 impl Compiler<'_, '_> {
-    fn numbers_in(&self, terms: &[Term]) -> Vec<usize> {
-        self.cx
-            .terms
-            .unknowns(terms)
-            .iter()
-            .filter_map(|term| term.as_variable())
-            .map(|number| number as usize)
-            .collect()
+    fn procedure(&mut self, Mode { predicate, mask }: Mode) -> Option<Procedure> {
+        let Some(definition) = self.cx.program.predicate(predicate) else {
+            return Some(Procedure { predicate, has_facts: false, clauses: Vec::new() });
+        };
+        if definition.rules.len() > MAX_RULES {
+            return None;
+        }
+        let clauses = definition.rules.iter().map(|&(rule, _)| self.clause(rule, mask)).collect::<Option<_>>()?;
+        Some(Procedure { predicate, has_facts: !definition.facts.rows().is_empty(), clauses })
     }
 
-    fn clause(&mut self, id: RuleId, mask: u32, order: &[u32]) -> Option<Clause> {
-        let (rule, terms) = (self.cx.program.rule(id), &*self.cx.terms);
-        (self.seen, self.bound) = (vec![false; rule.variables.len()], vec![false; rule.variables.len()]);
-        let arguments = terms.arguments(rule.heads[0]);
-        let given: Vec<_> =
-            (0..32).zip(arguments).filter(|(place, _)| mask >> place & 1 == 1).map(|pair| *pair.1).collect();
-        self.numbers_in(&given).into_iter().for_each(|number| self.bound[number] = true);
-        let (head, mut body) = (self.patterns(arguments, MAX_DEPTH)?, Vec::new());
+    fn clause(&mut self, id: RuleId, mask: u32) -> Option<Clause> {
+        let terms = &*self.cx.terms;
+        let rule = self.cx.program.rule(id);
+        let order = self.planner.order(self.cx, self.graph, id, 0, mask);
+        let mut binding = Binding::new(terms, rule, Some(rule.heads[0]), mask);
+        self.seen = vec![false; rule.variables.len()];
+        let head = self.arguments(rule.heads[0])?;
+        let mut body = Vec::new();
         for literal in order.iter().map(|&place| rule.body[place as usize]) {
-            let is_bound = |term: Term| self.numbers_in(&[term]).into_iter().all(|number| self.bound[number]);
-            let outputs = literal.atom().or(literal.outputs(is_bound));
-            body.push(match literal {
-                Literal::Positive(atom) => {
-                    Instruction::Call(self.procedure(atom), self.patterns(terms.arguments(atom), MAX_DEPTH)?)
-                }
-                Literal::Negative(atom) => {
-                    Instruction::Refute(self.procedure(atom), self.patterns(terms.arguments(atom), MAX_DEPTH)?)
-                }
-                Literal::Compare(Comparison::Equal, left, right) => {
-                    Instruction::Unify(self.pattern(left, MAX_DEPTH)?, self.pattern(right, MAX_DEPTH)?)
-                }
-                _ => Instruction::Builtin(literal, self.patterns(&literal.terms(), MAX_DEPTH)?),
-            });
-            self.numbers_in(outputs.as_slice()).into_iter().for_each(|number| self.bound[number] = true);
+            body.push(self.instruction(literal, &binding)?);
+            if let Some(output) = literal.atom().or_else(|| literal.outputs(|term| binding.has(terms, term))) {
+                binding.add(terms, output);
+            }
         }
         Some(Clause { rule: id, variables: rule.variables.len(), head, body })
     }
 
-    fn procedure(&mut self, atom: Term) -> usize {
-        let is_bound = |&term: &Term| self.numbers_in(&[term]).into_iter().all(|number| self.bound[number]);
-        let mask = (0..32)
-            .zip(self.cx.terms.arguments(atom))
-            .fold(0, |mask, (place, term)| mask | u32::from(is_bound(term)) << place);
-        let key = (self.cx.terms.predicate(atom), mask);
-        *self.numbers.entry(key).or_insert_with(|| {
-            self.wanted.push(key);
-            self.wanted.len() - 1
+    fn instruction(&mut self, literal: Literal, binding: &Binding) -> Option<Instruction> {
+        Some(match literal {
+            Literal::Positive(atom) => Instruction::Call(self.callee(atom, binding), self.arguments(atom)?),
+            Literal::Negative(atom) => Instruction::Refute(self.callee(atom, binding), self.arguments(atom)?),
+            Literal::Compare(Comparison::Equal, left, right) => {
+                Instruction::Unify(self.pattern(left, MAX_DEPTH)?, self.pattern(right, MAX_DEPTH)?)
+            }
+            _ => Instruction::Builtin(literal, self.patterns(&literal.terms(), MAX_DEPTH)?),
         })
+    }
+
+    /// The number of the procedure for a call.
+    fn callee(&mut self, atom: Term, binding: &Binding) -> usize {
+        let mode = Mode { predicate: self.cx.terms.predicate(atom), mask: binding.mask(self.cx.terms, atom) };
+        *self.numbers.entry(mode).or_insert_with(|| {
+            self.modes.push(mode);
+            self.modes.len() - 1
+        })
+    }
+
+    fn arguments(&mut self, atom: Term) -> Option<Box<[Pattern]>> {
+        self.patterns(self.cx.terms.arguments(atom), MAX_DEPTH)
     }
 
     fn patterns(&mut self, terms: &[Term], depth: usize) -> Option<Box<[Pattern]>> {
@@ -138,10 +144,11 @@ impl Compiler<'_, '_> {
 
     fn pattern(&mut self, term: Term, depth: usize) -> Option<Pattern> {
         Some(match self.cx.terms.view(term) {
-            View::Variable(number) if std::mem::replace(&mut self.seen[number as usize], true) => {
-                Pattern::Later(number)
+            View::Variable(number) if self.seen[number as usize] => Pattern::Later(number),
+            View::Variable(number) => {
+                self.seen[number as usize] = true;
+                Pattern::First(number)
             }
-            View::Variable(number) => Pattern::First(number),
             View::Apply(functor, arguments) if self.cx.terms.has_variable(term) => {
                 Pattern::Apply(functor, self.patterns(arguments, depth.checked_sub(1)?)?)
             }

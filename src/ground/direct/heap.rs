@@ -1,4 +1,6 @@
 //! The machine's terms, which are built without hashing and undone by a trail.
+//!
+//! No term is cyclic, since each binding has the occurs check. Of two variables the younger is bound to the older.
 
 use std::hash::{Hash, Hasher};
 
@@ -17,9 +19,29 @@ pub(super) enum Cell {
     Functor(Functor),
 }
 
+impl Cell {
+    /// The cell of a ground term, or of a variable that has the number of its address.
+    pub fn of(terms: &Terms, term: Term) -> Option<Self> {
+        match term.as_variable() {
+            Some(address) => Some(Self::Reference(address)),
+            None => terms.is_ground(term).then_some(Self::Ground(term)),
+        }
+    }
+
+    /// The term of a resolved cell that is no structure.
+    fn leaf(self) -> Option<Term> {
+        match self {
+            Self::Ground(term) => Some(term),
+            Self::Reference(address) => Some(Term::variable(address)),
+            Self::Structure(_) | Self::Functor(_) => None,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Heap {
     pub cells: Vec<Cell>,
+    /// The addresses of the variables to unbind on backtracking.
     pub trail: Vec<u32>,
     /// Bindings of the cells from this one on need no undoing, since backtracking drops them.
     pub fresh: u32,
@@ -27,11 +49,17 @@ pub(super) struct Heap {
     pub steps: usize,
     /// A walk that passes this count of steps fails, and so ends the machine.
     pub deadline: usize,
+    /// Room for the walks.
     pairs: Vec<(Cell, Cell)>,
     stack: Vec<Cell>,
 }
 
 impl Heap {
+    pub fn is_past_deadline(&self) -> bool {
+        self.steps > self.deadline
+    }
+
+    /// The end of a chain of references.
     #[inline]
     pub fn resolve(&self, mut cell: Cell) -> Cell {
         while let Cell::Reference(address) = cell {
@@ -80,7 +108,9 @@ impl Heap {
     }
 
     pub fn undo(&mut self, cells: usize, trail: usize) {
-        self.trail.drain(trail..).for_each(|address| self.cells[address as usize] = Cell::Reference(address));
+        for address in self.trail.drain(trail..) {
+            self.cells[address as usize] = Cell::Reference(address);
+        }
         self.cells.truncate(cells);
     }
 
@@ -90,7 +120,7 @@ impl Heap {
         let mut next = Some(root);
         while let Some(cell) = next.map(|cell| self.resolve(cell)) {
             self.steps += 1;
-            if test(self, cell) || self.steps > self.deadline {
+            if test(self, cell) || self.is_past_deadline() {
                 break;
             }
             stack.extend(self.parts(terms, cell));
@@ -114,8 +144,9 @@ impl Heap {
         let mut hasher = FxHasher::with_seed(seed);
         for &cell in cells {
             self.any(terms, cell, |heap, cell| {
-                (if let Cell::Ground(term) = cell { Some(term) } else { None }, heap.functor(terms, cell))
-                    .hash(&mut hasher);
+                let ground = if let Cell::Ground(term) = cell { Some(term) } else { None };
+                ground.hash(&mut hasher);
+                heap.functor(terms, cell).hash(&mut hasher);
                 false
             });
         }
@@ -129,8 +160,8 @@ impl Heap {
             self.steps += 1;
             match (left, right) {
                 _ if left == right => {}
-                (Cell::Reference(own), Cell::Reference(other)) => {
-                    self.bind(own.max(other), Cell::Reference(own.min(other)))
+                (Cell::Reference(one), Cell::Reference(other)) => {
+                    self.bind(one.max(other), Cell::Reference(one.min(other)))
                 }
                 (Cell::Reference(address), value) | (value, Cell::Reference(address))
                     if !self.occurs(terms, address, value) =>
@@ -139,12 +170,10 @@ impl Heap {
                 }
                 (Cell::Ground(_), Cell::Ground(_)) => return false,
                 _ => {
-                    let Some(functor) = self
-                        .functor(terms, left)
-                        .filter(|&own| Some(own) == self.functor(terms, right) && self.steps <= self.deadline)
-                    else {
+                    let Some(functor) = self.functor(terms, left) else { return false };
+                    if self.functor(terms, right) != Some(functor) || self.is_past_deadline() {
                         return false;
-                    };
+                    }
                     for place in 0..terms.arity(functor) {
                         self.pairs.push((self.argument(terms, left, place), self.argument(terms, right, place)));
                     }
@@ -202,9 +231,10 @@ impl Heap {
             Pattern::Ground(term) => Cell::Ground(*term),
             Pattern::Later(slot) => slots[*slot as usize],
             Pattern::First(slot) => {
-                slots[*slot as usize] = Cell::Reference(self.cells.len() as u32);
-                self.cells.push(slots[*slot as usize]);
-                slots[*slot as usize]
+                let variable = Cell::Reference(self.cells.len() as u32);
+                self.cells.push(variable);
+                slots[*slot as usize] = variable;
+                variable
             }
             Pattern::Apply(functor, parts) => self.build_structure(*functor, parts, slots),
         }
@@ -227,26 +257,26 @@ impl Heap {
 
     /// The cell as a term, in which a variable has the number of its address.
     pub fn term(&mut self, terms: &mut Terms, root: Cell) -> Term {
-        let leaf = |cell| match cell {
-            Cell::Ground(term) => Some(term),
-            Cell::Reference(address) => Some(Term::variable(address)),
-            _ => None,
-        };
         let root = self.resolve(root);
-        if let Some(term) = leaf(root) {
+        if let Some(term) = root.leaf() {
             return term;
         }
-        let (mut done, mut stack) = (FxHashMap::default(), vec![root]);
-        while let Some(&cell) = stack.last() {
+        let mut done = FxHashMap::default();
+        let mut stack = vec![root];
+        'structures: while let Some(&cell) = stack.last() {
             self.steps += 1;
-            let parts = self.parts(terms, cell).iter().map(|&part| self.resolve(part));
-            let arguments: Result<Vec<_>, _> =
-                parts.map(|part| leaf(part).or(done.get(&part).copied()).ok_or(part)).collect();
-            match (arguments, self.functor(terms, cell)) {
-                (Err(part), _) => stack.push(part),
-                (Ok(arguments), functor) => {
-                    done.extend(stack.pop().zip(functor.map(|functor| terms.apply(functor, &arguments))))
-                }
+            let mut arguments = Vec::new();
+            for &part in self.parts(terms, cell) {
+                let part = self.resolve(part);
+                let Some(argument) = part.leaf().or_else(|| done.get(&part).copied()) else {
+                    stack.push(part);
+                    continue 'structures;
+                };
+                arguments.push(argument);
+            }
+            stack.pop();
+            if let Some(functor) = self.functor(terms, cell) {
+                done.insert(cell, terms.apply(functor, &arguments));
             }
         }
         done[&root]

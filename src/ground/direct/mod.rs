@@ -5,12 +5,15 @@
 //! query. It keeps no proof, and on anything unusual it gives up and leaves the query to the tables.
 
 mod compile;
+mod control;
 mod heap;
 mod machine;
+mod watch;
 
 use super::tables::{Quality, Recording, Tables};
-use crate::program::{Context, Stop};
+use crate::program::{Context, Rule, Stop};
 use crate::term::Term;
+use compile::compile;
 use machine::{Machine, Progress};
 
 const FIRST_STEPS: usize = 1 << 14;
@@ -27,7 +30,9 @@ impl Tables {
         if self.is_recording() || !self.suits_machine(cx, call) {
             return Ok(());
         }
-        let (mut machine, mut steps) = (Machine::new(cx, self, call), FIRST_STEPS);
+        let Some(procedures) = compile(cx, &self.graph, cx.terms.predicate(call)) else { return Ok(cx.budget.poll()?) };
+        let mut machine = Machine::new(cx, procedures, call);
+        let mut steps = FIRST_STEPS;
         loop {
             match machine.run(cx, steps, most)? {
                 Progress::Finished => {
@@ -37,6 +42,7 @@ impl Tables {
                 Progress::GaveUp => return Ok(()),
                 Progress::Paused => steps *= 4,
             }
+            // The machine goes on only while the tables do no better.
             match self.sound_out(cx, call, 200 + steps / STEPS_PER_EFFORT) {
                 Ok(Quality::Partial) if steps <= STEPS_IF_INFINITE => {}
                 Err(Stop::Effort) if steps <= STEPS => {}
@@ -49,17 +55,19 @@ impl Tables {
     /// Whether the rules are normal, and all their recursion builds terms. Recursion that does not needs tables to end.
     fn suits_machine(&self, cx: &Context, call: Term) -> bool {
         let cone = self.graph.cone([cx.terms.predicate(call)]);
-        let rules =
-            cone.iter().filter_map(|&predicate| cx.program.predicate(predicate)).flat_map(|predicate| &predicate.rules);
-        let is_normal = rules
-            .map(|own| cx.program.rule(own.0))
-            .all(|rule| rule.heads.len() == 1 && rule.body.iter().all(|literal| literal.aggregate().is_none()));
-        let mut recursive = cone
-            .iter()
-            .map(|&predicate| self.graph.component(predicate))
-            .filter(|component| component.recursive)
-            .peekable();
-        is_normal && recursive.peek().is_some() && recursive.all(|component| component.builds && !component.finite)
+        let mut is_recursive = false;
+        for predicate in cone {
+            let mut rules = cx.program.predicate(predicate).into_iter().flat_map(|definition| &definition.rules);
+            if !rules.all(|&(rule, _)| is_normal(cx.program.rule(rule))) {
+                return false;
+            }
+            let component = self.graph.component(predicate);
+            if component.recursive && (!component.builds || component.finite) {
+                return false;
+            }
+            is_recursive |= component.recursive;
+        }
+        is_recursive
     }
 
     /// How far scratch tables get in a few rounds.
@@ -72,4 +80,8 @@ impl Tables {
         scratch.next_round(cx)?;
         Ok(scratch.candidates(cx, call)?.quality)
     }
+}
+
+fn is_normal(rule: &Rule) -> bool {
+    rule.heads.len() == 1 && rule.body.iter().all(|literal| literal.aggregate().is_none())
 }
