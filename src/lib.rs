@@ -21,6 +21,16 @@
 //! assert_eq!(claims, ["?- r(Y). Y = f(X)"]);
 //! # Ok::<(), skepsis::Error>(())
 //! ```
+//!
+//! | to | see |
+//! | --- | --- |
+//! | read a program, and add or retract statements | [`Program`], [`Input`] |
+//! | answer a query at once, or one answer at a time | [`Program::prove`], [`Program::answers`] |
+//! | take the values of an answer apart | [`Answer::get`], [`Term::view`] |
+//! | get a stable model or a countermodel | [`Program::consistent`], [`Outcome::countermodels`], [`Answer::model`] |
+//! | read why | [`Derivation`], [`Explanation`], [`Report`] |
+//! | check a proof | [`Program::check`] |
+//! | learn what can be decided | [`Program::analyze`] |
 
 mod analysis;
 mod budget;
@@ -29,18 +39,24 @@ mod cli;
 mod explain;
 mod graph;
 mod ground;
+mod library;
 mod program;
 mod proof;
 mod prover;
+mod rewriting;
 mod search;
 mod stable;
 mod support;
 mod syntax;
 mod term;
 
-pub use budget::Limit;
+pub use budget::{Limit, Phase};
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use library::{
+    Analysis, Answer, Answers, Derivation, Error, Explanation, Input, Instance, Membership, Model, Options, Outcome,
+    Program, Progress, Reason, Report, Statement, Step, Term, View, WrittenQuery,
+};
 pub use program::Dialect;
-pub use prover::{Answer, Engine, Error, Options, Outcome, Program, Verdict};
+pub use prover::{Engine, Verdict};
 pub use syntax::Diagnostic;

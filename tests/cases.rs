@@ -47,7 +47,8 @@ fn run_ask(text: &str, ask: &Table, mut options: Options, name: &str) {
     if expected == "error" {
         return assert!(program.and_then(|mut program| program.prove(query, &options)).is_err(), "{name}: {query}");
     }
-    let may_be_unknown = flag(ask, "may_be_unknown").unwrap_or(false);
+    let only_proves = options.engine == Engine::Rewriting;
+    let may_be_unknown = flag(ask, "may_be_unknown").unwrap_or(false) || only_proves && expected == "no";
     let check = |options: &Options| {
         let outcome = proved(&mut program.unwrap(), query, options);
         let is_covered = |values: &&str| outcome.answers.iter().any(|answer| covers(answer, values));
@@ -69,7 +70,9 @@ fn run_ask(text: &str, ask: &Table, mut options: Options, name: &str) {
                 "{name}: {query}"
             );
         }
-        assert_eq!(flag(ask, "complete").unwrap_or(outcome.complete), outcome.complete, "{name}: {query}");
+        if let Some(complete) = flag(ask, "complete") {
+            assert!(complete == outcome.complete || complete && only_proves, "{name}: {query}");
+        }
         assert_eq!(flag(ask, "vacuous").unwrap_or(outcome.vacuous), outcome.vacuous, "{name}: {query}");
         outcome.verdict
     };
@@ -118,4 +121,9 @@ fn modules_passes_every_case() {
 #[test]
 fn resolution_passes_the_cases_of_the_calculus() {
     run_file("tests/cases/calculus.toml".as_ref(), Engine::Resolution);
+}
+
+#[test]
+fn rewriting_proves_the_cases_of_the_calculus() {
+    run_file("tests/cases/calculus.toml".as_ref(), Engine::Rewriting);
 }

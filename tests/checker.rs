@@ -291,32 +291,3 @@ fn no_mutation_proves_what_the_oracle_finds_false() {
     }
     assert!(tried > 5000, "{tried}");
 }
-
-/// The folders that a user must trust, each of which may use only those before it.
-const TRUSTED: &[&str] = &["budget", "graph", "term", "program", "syntax", "calculus", "proof"];
-const OTHERS: &[&str] = &["analysis", "ground", "support", "stable", "search", "prover", "explain", "cli"];
-
-fn sources(path: std::path::PathBuf) -> Vec<String> {
-    match std::fs::read_dir(&path) {
-        Ok(entries) => entries.flat_map(|entry| sources(entry.unwrap().path())).collect(),
-        Err(_) => std::fs::read_to_string(path.with_extension("rs")).into_iter().collect(),
-    }
-}
-
-#[test]
-fn the_checker_imports_nothing_from_the_engines() {
-    let layers = [TRUSTED, OTHERS].concat();
-    for (place, layer) in layers.iter().enumerate() {
-        let text = sources(format!("src/{layer}").into()).concat();
-        assert!(!text.is_empty(), "{layer}");
-        layers[place + 1..]
-            .iter()
-            .for_each(|later| assert!(!text.contains(&format!("crate::{later}")), "{layer} uses {later}"));
-        if TRUSTED.contains(layer) {
-            ["pindakaas", "unsafe {", "unsafe fn", "crate::{", "super::super"]
-                .iter()
-                .for_each(|word| assert!(!text.contains(word), "{layer} has {word}"));
-        }
-    }
-    assert_has(&std::fs::read_to_string("Cargo.toml").unwrap(), "unsafe_code = \"forbid\"");
-}

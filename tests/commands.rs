@@ -209,8 +209,11 @@ fn analyze_shows_a_class_or_what_is_in_the_way() {
         ("p(a). r(X,f(X)) :- p(X). p(f(X)) | q(f(X)) :- r(X,f(X)).", ""),
     ] {
         let record = &with(text).run(&["analyze", "a.lp", "--json"]).json()[0];
-        let classes = record["classes"].as_object().unwrap().iter().filter(|own| own.1["shown"] == false);
-        assert_eq!(classes.map(|own| own.0.as_str()).collect::<Vec<_>>().join(" "), not_shown, "{text}");
+        let mut classes =
+            vec!["finitely recursive", "finitary", "stratified", "order consistent", "head-cycle-free", "FDNC"];
+        assert_eq!(record["classes"].as_object().unwrap().len(), classes.len());
+        classes.retain(|&class| !record["classes"][class]["shown"].as_bool().unwrap());
+        assert_eq!(classes.join(" "), not_shown, "{text}");
     }
 }
 

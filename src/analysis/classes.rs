@@ -115,7 +115,7 @@ impl Survey<'_> {
 
     /// The suspect cycles that no measure does away with.
     fn remaining(&self, cycles: &[Vec<Edge>], is_suspect: impl Fn(&[Edge]) -> bool) -> Result<Vec<Vec<Edge>>, Limit> {
-        remaining(self.terms, self.program, self.budget, cycles.to_vec(), is_suspect)
+        Ok(remaining(self.terms, self.program, self.budget, cycles.to_vec(), is_suspect)?.components)
     }
 
     fn rule(&mut self, id: RuleId, rule: &Rule) {

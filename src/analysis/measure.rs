@@ -3,19 +3,21 @@
 //! Where there is one, an infinite path takes only finitely many of the edges on which it falls. So those edges can be
 //! left out of every question about cycles and infinite paths.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::integers::Integers;
 use super::rule_graph::{self, Edge};
 use crate::budget::{Budget, Limit};
-use crate::program::{Program, Role, Rule};
+use crate::program::{Program, Role, Rule, RuleId};
 use crate::term::{Functor, Term, Terms};
 
 /// How many choices of an argument are tried for one component.
 const ATTEMPTS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Scale {
+pub(crate) enum Scale {
     /// The number of symbols of a term.
     Size,
     /// The value of an integer, above a bound.
@@ -26,9 +28,25 @@ enum Scale {
 type Part = Vec<usize>;
 
 /// A measure, perhaps on only some of a component's predicates so far.
-struct Measure {
-    scale: Scale,
-    parts: FxHashMap<Functor, Part>,
+#[derive(Clone, Debug)]
+pub(crate) struct Measure {
+    pub scale: Scale,
+    pub parts: BTreeMap<Functor, Part>,
+}
+
+/// A measure that rises along no edge of a component, and falls along some.
+#[derive(Clone, Debug)]
+pub(crate) struct Descent {
+    /// The rules of the component.
+    pub rules: Vec<RuleId>,
+    pub measure: Measure,
+}
+
+#[derive(Default)]
+pub(super) struct Remainder {
+    pub components: Vec<Vec<Edge>>,
+    /// What took the other edges out.
+    pub descents: Vec<Descent>,
 }
 
 /// What a measure does along an edge, over all the instances that can apply.
@@ -61,44 +79,48 @@ pub(super) fn remaining(
     budget: &Budget,
     mut components: Vec<Vec<Edge>>,
     is_suspect: impl Fn(&[Edge]) -> bool,
-) -> Result<Vec<Vec<Edge>>, Limit> {
+) -> Result<Remainder, Limit> {
+    let mut remainder = Remainder::default();
     components.retain(|edges| is_suspect(edges));
     if components.is_empty() {
-        return Ok(components);
+        return Ok(remainder);
     }
     let measurer = Measurer { terms, program, budget, integers: Integers::new(terms, program, budget)? };
-    let mut found = Vec::new();
     while let Some(edges) = components.pop() {
-        match measurer.level_edges(&edges)? {
-            Some(level) => {
-                components.extend(rule_graph::components(&level).into_iter().filter(|edges| is_suspect(edges)))
-            }
-            None => found.push(edges),
-        }
+        let Some((measure, trends)) = measurer.falling_measure(&edges)? else {
+            remainder.components.push(edges);
+            continue;
+        };
+        let rules: BTreeSet<_> = rule_graph::rules(&edges).collect();
+        remainder.descents.push(Descent { rules: rules.into_iter().collect(), measure });
+        let level = edges.into_iter().zip(trends).filter(|&(_, trend)| trend == Trend::Level);
+        let level: Vec<_> = level.map(|(edge, _)| edge).collect();
+        components.extend(rule_graph::components(&level).into_iter().filter(|edges| is_suspect(edges)));
     }
     budget.poll()?;
-    Ok(found)
+    Ok(remainder)
 }
 
+/// A measure, with its trend along each edge.
+type Measured = (Measure, Vec<Trend>);
+
 impl Measurer<'_> {
-    /// The edges on which some measure may stay equal, if it falls on the others and there are others.
-    fn level_edges(&self, edges: &[Edge]) -> Result<Option<Vec<Edge>>, Limit> {
+    /// A measure that falls on some edges, and rises on none.
+    fn falling_measure(&self, edges: &[Edge]) -> Result<Option<Measured>, Limit> {
         let mut seen = FxHashSet::default();
         let atoms = rule_graph::steps(edges).flat_map(|step| [step.head, step.call]);
         let samples: Vec<_> = atoms.filter(|&atom| seen.insert(self.terms.predicate(atom))).collect();
         for scale in [Scale::Size, Scale::Value] {
-            if let Some(trends) = self.find_measure(scale, &samples, edges)? {
-                let level = edges.iter().zip(trends).filter(|&(_, trend)| trend == Trend::Level);
-                return Ok(Some(level.map(|(&edge, _)| edge).collect()));
+            if let Some(measured) = self.find_measure(scale, &samples, edges)? {
+                return Ok(Some(measured));
             }
         }
         Ok(None)
     }
 
-    /// Backtracks over a part for each predicate, of which `samples` has an atom each. Gives the trend along each edge
-    /// of the first measure that falls on some and rises on none.
-    fn find_measure(&self, scale: Scale, samples: &[Term], edges: &[Edge]) -> Result<Option<Vec<Trend>>, Limit> {
-        let mut measure = Measure { scale, parts: FxHashMap::default() };
+    /// Backtracks over a part for each predicate, of which `samples` has an atom each.
+    fn find_measure(&self, scale: Scale, samples: &[Term], edges: &[Edge]) -> Result<Option<Measured>, Limit> {
+        let mut measure = Measure { scale, parts: BTreeMap::new() };
         // For each predicate so far, how many of its parts have been tried.
         let mut tried = vec![0];
         for _ in 0..ATTEMPTS + samples.len() {
@@ -116,7 +138,7 @@ impl Measurer<'_> {
             if tried.len() < samples.len() {
                 tried.push(0);
             } else if trends.contains(&Trend::Falls) {
-                return Ok(Some(trends));
+                return Ok(Some((measure, trends)));
             }
         }
         Ok(None)

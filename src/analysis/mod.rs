@@ -9,6 +9,7 @@ mod measure;
 mod rule_graph;
 mod sources;
 
-pub(crate) use classes::{Class, Classes, Obstacle};
+pub(crate) use classes::{Class, Classes};
 pub(crate) use dependencies::{Dependencies, Sign, calls};
+pub(crate) use measure::{Descent, Scale};
 pub(crate) use sources::sources;

@@ -6,27 +6,34 @@
 use std::collections::BTreeSet;
 
 use super::dependencies::Dependencies;
-use super::measure::remaining;
+use super::measure::{Descent, remaining};
 use super::rule_graph::{self, Edge};
 use crate::budget::{Budget, Limit};
 use crate::program::{Program, RuleId};
 use crate::term::Terms;
 
-/// The denials, and the rules of each component that is not shown harmless.
+pub(crate) struct Sources {
+    /// The denials, and the rules of each component that is not shown harmless.
+    pub rules: Vec<RuleId>,
+    /// The measures by which components have been shown harmless.
+    pub descents: Vec<Descent>,
+}
+
 pub(crate) fn sources(
     terms: &mut Terms,
     program: &Program,
     graph: &Dependencies,
     budget: &Budget,
-) -> Result<Vec<RuleId>, Limit> {
+) -> Result<Sources, Limit> {
     let mut found: BTreeSet<_> = program.denials().map(|(id, _)| id).collect();
     let cycles = rule_graph::cycles(terms, program, graph, budget)?;
     // Each cycle goes through a rule of the user's, whose instances bring in those of the auxiliary rules.
     let is_auxiliary = |rule: RuleId| program.rule(rule).heads.iter().all(|&head| program.is_made_up(terms, head));
-    for edges in remaining(terms, program, budget, cycles, |edges| can_be_inconsistent(program, edges))? {
+    let remainder = remaining(terms, program, budget, cycles, |edges| can_be_inconsistent(program, edges))?;
+    for edges in remainder.components {
         found.extend(rule_graph::rules(&edges).filter(|&rule| !is_auxiliary(rule)));
     }
-    Ok(found.into_iter().collect())
+    Ok(Sources { rules: found.into_iter().collect(), descents: remainder.descents })
 }
 
 fn can_be_inconsistent(program: &Program, edges: &[Edge]) -> bool {

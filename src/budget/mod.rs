@@ -30,13 +30,19 @@ pub enum Limit {
     Interrupted,
 }
 
-/// What is being worked on, for a progress line.
+/// What is being worked on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Phase {
+#[non_exhaustive]
+pub enum Phase {
+    /// Reading a program or a query.
     Reading,
+    /// Filling tables and building modules.
     Instantiating,
+    /// Running the SAT solver.
     Solving,
+    /// Searching for a derivation.
     Deriving,
+    /// Checking a proof.
     Checking,
 }
 
@@ -55,6 +61,10 @@ struct State {
     observer: Option<Observer>,
     phase: Cell<Phase>,
     countdown: Cell<u32>,
+    /// What the count of steps will be when the countdown ends.
+    steps_at_poll: Cell<usize>,
+    /// While [`Budget::within`] runs: the count of steps at which its work ends.
+    last_step: Cell<usize>,
     next_memory_poll: Cell<Duration>,
     reached: Cell<Option<Limit>>,
 }
@@ -88,6 +98,8 @@ impl Budget {
             observer,
             phase: Cell::new(Phase::Reading),
             countdown: Cell::new(TICKS_PER_POLL),
+            steps_at_poll: Cell::new(TICKS_PER_POLL as usize),
+            last_step: Cell::new(usize::MAX),
             next_memory_poll: Cell::new(MEMORY_POLL_INTERVAL),
             reached: Cell::new(None),
         }))
@@ -100,7 +112,11 @@ impl Budget {
 
     /// Starts the clock again, after waiting for a person.
     pub fn restart(&self) {
-        self.0.started.set(Instant::now());
+        self.count_from(Instant::now());
+    }
+
+    pub fn count_from(&self, started: Instant) {
+        self.0.started.set(started);
         self.0.next_memory_poll.set(MEMORY_POLL_INTERVAL);
     }
 
@@ -117,9 +133,30 @@ impl Budget {
     /// Counts `steps` small steps.
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<(), Limit> {
-        let left = (self.0.countdown.get() as usize).saturating_sub(steps);
-        self.0.countdown.set(left as u32);
-        if left == 0 { self.poll() } else { Ok(()) }
+        let left = self.0.countdown.get() as usize;
+        if steps < left {
+            self.0.countdown.set((left - steps) as u32);
+            return Ok(());
+        }
+        self.0.steps_at_poll.set(self.0.steps_at_poll.get().saturating_add(steps - left));
+        self.0.countdown.set(0);
+        self.poll()
+    }
+
+    /// The small steps so far. Engines take turns by this count, which is the same on every machine.
+    #[inline]
+    pub fn steps(&self) -> usize {
+        self.0.steps_at_poll.get() - self.0.countdown.get() as usize
+    }
+
+    /// Does some work, unless it takes more than about this many steps. To the work that looks like the time limit.
+    pub fn within<T>(&self, steps: usize, work: impl FnOnce() -> T) -> Option<T> {
+        let outer = self.0.last_step.get();
+        let last_step = outer.min(self.steps().saturating_add(steps));
+        self.0.last_step.set(last_step);
+        let result = work();
+        self.0.last_step.set(outer);
+        (self.steps() < last_step || self.reached().is_some()).then_some(result)
     }
 
     /// The limit that has ended the work, if one has.
@@ -130,13 +167,13 @@ impl Budget {
     /// Looks at the limits now.
     #[cold]
     pub fn poll(&self) -> Result<(), Limit> {
-        if let Some(limit) = self.0.reached.get().or_else(|| self.exceeded()) {
-            self.0.reached.set(Some(limit));
-            self.0.countdown.set(0);
-            return Err(limit);
-        }
-        self.0.countdown.set(TICKS_PER_POLL);
-        Ok(())
+        let steps = self.steps();
+        self.0.reached.set(self.0.reached.get().or_else(|| self.exceeded()));
+        let limit = self.0.reached.get().or((steps >= self.0.last_step.get()).then_some(Limit::Time));
+        let countdown = if limit.is_some() { 0 } else { TICKS_PER_POLL };
+        self.0.countdown.set(countdown);
+        self.0.steps_at_poll.set(steps.saturating_add(countdown as usize));
+        limit.map_or(Ok(()), Err)
     }
 
     fn exceeded(&self) -> Option<Limit> {

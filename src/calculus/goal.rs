@@ -62,8 +62,16 @@ impl Derivation {
         }
     }
 
+    /// How many literals a substitution runs through.
+    pub fn substituted_literals(&self) -> usize {
+        if !self.has_variables {
+            return 0;
+        }
+        self.s_goal.iter().map(|h_goal| h_goal.goal.len() + h_goal.assumed.len()).sum()
+    }
+
     /// One substitution runs through the whole s-goal.
-    pub(super) fn substitute(&mut self, terms: &mut Terms, unifier: &Substitution) {
+    pub fn substitute(&mut self, terms: &mut Terms, unifier: &Substitution) {
         if !self.has_variables || unifier.is_empty() {
             return;
         }

@@ -7,7 +7,11 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::{Dialect, Engine};
+use crate::{Dialect, Engine, Options};
+
+/// How many modules are shown by default, and how many stable models of each.
+pub const MODULES: usize = 10;
+pub const MODELS: usize = 8;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -87,6 +91,17 @@ impl Cli {
         Self::from_both_sides(&matches).unwrap_or_else(|error| error.format(&mut definition).exit())
     }
 
+    pub fn options(&self) -> Options {
+        Options {
+            dialect: self.common.dialect,
+            constants: self.repeatable.constants.clone(),
+            open_universe: self.common.open_universe,
+            timeout: Some(self.common.timeout).filter(|timeout| !timeout.is_zero()),
+            max_memory: Some(self.common.max_memory).filter(|&bytes| bytes > 0),
+            ..Options::default()
+        }
+    }
+
     fn from_both_sides(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut cli = Self::from_arg_matches(matches)?;
         let Some((name, after)) = matches.subcommand() else { return Ok(cli) };
@@ -138,7 +153,7 @@ pub struct Prove {
     #[arg(short = 'n', value_name = "N", default_value_t = 100)]
     pub most: usize,
     /// The method
-    #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(ENGINES.map(Engine::name)).try_map(|name| engine(&name)))]
+    #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(ENGINES.map(|(name, _)| name)).try_map(|name| engine(&name)))]
     pub engine: Engine,
     /// True in some stable model, instead of in all
     #[arg(long, conflicts_with_all = ["proof", "trace", "explain", "html", "dot", "latex"])]
@@ -192,10 +207,10 @@ pub struct Modules {
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
     /// At most this many modules; 0 for all
-    #[arg(short = 'n', value_name = "N", default_value_t = super::modules::MODULES)]
+    #[arg(short = 'n', value_name = "N", default_value_t = MODULES)]
     pub count: usize,
     /// At most this many stable models of each
-    #[arg(long, value_name = "N", default_value_t = super::modules::MODELS)]
+    #[arg(long, value_name = "N", default_value_t = MODELS)]
     pub models: usize,
 }
 
@@ -219,10 +234,19 @@ pub struct Test {
     pub each: bool,
 }
 
-const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Resolution, Engine::Modules];
+const ENGINES: [(&str, Engine); 4] = [
+    ("auto", Engine::Auto),
+    ("rewriting", Engine::Rewriting),
+    ("resolution", Engine::Resolution),
+    ("modules", Engine::Modules),
+];
 
 pub fn engine(name: &str) -> Result<Engine, String> {
-    ENGINES.into_iter().find(|engine| engine.name() == name).ok_or("expected auto, resolution or modules".into())
+    let (_, engine) = ENGINES
+        .into_iter()
+        .find(|&(other, _)| other == name)
+        .ok_or("expected auto, rewriting, resolution or modules")?;
+    Ok(engine)
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {
@@ -237,9 +261,10 @@ pub fn bytes(text: &str) -> Result<usize, String> {
     let power = match unit.to_ascii_uppercase().trim_end_matches("IB") {
         "B" => Some(0),
         "" => Some(2),
-        unit => {
-            ["K", "M", "G", "T"].iter().position(|&own| own == unit.trim_end_matches('B')).map(|place| place as i32 + 1)
-        }
+        unit => ["K", "M", "G", "T"]
+            .iter()
+            .position(|&prefix| prefix == unit.trim_end_matches('B'))
+            .map(|place| place as i32 + 1),
     };
     let size = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0).zip(power);
     size.map(|(number, power)| (number * 1024f64.powi(power)) as usize)

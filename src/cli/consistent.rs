@@ -1,102 +1,67 @@
 //! `skepsis consistent`.
 
-use serde_json::json;
-
 use super::args::Consistent;
-use super::ask::ProofFile;
-use super::session::{Session, Status};
-use super::verdict::{model_json, model_text};
-use crate::program::{Context, Dialect};
-use crate::prover::{INCONSISTENCY, RuleInstance, Settings, prove};
-use crate::syntax::{Names, Printer};
-use crate::{Engine, Verdict};
+use super::json::ConsistencyRecord;
+use super::output::Output;
+use super::session::Session;
+use super::status::Status;
+use super::whole_file::WholeFile;
+use crate::{Engine, Options, Outcome, Verdict};
 
 /// How many instances of a kernel the text shows. JSON has them all.
 const INSTANCES: usize = 100;
 
 pub fn run(session: &mut Session, args: &Consistent) -> Result<Status, Status> {
-    let mut proof =
-        prepare(session, args).inspect_err(|&status| session.abandon_proof(status, args.proof.as_deref()))?;
-    let status = decide(session, proof.as_mut()).unwrap_or_else(|status| status);
-    if let Some(proof) = proof {
-        session.commit(proof.file)?;
+    let file = prepare(session, args).inspect_err(|&status| session.abandon_proof(status, args.proof.as_deref()))?;
+    let options = Options { proof: file.is_some(), leak_memory: true, ..session.options_for_query() };
+    let outcome = decide(session, options);
+    if let Some(file) = file {
+        let proof = outcome.as_ref().ok().and_then(|outcome| outcome.proof.as_deref());
+        session.save(file, proof.unwrap_or_default())?;
     }
-    Ok(status)
+    Ok(outcome?.verdict.into())
 }
 
 /// Loads the program, and starts the proof's file if one is asked for.
-fn prepare(session: &mut Session, args: &Consistent) -> Result<Option<ProofFile>, Status> {
+fn prepare(session: &mut Session, args: &Consistent) -> Result<Option<WholeFile>, Status> {
     session.open(&args.files, &[])?;
-    args.proof.as_ref().map(|path| session.create(path, &[]).map(ProofFile::new)).transpose()
+    args.proof.as_ref().map(|path| session.create(path, &[])).transpose()
 }
 
-/// Each instance in the user's spelling, with its `file:line`.
-pub fn instances(cx: &mut Context, dialect: Dialect, instances: &[RuleInstance]) -> Vec<(String, String)> {
-    let text = |(label, values): &RuleInstance| {
-        Some((
-            cx.instance_text(dialect, &Names::default(), *label, values)?,
-            Printer::new(cx.terms, cx.program, dialect).place(*label),
-        ))
-    };
-    instances.iter().filter_map(text).collect()
-}
-
-pub fn decide(session: &mut Session, mut proof: Option<&mut ProofFile>) -> Result<Status, Status> {
-    let (budget, dialect) = (session.budget(), session.loaded.dialect);
-    let query = session.pose(INCONSISTENCY, Dialect::Asp, &budget)?;
-    let Session { loaded, out, options, remains, .. } = session;
-    let settings = Settings {
-        engine: Engine::Modules,
-        kernel: true,
-        whole_model: true,
-        proof: proof.is_some(),
-        ..Settings::default()
-    };
-    let (cx, mut kernel) = (&mut Context::new(&mut loaded.terms, &loaded.program, &budget), Vec::new());
-    let result = prove(cx, &query, settings, &mut |cx, found| {
-        found.evidence.iter().for_each(|evidence| kernel.extend(instances(cx, dialect, &evidence.kernel)));
-        Ok(proof.iter_mut().try_for_each(|proof| proof.add(cx, (&query, options.open_universe), &found))?)
-    });
-    let conclusion;
-    (conclusion, *remains) = match result {
-        Ok(result) => result,
-        Err(error) => return Err(session.fail(&error.into(), None)),
-    };
-    out.diagnostics(&conclusion.warnings);
-    let (verdict, printer, model) =
-        (conclusion.verdict.opposite(), Printer::new(cx.terms, cx.program, dialect), conclusion.countermodels.first());
-    let reason = &conclusion.reason;
-    match verdict {
-        Verdict::Yes => {
-            out.headline(verdict, "yes", ": the program has a stable model");
-            out.indented(
-                model
-                    .filter(|model| model.is_whole || !model.true_atoms.is_empty())
-                    .map(|model| model_text(cx, printer, model)),
-            );
-            out.indented(
-                conclusion
-                    .extension
-                    .iter()
-                    .filter(|_| !model.is_some_and(|model| model.is_whole))
-                    .map(|text| format!("since {text}")),
-            );
+/// Prints whether the program has a stable model.
+pub fn decide(session: &mut Session, options: Options) -> Result<Outcome, Status> {
+    let options = Options { engine: Engine::Modules, explain: true, ..options };
+    let out = &mut session.out;
+    let outcome = session.program.consistent(&options).map_err(|error| out.fail(&error, None))?;
+    out.diagnostics(&outcome.warnings);
+    match outcome.verdict {
+        Verdict::Yes => print_model(out, &outcome),
+        Verdict::No => print_kernel(out, &outcome),
+        Verdict::Unknown => {
+            out.headline(Verdict::Unknown, "unknown", &format!(": {}", outcome.reason.as_deref().unwrap_or_default()));
         }
-        Verdict::No => {
-            out.headline(
-                verdict,
-                "no",
-                ": the program has no stable model, and these instances are an unstable kernel",
-            );
-            out.indented(kernel.iter().take(INSTANCES).map(|(text, place)| format!("{text}  % {place}")));
-            out.indented((kernel.len() > INSTANCES).then(|| format!("and {} more", kernel.len() - INSTANCES)));
-        }
-        Verdict::Unknown => out.headline(verdict, "unknown", &format!(": {}", reason.as_deref().unwrap_or_default())),
     }
-    out.record(|| match verdict {
-        Verdict::Yes => json!({"verdict": "yes", "model": model.map(|model| model_json(cx, printer, model)), "extension": conclusion.extension}),
-        Verdict::No => json!({"verdict": "no", "kernel": kernel.iter().map(|(text, place)| json!({"instance": text, "at": place})).collect::<Vec<_>>()}),
-        Verdict::Unknown => json!({"verdict": "unknown", "reason": reason}),
-    });
-    Ok(verdict.into())
+    out.record(&ConsistencyRecord::new(&outcome));
+    Ok(outcome)
+}
+
+fn print_model(out: &mut Output, outcome: &Outcome) {
+    out.headline(Verdict::Yes, "yes", ": the program has a stable model");
+    let Some(model) = &outcome.model else { return };
+    if model.is_whole() || !model.true_atoms().is_empty() {
+        out.line(&format!("  {model}"));
+    }
+    if let Some(extension) = &outcome.extension
+        && !model.is_whole()
+    {
+        out.line(&format!("  since {extension}"));
+    }
+}
+
+fn print_kernel(out: &mut Output, outcome: &Outcome) {
+    out.headline(Verdict::No, "no", ": the program has no stable model, and these instances are an unstable kernel");
+    out.indented(outcome.kernel.iter().take(INSTANCES).map(ToString::to_string));
+    if outcome.kernel.len() > INSTANCES {
+        out.line(&format!("  and {} more", outcome.kernel.len() - INSTANCES));
+    }
 }

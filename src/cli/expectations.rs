@@ -1,87 +1,145 @@
 //! `skepsis test`: queries with `% expect:` comments after them.
 
-use serde_json::json;
-
 use super::args::Test;
-use super::ask::Asking;
-use super::session::{Session, Status};
-use crate::Verdict;
+use super::json::TestRecord;
+use super::session::Session;
+use super::status::Status;
 use crate::syntax::squeezed;
+use crate::{Dialect, Error, Verdict, WrittenQuery};
 
-const VERDICTS: [(&str, Status); 3] = [("yes", Status::Yes), ("no", Status::No), ("unknown", Status::Unknown)];
+const VERDICTS: [Verdict; 3] = [Verdict::Yes, Verdict::No, Verdict::Unknown];
 /// Among the expected answers it says that there may be others.
 const OTHERS: &str = "...";
+/// How many answers are looked for beyond those that are expected.
+const EXTRA_ANSWERS: usize = 100;
 
-/// The expectations in the comments between the end of a query and the next statement or blank line.
-fn expectations(after: &str) -> Vec<String> {
-    let after = after.trim_start().trim_start_matches(['.', '?']);
-    let comments = after.lines().enumerate().filter(|(number, line)| *number > 0 || !line.trim().is_empty());
-    let comments = comments.map_while(|(_, line)| line.trim().strip_prefix('%'));
+struct Case {
+    query: String,
+    dialect: Dialect,
+    place: String,
+    /// `None` if no comment gives one.
+    expectation: Option<Expectation>,
+}
+
+struct Expectation {
+    verdict: Verdict,
+    answers: Vec<String>,
+    allows_others: bool,
+}
+
+/// What a query came to. It has no verdict if it has an error.
+struct Actual {
+    verdict: Option<Verdict>,
+    answers: Vec<String>,
+}
+
+impl Case {
+    fn new(written: WrittenQuery) -> Self {
+        let comments = expect_comments(written.following);
+        Self {
+            query: written.text.into(),
+            dialect: written.dialect,
+            place: format!("{}:{}", written.file, written.line),
+            expectation: (!comments.is_empty()).then(|| Expectation::new(&comments)),
+        }
+    }
+}
+
+/// What the `expect:` comments say between the end of a query and the next statement or blank line.
+fn expect_comments(following: &str) -> Vec<&str> {
+    let after_stop = following.trim_start().trim_start_matches(['.', '?']);
+    let mut lines = after_stop.lines().map(str::trim).peekable();
+    // The rest of the query's own line may be empty.
+    lines.next_if(|line| line.is_empty());
+    let comments = lines.map_while(|line| line.strip_prefix('%'));
     comments
-        .filter_map(|comment| Some(comment.trim_start_matches(['%', ' ']).strip_prefix("expect:")?.trim().to_owned()))
+        .filter_map(|comment| comment.trim_start_matches(['%', ' ']).strip_prefix("expect:"))
+        .map(str::trim)
         .collect()
 }
 
-/// Lines for what is missing and what is extra, in the manner of a diff.
-fn differences(expected: &[String], status: Status, answers: &[String]) -> Vec<String> {
-    let verdict = |text: &String| VERDICTS.iter().find(|own| own.0 == text).map(|own| own.1);
-    let name = |status| VERDICTS.iter().find(|own| own.1 == status).map_or("error", |own| own.0);
-    let wanted = expected.iter().find_map(verdict).unwrap_or(Status::Yes);
-    let mut lines =
-        if wanted == status { Vec::new() } else { vec![format!("- {}", name(wanted)), format!("+ {}", name(status))] };
-    let listed: Vec<_> = expected.iter().filter(|text| verdict(text).is_none() && *text != OTHERS).collect();
-    let is_exact = (!listed.is_empty() || wanted != Status::Yes) && !expected.iter().any(|text| text == OTHERS);
-    lines.extend(
-        listed
-            .iter()
-            .filter(|text| !answers.iter().any(|answer| squeezed(answer) == squeezed(text)))
-            .map(|text| format!("- {text}")),
-    );
-    let extra = answers.iter().filter(|answer| {
-        is_exact && !answer.is_empty() && !listed.iter().any(|text| squeezed(answer) == squeezed(text))
-    });
-    lines.extend(extra.map(|answer| format!("+ {answer}")));
-    lines
+impl Expectation {
+    fn new(comments: &[&str]) -> Self {
+        let as_verdict = |text: &str| VERDICTS.into_iter().find(|verdict| verdict.to_string() == text);
+        let verdict = comments.iter().find_map(|text| as_verdict(text)).unwrap_or(Verdict::Yes);
+        let listed = comments.iter().filter(|&&text| as_verdict(text).is_none() && text != OTHERS);
+        let answers: Vec<_> = listed.map(ToString::to_string).collect();
+        let allows_others = comments.contains(&OTHERS) || answers.is_empty() && verdict == Verdict::Yes;
+        Self { verdict, answers, allows_others }
+    }
+
+    /// Lines for what is missing and what is extra, in the manner of a diff.
+    fn differences(&self, actual: &Actual) -> Vec<String> {
+        let mut lines = Vec::new();
+        if actual.verdict != Some(self.verdict) {
+            lines.push(format!("- {}", self.verdict));
+            lines.push(actual.verdict.map_or("+ error".into(), |verdict| format!("+ {verdict}")));
+        }
+        let is_among = |answer: &str, others: &[String]| others.iter().any(|other| squeezed(other) == squeezed(answer));
+        for missing in self.answers.iter().filter(|answer| !is_among(answer, &actual.answers)) {
+            lines.push(format!("- {missing}"));
+        }
+        if !self.allows_others {
+            for extra in actual.answers.iter().filter(|answer| !answer.is_empty() && !is_among(answer, &self.answers)) {
+                lines.push(format!("+ {extra}"));
+            }
+        }
+        lines
+    }
 }
 
 pub fn run(session: &mut Session, args: &Test) -> Result<Status, Status> {
-    let (mut passed, mut failed, mut status) = (0, 0, Status::Yes);
+    let mut statuses = Vec::new();
     for files in args.files.chunks(if args.each { 1 } else { args.files.len() }) {
         session.open(files, &[])?;
-        for (text, dialect, span) in session.written_queries() {
-            let source = &session.loaded.program.sources[span.source as usize];
-            let (expected, place) = (
-                expectations(&source.text[span.end as usize..]),
-                format!("{}:{}", source.name, source.line(span.start)),
-            );
-            if expected.is_empty() {
-                session.out.note(&format!(
-                    "{place}: warning: this query has no `% expect:` comment after it, so it is skipped"
-                ));
-                continue;
+        let cases: Vec<_> = session.program.queries().map(Case::new).collect();
+        for case in cases {
+            match &case.expectation {
+                Some(expectation) => statuses.push(test(session, &case, expectation)),
+                None => session.out.note(&format!(
+                    "{}: warning: this query has no `% expect:` comment after it, so it is skipped",
+                    case.place
+                )),
             }
-            session.options.max_answers = Some(expected.len() + 100);
-            let (mut asking, json) = (Asking::default(), std::mem::take(&mut session.out.json));
-            session.out.is_muted = true;
-            let outcome = asking.ask(session, &text, dialect);
-            (session.out.is_muted, session.out.json) = (false, json);
-            let differences = differences(&expected, outcome, &asking.answers);
-            session.out.record(
-                || json!({"query": text, "at": place, "passed": differences.is_empty(), "differences": differences}),
-            );
-            if differences.is_empty() {
-                passed += 1;
-                continue;
-            }
-            failed += 1;
-            status = status.max(if outcome == Status::Error { outcome } else { Status::No });
-            session.out.headline(Verdict::No, "failed", &format!(": {place}: ?- {text}."));
-            session.out.indented(differences);
         }
     }
-    if passed + failed == 0 {
-        return session.report(Err("there is nothing to test: write `?- Q.` and then `% expect: yes`".into()));
+    let Some(&worst) = statuses.iter().max() else {
+        return Err(session.out.error("there is nothing to test: write `?- Q.` and then `% expect: yes`"));
+    };
+    let passed = statuses.iter().filter(|&&status| status == Status::Yes).count();
+    session.out.line(&format!("{passed} passed, {} failed", statuses.len() - passed));
+    Ok(worst)
+}
+
+fn test(session: &mut Session, case: &Case, expectation: &Expectation) -> Status {
+    let actual = ask(session, case, expectation.answers.len() + EXTRA_ANSWERS);
+    let differences = expectation.differences(&actual);
+    let passed = differences.is_empty();
+    session.out.record(&TestRecord { query: &case.query, at: &case.place, passed, differences: &differences });
+    if passed {
+        return Status::Yes;
     }
-    session.out.line(&format!("{passed} passed, {failed} failed"));
-    Ok(status)
+    session.out.headline(Verdict::No, "failed", &format!(": {}: ?- {}.", case.place, case.query));
+    session.out.indented(differences);
+    if actual.verdict.is_some() { Status::No } else { Status::Error }
+}
+
+fn ask(session: &mut Session, case: &Case, most: usize) -> Actual {
+    let mut options = session.options_for_query();
+    options.query_dialect = Some(case.dialect);
+    options.max_answers = Some(most);
+    match session.program.prove(&case.query, &options) {
+        Ok(outcome) => {
+            session.out.diagnostics(&outcome.warnings);
+            Actual {
+                verdict: Some(outcome.verdict),
+                answers: outcome.answers.iter().map(ToString::to_string).collect(),
+            }
+        }
+        Err(Error::Limit(_)) => Actual { verdict: Some(Verdict::Unknown), answers: Vec::new() },
+        Err(error) => {
+            session.out.fail(&error, None);
+            Actual { verdict: None, answers: Vec::new() }
+        }
+    }
 }

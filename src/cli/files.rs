@@ -5,11 +5,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::session::{Session, Status};
+use super::output::Format;
+use super::session::Session;
+use super::status::Status;
 use super::target::has_old_content;
 use super::whole_file::WholeFile;
 use crate::Diagnostic;
 use crate::budget::Budget;
+use crate::library::budget;
 
 /// Where `--dot` or `--latex` goes.
 pub enum Destination {
@@ -24,16 +27,13 @@ impl Session {
     pub fn create(&mut self, path: &Path, queries: &[String]) -> Result<WholeFile, Status> {
         let identity = path.canonicalize().ok();
         let is_source = identity.is_some()
-            && self.loaded.program.sources.iter().any(|source| Path::new(&source.name).canonicalize().ok() == identity);
+            && self.program.sources().any(|source| Path::new(source).canonicalize().ok() == identity);
         if is_source {
             return self.report(Err(format!("{} is part of the program, so it is not overwritten", path.display())));
         }
-        let budget = self.budget();
+        let budget = budget(&self.options_for_preparation());
         match (WholeFile::create(path, &budget), budget.reached()) {
-            (Ok(file), _) => {
-                self.started = Some(budget);
-                Ok(file)
-            }
+            (Ok(file), _) => Ok(file),
             (Err(_), Some(limit)) => {
                 self.warn(format!("nothing has opened {} for reading", path.display()));
                 Err(self.give_up(limit, queries))
@@ -59,7 +59,6 @@ impl Session {
 
     pub fn save(&mut self, mut file: WholeFile, text: &str) -> Result<(), Status> {
         file.write(text);
-        file.keep();
         self.commit(file)
     }
 
@@ -85,10 +84,10 @@ impl Session {
         if path != Path::new("-") {
             return self.create(path, queries).map(Destination::File);
         }
-        if self.out.json {
+        if self.out.is_json() {
             return self.report(Err("with --json, name a file for this output, as in --dot=FILE".into()));
         }
-        self.out.is_muted = true;
+        self.out.format = Format::Raw;
         Ok(Destination::StandardOutput)
     }
 

@@ -7,13 +7,16 @@ mod check;
 mod consistent;
 mod expectations;
 mod files;
+mod json;
 mod modules;
 mod output;
 mod prove;
 mod repl;
 mod session;
 mod signals;
+mod status;
 mod target;
+mod teaching;
 mod verdict;
 mod whole_file;
 
@@ -23,9 +26,10 @@ use std::process::ExitCode;
 use tracing_subscriber::EnvFilter;
 
 use args::{Cli, Command};
-use output::Output;
-use session::{Session, Status};
+use output::{Format, Output};
+use session::Session;
 use signals::SecondInterrupt;
+use status::Status;
 
 /// The `main` of the `skepsis` command. It is no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
@@ -34,9 +38,10 @@ pub fn run_command_line() -> ExitCode {
     let options = cli.options();
     let second = if cli.command.is_none() { SecondInterrupt::DoesNothing } else { SecondInterrupt::EndsProcess };
     signals::listen(options.interrupt.clone(), second);
-    let mut session = Session::new(options, Output::new(cli.common.json));
+    let format = if cli.common.json { Format::Json } else { Format::Text };
+    let mut session = Session::new(options, Output::new(format));
     let status = run(&mut session, cli).unwrap_or_else(|status| status);
-    let status = if session.out.finish() { status } else { Status::Error };
+    let status = session.out.finish().err().unwrap_or(status);
     // Freeing a large program takes time that nobody needs to wait for.
     std::mem::forget(session);
     status.into()
@@ -50,7 +55,7 @@ fn run(session: &mut Session, cli: Cli) -> Result<Status, Status> {
         Some(Command::Consistent(args)) => consistent::run(session, &args),
         Some(Command::Modules(args)) => {
             session.open(&args.files, &[])?;
-            Ok(modules::show(session, args.count, args.models))
+            modules::show(session, args.count, args.models)
         }
         Some(Command::Analyze(args)) => analyze::run(session, &args),
         Some(Command::Test(args)) => expectations::run(session, &args),
@@ -69,17 +74,4 @@ fn start_logging(verbosity: u8) {
     let colour = output::has_colour(std::io::stderr().is_terminal());
     let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colour);
     let _ = logger.with_timer(tracing_subscriber::fmt::time::uptime()).try_init();
-}
-
-impl Cli {
-    fn options(&self) -> crate::Options {
-        crate::Options {
-            dialect: self.common.dialect,
-            constants: self.repeatable.constants.clone(),
-            open_universe: self.common.open_universe,
-            timeout: Some(self.common.timeout).filter(|timeout| !timeout.is_zero()),
-            max_memory: Some(self.common.max_memory).filter(|&bytes| bytes > 0),
-            ..crate::Options::default()
-        }
-    }
 }

@@ -1,13 +1,15 @@
 //! Standard output, standard error and the progress line.
 
-use std::cell::Cell;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write};
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::budget::{Observer, Phase};
+use serde::Serialize;
+
+use super::json::{ErrorRecord, LimitRecord};
+use super::status::Status;
 use crate::syntax::printable;
-use crate::{Diagnostic, Verdict};
+use crate::{Diagnostic, Error, Phase, Progress, Verdict};
 
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -18,52 +20,76 @@ pub fn has_colour(is_terminal: bool) -> bool {
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
+/// What standard output carries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Json,
+    /// A graph or a table, and none of the usual text.
+    Raw,
+}
+
 pub struct Output {
     stdout: BufWriter<Stdout>,
-    pub json: bool,
-    /// Set where standard output carries a graph or a table instead.
-    pub is_muted: bool,
+    pub format: Format,
     colour: bool,
     /// The first error in writing. After one, nothing more is written.
     error: Option<io::Error>,
-    /// When the progress line was last drawn, if it is on the screen.
-    progress: Rc<Cell<Option<Duration>>>,
+    /// `None` unless standard error is a terminal.
+    progress_line: Option<Arc<ProgressLine>>,
+}
+
+#[derive(Default)]
+struct ProgressLine {
+    /// When it was last drawn, if it is on the screen.
+    drawn: Mutex<Option<Duration>>,
+}
+
+impl ProgressLine {
+    fn drawn(&self) -> MutexGuard<'_, Option<Duration>> {
+        self.drawn.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn draw(&self, phase: Phase, elapsed: Duration) {
+        let mut drawn = self.drawn();
+        if elapsed < drawn.map_or(PROGRESS_AFTER, |last| last + PROGRESS_INTERVAL) {
+            return;
+        }
+        let doing = match phase {
+            Phase::Reading => "reading",
+            Phase::Instantiating => "instantiating",
+            Phase::Solving => "solving",
+            Phase::Deriving => "searching for a derivation",
+            Phase::Checking => "checking",
+        };
+        let _ = write!(io::stderr(), "\r\x1b[K{doing}, {:.1} s (Ctrl-C stops)", elapsed.as_secs_f64());
+        *drawn = Some(elapsed);
+    }
 }
 
 impl Output {
-    pub fn new(json: bool) -> Self {
-        let colour = has_colour(io::stdout().is_terminal());
+    pub fn new(format: Format) -> Self {
         Self {
             stdout: BufWriter::new(io::stdout()),
-            json,
-            is_muted: false,
-            colour,
+            format,
+            colour: has_colour(io::stdout().is_terminal()),
             error: None,
-            progress: Rc::default(),
+            progress_line: io::stderr().is_terminal().then(Arc::default),
         }
     }
 
+    pub fn is_json(&self) -> bool {
+        self.format == Format::Json
+    }
+
     /// Draws a progress line on a terminal, once work has gone on for a second.
-    pub fn observer(&self) -> Option<Observer> {
-        let drawn = self.progress.clone();
-        let draw = move |phase, elapsed: Duration| {
-            if elapsed >= drawn.get().map_or(PROGRESS_AFTER, |last| last + PROGRESS_INTERVAL) {
-                let doing = match phase {
-                    Phase::Reading => "reading",
-                    Phase::Instantiating => "instantiating",
-                    Phase::Solving => "solving",
-                    Phase::Deriving => "searching for a derivation",
-                    Phase::Checking => "checking",
-                };
-                let _ = write!(io::stderr(), "\r\x1b[K{doing}, {:.1} s (Ctrl-C stops)", elapsed.as_secs_f64());
-                drawn.set(Some(elapsed));
-            }
-        };
-        io::stderr().is_terminal().then(|| Rc::new(draw) as Observer)
+    pub fn progress(&self) -> Option<Progress> {
+        let line = self.progress_line.clone()?;
+        Some(Progress::new(move |phase, elapsed| line.draw(phase, elapsed)))
     }
 
     fn clear_progress(&self) {
-        if self.progress.take().is_some() {
+        if self.progress_line.as_ref().is_some_and(|line| line.drawn().take().is_some()) {
             let _ = write!(io::stderr(), "\r\x1b[K");
         }
     }
@@ -77,23 +103,26 @@ impl Output {
 
     /// A line of text for people.
     pub fn line(&mut self, text: &str) {
-        if !self.json && !self.is_muted {
+        if self.format == Format::Text {
             self.raw(&printable(text));
             self.raw("\n");
         }
     }
 
     pub fn indented(&mut self, lines: impl IntoIterator<Item = String>) {
-        lines.into_iter().for_each(|line| self.line(&format!("  {line}")));
+        for line in lines {
+            self.line(&format!("  {line}"));
+        }
     }
 
     /// A line that starts with a word in the colour of a verdict.
     pub fn headline(&mut self, verdict: Verdict, word: &str, rest: &str) {
-        if self.colour && !self.json && !self.is_muted {
-            let colour = [(Verdict::Yes, 32), (Verdict::No, 31)]
-                .into_iter()
-                .find(|own| own.0 == verdict)
-                .map_or(33, |own| own.1);
+        if self.colour && self.format == Format::Text {
+            let colour = match verdict {
+                Verdict::Yes => 32,
+                Verdict::No => 31,
+                Verdict::Unknown => 33,
+            };
             self.raw(&format!("\x1b[1;{colour}m{word}\x1b[0m"));
             self.line(rest);
         } else {
@@ -101,12 +130,15 @@ impl Output {
         }
     }
 
-    pub fn record(&mut self, record: impl FnOnce() -> serde_json::Value) {
-        if self.json {
-            self.raw(&record().to_string());
-            self.raw("\n");
-            self.flush();
+    /// A line of JSON, if that is what is asked for.
+    pub fn record(&mut self, record: &impl Serialize) {
+        if !self.is_json() || self.error.is_some() {
+            return;
         }
+        self.clear_progress();
+        self.error = serde_json::to_writer(&mut self.stdout, record).err().map(io::Error::from);
+        self.raw("\n");
+        self.flush();
     }
 
     pub fn flush(&mut self) {
@@ -121,11 +153,15 @@ impl Output {
         self.error.is_some()
     }
 
-    /// Gives false if output was lost, other than to a closed pipe.
-    pub fn finish(&mut self) -> bool {
+    /// It is an error if output was lost, other than to a closed pipe.
+    pub fn finish(&mut self) -> Result<(), Status> {
         self.flush();
-        let lost = self.error.take().filter(|error| error.kind() != ErrorKind::BrokenPipe);
-        lost.map(|error| self.error(&format!("cannot write to standard output: {error}"))).is_none()
+        match self.error.take() {
+            Some(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(self.error(&format!("cannot write to standard output: {error}")))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn note(&mut self, text: &str) {
@@ -133,8 +169,29 @@ impl Output {
         let _ = writeln!(io::stderr(), "{}", printable(text));
     }
 
-    pub fn error(&mut self, message: &str) {
+    /// Reports an error that has no position, and gives its status.
+    pub fn error(&mut self, message: &str) -> Status {
         self.diagnostics(&[Diagnostic::error(message)]);
+        Status::Error
+    }
+
+    /// Reports why a call gave no result, and gives the status. `query` is the one that it was about, if any.
+    pub fn fail(&mut self, error: &Error, query: Option<&str>) -> Status {
+        match error {
+            Error::Invalid(errors) => {
+                self.diagnostics(errors);
+                if let (Some(query), Some(first)) = (query, errors.first()) {
+                    self.record(&ErrorRecord { query, error: first.message() });
+                }
+                Status::Error
+            }
+            Error::Limit(limit) => {
+                self.headline(Verdict::Unknown, "unknown", &format!(": {limit}"));
+                self.record(&LimitRecord::new(query, *limit));
+                Status::Unknown
+            }
+            Error::Rejected(reason) => self.error(reason),
+        }
     }
 
     pub fn diagnostics(&mut self, diagnostics: &[Diagnostic]) {

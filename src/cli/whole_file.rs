@@ -4,7 +4,7 @@
 //! target.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::SpooledTempFile;
@@ -23,9 +23,7 @@ pub struct WholeFile {
     target: Target,
     /// The first error takes its place.
     draft: io::Result<SpooledTempFile>,
-    written: u64,
-    /// How much of it is to be kept.
-    kept: u64,
+    is_empty: bool,
 }
 
 impl WholeFile {
@@ -39,43 +37,26 @@ impl WholeFile {
             }
             Target::Standard(_) | Target::Stream(_) => tempfile::spooled_tempfile(IN_MEMORY),
         };
-        Ok(Self { path: path.into(), target, draft: Ok(draft), written: 0, kept: 0 })
+        Ok(Self { path: path.into(), target, draft: Ok(draft), is_empty: true })
     }
 
-    fn edit(&mut self, change: impl FnOnce(&mut SpooledTempFile) -> io::Result<()>) {
+    pub fn write(&mut self, text: &str) {
+        self.is_empty &= text.is_empty();
         if let Ok(draft) = &mut self.draft
-            && let Err(error) = change(draft)
+            && let Err(error) = draft.write_all(text.as_bytes())
         {
             self.draft = Err(error);
         }
     }
 
-    pub fn write(&mut self, text: &str) {
-        self.written += text.len() as u64;
-        self.edit(|draft| draft.write_all(text.as_bytes()));
-    }
-
-    /// What has been written so far is whole.
-    pub fn keep(&mut self) {
-        self.kept = self.written;
-    }
-
-    /// Drops what has been written since the last `keep`.
-    pub fn discard(&mut self) {
-        let kept = self.kept;
-        self.written = kept;
-        self.edit(|draft| draft.seek(SeekFrom::Start(kept)).map(drop));
-    }
-
     pub fn is_empty(&self) -> bool {
-        self.kept == 0
+        self.is_empty
     }
 
-    /// Gives the target what is to be kept. The budget is for each wait for the reader of a pipe.
+    /// Gives the target what has been written. The budget is for each wait for the reader of a pipe.
     pub fn commit(self, budget: &Budget) -> io::Result<()> {
-        let mut draft = self.draft?;
-        draft.rewind()?;
-        let mut content = draft.take(self.kept);
+        let mut content = self.draft?;
+        content.rewind()?;
         match self.target {
             Target::File(path) => replace(&path, &mut content),
             Target::Standard(mut stream) => match io::copy(&mut content, &mut stream) {

@@ -13,7 +13,7 @@ use super::tree::{Node, Subject};
 use super::wording::Wording;
 use crate::budget::Limit;
 use crate::program::{Context, Label, Query};
-use crate::prover::{Answer, Evidence, Found};
+use crate::prover::{AnswerText, Evidence, Found};
 use crate::term::Term;
 
 /// How many instances are named as being like the one that is shown.
@@ -100,7 +100,7 @@ fn kinds(cx: &mut Context, query: &Query, mut cases: Vec<&Evidence>) -> Result<V
 /// The values that a case gives the query's variables.
 fn values(cx: &mut Context, query: &Query, case: Term) -> String {
     let is_generic = cx.terms.has_parameter(case);
-    let equations = Answer::new(Wording::new(cx, query, case).printer(), &query.variables, case, &[]).equations();
+    let equations = AnswerText::new(Wording::new(cx, query, case).printer(), &query.variables, case, &[]).equations();
     if equations.is_empty() {
         "all other values".into()
     } else if is_generic {

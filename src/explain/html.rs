@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::sync::Arc;
 
 use super::trace::TraceLine;
 use super::tree::UNFOUNDED;
@@ -18,6 +19,8 @@ const NEAR: usize = 2;
 /// How many statements can light up, and how many rows start unfolded. Both keep a large page quick.
 const LIT: usize = 1000;
 const UNFOLDED: usize = 300;
+/// How many lines light up after the first of a statement.
+const LIT_LINES: usize = 20;
 /// Steps are grouped, so that the browser can skip the groups that are out of sight.
 const GROUP: usize = 100;
 
@@ -42,9 +45,9 @@ aside div { padding-left: 6em; text-indent: -6em; white-space: pre-wrap; overflo
 /// What the page shows about one answer, or about a query without one.
 pub(crate) struct Exhibit {
     pub heading: String,
-    pub tree: Option<Tree>,
+    pub tree: Option<Arc<Tree>>,
     /// One for each instance that the proof goes through.
-    pub traces: Vec<Trace>,
+    pub traces: Vec<Arc<Trace>>,
 }
 
 fn escaped(text: &str) -> String {
@@ -98,10 +101,10 @@ impl Page {
     }
 
     /// Several derivations start folded, so that the tree is what is read first.
-    fn derivations(&mut self, traces: &[Trace]) {
+    fn derivations(&mut self, traces: &[Arc<Trace>]) {
         let mut derivations = Vec::new();
         for trace in traces {
-            if let Trace::Derivation(lines) = trace {
+            if let Trace::Derivation(lines) = &**trace {
                 derivations.push(lines);
             }
         }
@@ -139,11 +142,13 @@ impl Page {
     fn sources(&self, program: &Program) -> (String, String) {
         let spans: Vec<_> =
             self.cited.iter().take(LIT).filter_map(|&statement| Some((statement, program.span(statement)?))).collect();
-        let (mut html, mut selectors) = (String::new(), Vec::new());
+        let mut html = String::new();
+        let mut selectors = Vec::new();
         for (number, source) in (0..).zip(&program.sources) {
             let mut wanted = BTreeSet::new();
-            for &(statement, span) in spans.iter().filter(|own| own.1.source == number) {
-                let (first, last) = (source.line(span.start), source.line(span.end).min(source.line(span.start) + 20));
+            for &(statement, span) in spans.iter().filter(|(_, span)| span.source == number) {
+                let first = source.line(span.start);
+                let last = source.line(span.end).min(first + LIT_LINES);
                 wanted.extend(first.saturating_sub(NEAR)..=last + NEAR);
                 selectors.extend(
                     (first..=last).map(|line| format!("main:has(.s{statement}:focus) + aside #l{number}-{line}")),
@@ -170,7 +175,9 @@ pub(crate) fn html(program: &Program, exhibits: &[Exhibit]) -> String {
     let mut page = Page::default();
     for (number, exhibit) in exhibits.iter().enumerate() {
         let _ = writeln!(page.body, "<h1>{}</h1>", escaped(&exhibit.heading));
-        exhibit.tree.iter().for_each(|tree| page.tree(tree, number));
+        if let Some(tree) = &exhibit.tree {
+            page.tree(tree, number);
+        }
         page.derivations(&exhibit.traces);
     }
     let (sources, lit) = page.sources(program);

@@ -27,7 +27,7 @@ pub(crate) fn latex(trace: &Trace) -> String {
                 .collect(),
         ),
         Trace::Certificate(instances, _) => {
-            let instances = instances.iter().map(|instance| format!("\\texttt{{{}}}", escaped(&instance.0)));
+            let instances = instances.iter().map(|instance| format!("\\texttt{{{}}}", escaped(&instance.text)));
             (
                 "l",
                 ["The proof is a module certificate, which uses these instances:".into()]

@@ -7,6 +7,7 @@ use crate::calculus::{Derivation, HGoal, Inference, Step, Trusting};
 use crate::program::{Context, Label, Literal, Query};
 use crate::proof::Line;
 use crate::prover::{Evidence, names};
+use crate::rewriting::Move;
 use crate::syntax::{Names, Printer};
 use crate::term::Term;
 
@@ -28,7 +29,14 @@ pub(crate) struct TraceLine {
 pub(crate) enum Trace {
     Derivation(Vec<TraceLine>),
     /// The rule instances that a certificate uses, and how many more there are.
-    Certificate(Vec<(String, Label)>, usize),
+    Certificate(Vec<Used>, usize),
+}
+
+/// A rule instance that a certificate uses.
+pub(crate) struct Used {
+    pub text: String,
+    pub label: Label,
+    place: String,
 }
 
 /// Follows a derivation whose steps are known to be right.
@@ -37,13 +45,15 @@ pub(crate) struct Tracer<'a> {
     query: &'a Query,
     pub derivation: Derivation,
     pub names: Names,
+    taken: BTreeSet<String>,
 }
 
 impl<'a> Tracer<'a> {
     /// Starts on the query as it was asked.
     pub fn new(cx: &mut Context, query: &'a Query, mut names: Names) -> Self {
         names.extend((0..).map(Term::variable).zip(query.variables.iter().cloned()));
-        Self { query, derivation: Derivation::new(cx.terms, query, query.atom), names }
+        let taken = names.values().cloned().collect();
+        Self { query, derivation: Derivation::new(cx.terms, query, query.atom), names, taken }
     }
 
     fn printer<'p>(&'p self, cx: &'p Context) -> Printer<'p> {
@@ -51,92 +61,132 @@ impl<'a> Tracer<'a> {
     }
 
     pub fn s_goal(&self, cx: &Context) -> String {
-        let (printer, s_goal) = (self.printer(cx), &self.derivation.s_goal);
-        let list = |literals: &mut dyn Iterator<Item = &Literal>| {
-            literals.map(|&literal| printer.literal(literal)).collect::<Vec<_>>().join(", ")
-        };
-        let h_goal = |HGoal { goal, assumed, .. }: &HGoal| {
-            let first = assumed.len().saturating_sub(LITERALS);
-            let left = if goal.is_empty() { "□".into() } else { list(&mut goal.iter().take(LITERALS)) };
-            let right = if assumed.is_empty() {
-                "∅".into()
-            } else {
-                list(&mut (first..assumed.len()).map(|place| &assumed[place]))
-            };
-            format!(
-                "({left}{} | {}{right})",
-                if goal.len() > LITERALS { ", ..." } else { "" },
-                if first > 0 { "..., " } else { "" }
-            )
-        };
-        let shown: Vec<_> = s_goal.iter().take(H_GOALS).map(h_goal).collect();
-        if shown.is_empty() { "□".into() } else { shown.join(" ") + if s_goal.len() > H_GOALS { " ..." } else { "" } }
+        let s_goal = &self.derivation.s_goal;
+        if s_goal.is_empty() {
+            return "□".into();
+        }
+        let mut shown: Vec<_> =
+            s_goal.iter().take(H_GOALS).map(|h_goal| h_goal_text(self.printer(cx), h_goal)).collect();
+        if s_goal.len() > H_GOALS {
+            shown.push("...".into());
+        }
+        shown.join(" ")
     }
 
-    /// Applies a step. Where it needs the query's variables bound first, they get their values in `case`.
-    pub fn step(&mut self, cx: &mut Context, step: &Step, case: Option<Term>) -> Option<TraceLine> {
+    /// Makes a move of the rewriting engine. `None` if it does not apply.
+    pub fn make(&mut self, cx: &mut Context, next: &Move) -> Option<TraceLine> {
+        let before = self.derivation.clone();
+        let Ok(Some(_)) = next.apply(cx, &mut self.derivation) else {
+            self.derivation = before;
+            return None;
+        };
+        Some(match next {
+            Move::Step(step) => self.line(cx, &before, step),
+            Move::Instantiation { variable, value } => {
+                let printer = self.printer(cx);
+                let reason = format!("the instance with {} = {}", printer.term(*variable), printer.term(*value));
+                TraceLine { s_goal: self.s_goal(cx), reason, rule: None }
+            }
+        })
+    }
+
+    /// Applies a step of a proof. Where it needs the query's variables bound first, they get their values in `case`.
+    fn step(&mut self, cx: &mut Context, step: &Step, case: Term) -> Option<TraceLine> {
         let before = self.derivation.clone();
         if self.derivation.apply(cx, &mut Trusting, step).is_err() {
             self.derivation = before.clone();
-            self.derivation.specialise(cx.terms, case?);
+            self.derivation.specialise(cx.terms, case);
             self.derivation.apply(cx, &mut Trusting, step).ok()?;
         }
-        self.name_new_variables(cx, before.fresh, step);
-        let printer = self.printer(cx);
-        let selected = before.s_goal[step.h_goal]
-            .goal
-            .get(step.literal)
-            .map(|&literal| printer.literal(literal))
-            .unwrap_or_default();
-        let mut reason = match &step.inference {
-            Inference::Resolution(label, _) if label.statement == Label::QUERY => {
-                "Resolution with a part of the query".into()
-            }
-            Inference::Resolution(label, _) => {
-                format!("Resolution with {}: {}", printer.place(*label), printer.statement(*label))
-            }
-            Inference::Hypothesis(hypothesis) => {
-                format!("Resolution with the hypothesis {}", hypothesis.map_or(selected, |own| printer.literal(own)))
-            }
-            Inference::Contradiction(hypothesis) => {
-                format!("Contradiction with the hypothesis {}", printer.literal(*hypothesis))
-            }
-            Inference::Split(literal) => format!("Split on {}", printer.literal(*literal)),
-            Inference::Success => "Success".into(),
-            Inference::Evaluation => format!("evaluation of {selected}"),
-            Inference::Failure { atom, counter_support, .. } => {
-                let atoms: Vec<_> = counter_support.iter().take(LITERALS).map(|&atom| printer.atom(atom)).collect();
-                let more = if counter_support.len() > LITERALS { ", ..." } else { "" };
-                format!("Failure of {} by the counter-support {{{}{more}}}", printer.atom(*atom), atoms.join(", "))
-            }
-        };
-        let values = cx.terms.arguments(before.answer).iter().zip(cx.terms.arguments(self.derivation.answer));
-        let changed = self
-            .query
-            .variables
-            .iter()
-            .zip(values)
-            .filter(|(_, (old, new))| old != new)
-            .map(|(name, (_, &new))| (name, printer.term(new)));
-        let bindings: Vec<_> =
-            changed.filter(|(name, value)| *name != value).map(|(name, value)| format!("{name} = {value}")).collect();
+        Some(self.line(cx, &before, step))
+    }
+
+    /// The line for a step that has just been applied.
+    fn line(&mut self, cx: &Context, before: &Derivation, step: &Step) -> TraceLine {
+        self.name_new_variables(cx, step);
+        let selected = before.s_goal[step.h_goal].goal.get(step.literal).copied();
+        let mut reason = reason(self.printer(cx), &step.inference, selected);
+        let bindings = self.new_bindings(cx, before.answer);
         if !bindings.is_empty() {
             reason = format!("{}; {}", reason.trim_end_matches('.'), bindings.join(", "));
         }
         let rule = if let Inference::Resolution(label, _) = step.inference { Some(label) } else { None };
-        Some(TraceLine { s_goal: self.s_goal(cx), reason, rule })
+        TraceLine { s_goal: self.s_goal(cx), reason, rule }
+    }
+
+    /// The equations for the query's variables whose values have changed.
+    fn new_bindings(&self, cx: &Context, old_answer: Term) -> Vec<String> {
+        let values = cx.terms.arguments(old_answer).iter().zip(cx.terms.arguments(self.derivation.answer));
+        let mut bindings = Vec::new();
+        for (name, (old, &new)) in self.query.variables.iter().zip(values) {
+            if *old == new {
+                continue;
+            }
+            let value = self.printer(cx).term(new);
+            if *name != value {
+                bindings.push(format!("{name} = {value}"));
+            }
+        }
+        bindings
     }
 
     /// A rule's variables keep their names, with a number where the name is taken.
-    fn name_new_variables(&mut self, cx: &Context, first: u32, step: &Step) {
-        let Inference::Resolution(label, None) = step.inference else { return };
-        for (number, name) in
-            (first..).zip(cx.program.labelled(label).iter().flat_map(|&rule| &cx.program.rule(rule).variables))
-        {
-            let candidates = std::iter::once(name.to_string()).chain((1..).map(|suffix| format!("{name}{suffix}")));
-            let name =
-                candidates.filter(|name| name != "_").find(|name| !self.names.values().any(|taken| taken == name));
-            self.names.extend(name.map(|name| (Term::variable(number), name)));
+    fn name_new_variables(&mut self, cx: &Context, step: &Step) {
+        let Inference::Resolution(label, Some(values)) = &step.inference else { return };
+        let Some(rule) = cx.program.labelled(*label) else { return };
+        for (&value, name) in values.iter().zip(&cx.program.rule(rule).variables) {
+            if value.as_variable().is_none() {
+                continue;
+            }
+            let numbered = (1..).map(|suffix| format!("{name}{suffix}"));
+            let mut candidates = std::iter::once(name.to_string()).chain(numbered).filter(|name| name != "_");
+            if let Some(name) = candidates.find(|name| self.taken.insert(name.clone())) {
+                self.names.insert(value, name);
+            }
+        }
+    }
+}
+
+fn h_goal_text(printer: Printer, HGoal { goal, assumed, .. }: &HGoal) -> String {
+    let mut left: Vec<_> = goal.iter().take(LITERALS).map(|&literal| printer.literal(literal)).collect();
+    if goal.is_empty() {
+        left.push("□".into());
+    } else if goal.len() > LITERALS {
+        left.push("...".into());
+    }
+    let first = assumed.len().saturating_sub(LITERALS);
+    let mut right: Vec<_> = (first..assumed.len()).map(|place| printer.literal(assumed[place])).collect();
+    if assumed.is_empty() {
+        right.push("∅".into());
+    } else if first > 0 {
+        right.insert(0, "...".into());
+    }
+    format!("({} | {})", left.join(", "), right.join(", "))
+}
+
+/// The rule of the calculus, and what it used.
+fn reason(printer: Printer, inference: &Inference, selected: Option<Literal>) -> String {
+    let text = |literal: Option<Literal>| literal.map(|literal| printer.literal(literal)).unwrap_or_default();
+    match inference {
+        Inference::Resolution(label, _) if label.statement == Label::QUERY => {
+            "Resolution with a part of the query".into()
+        }
+        Inference::Resolution(label, _) => {
+            format!("Resolution with {}: {}", printer.place(*label), printer.statement(*label))
+        }
+        Inference::Hypothesis(hypothesis) => {
+            format!("Resolution with the hypothesis {}", text(hypothesis.or(selected)))
+        }
+        Inference::Contradiction(hypothesis) => {
+            format!("Contradiction with the hypothesis {}", printer.literal(*hypothesis))
+        }
+        Inference::Split(literal) => format!("Split on {}", printer.literal(*literal)),
+        Inference::Success => "Success".into(),
+        Inference::Evaluation => format!("evaluation of {}", text(selected)),
+        Inference::Failure { atom, counter_support, .. } => {
+            let atoms: Vec<_> = counter_support.iter().take(LITERALS).map(|&atom| printer.atom(atom)).collect();
+            let more = if counter_support.len() > LITERALS { ", ..." } else { "" };
+            format!("Failure of {} by the counter-support {{{}{more}}}", printer.atom(*atom), atoms.join(", "))
         }
     }
 }
@@ -152,7 +202,7 @@ impl Trace {
         for line in &evidence.lines {
             cx.budget.spend(64)?;
             if let Line::Step(step) = line {
-                lines.extend(tracer.step(cx, step, Some(evidence.case)));
+                lines.extend(tracer.step(cx, step, evidence.case));
             }
         }
         Ok(Self::Derivation(lines))
@@ -167,40 +217,44 @@ impl Trace {
                 used.insert((*label, values.clone()));
             }
         }
-        let instances = used
-            .iter()
-            .take(INSTANCES)
-            .filter_map(|(label, values)| Some((cx.instance_text(query.dialect, names, *label, values)?, *label)));
-        Self::Certificate(instances.collect(), used.len().saturating_sub(INSTANCES))
-    }
-
-    pub fn text(&self, printer: Printer) -> Vec<String> {
-        match self {
-            Self::Derivation(lines) => {
-                let width = lines
-                    .iter()
-                    .map(|line| line.s_goal.chars().count())
-                    .filter(|&width| width <= COLUMN)
-                    .max()
-                    .unwrap_or(0);
-                let digits = (lines.len() - 1).to_string().len();
-                let text = |(number, line): (usize, &TraceLine)| match number {
-                    0 => format!("{:digits$}  {}", "", line.s_goal),
-                    _ => format!("{number:digits$}  {:width$}  {}", line.s_goal, line.reason),
-                };
-                lines.iter().enumerate().map(text).collect()
-            }
-            Self::Certificate(instances, more) => {
-                let heading =
-                    "No derivation in the five rules is feasible here, so the proof is a module certificate. It uses:"
-                        .into();
-                let instances = instances.iter().map(|(text, label)| format!("  {text}  % {}", printer.place(*label)));
-                [heading]
-                    .into_iter()
-                    .chain(instances)
-                    .chain((*more > 0).then(|| format!("  and {more} more instances")))
-                    .collect()
+        let mut instances = Vec::new();
+        for &(label, ref values) in used.iter().take(INSTANCES) {
+            if let Some(text) = cx.instance_text(query.dialect, names, label, values) {
+                instances.push(Used {
+                    text,
+                    label,
+                    place: Printer::new(cx.terms, cx.program, query.dialect).place(label),
+                });
             }
         }
+        Self::Certificate(instances, used.len().saturating_sub(INSTANCES))
     }
+
+    pub fn text(&self) -> Vec<String> {
+        match self {
+            Self::Derivation(lines) => derivation_text(lines),
+            Self::Certificate(instances, more) => certificate_text(instances, *more),
+        }
+    }
+}
+
+fn derivation_text(lines: &[TraceLine]) -> Vec<String> {
+    let widths = lines.iter().map(|line| line.s_goal.chars().count());
+    let width = widths.filter(|&width| width <= COLUMN).max().unwrap_or(0);
+    let digits = (lines.len() - 1).to_string().len();
+    let text = |(number, line): (usize, &TraceLine)| match number {
+        0 => format!("{:digits$}  {}", "", line.s_goal),
+        _ => format!("{number:digits$}  {:width$}  {}", line.s_goal, line.reason),
+    };
+    lines.iter().enumerate().map(text).collect()
+}
+
+fn certificate_text(instances: &[Used], more: usize) -> Vec<String> {
+    let heading = "No derivation in the five rules is feasible here, so the proof is a module certificate. It uses:";
+    let mut lines = vec![heading.into()];
+    lines.extend(instances.iter().map(|instance| format!("  {}  % {}", instance.text, instance.place)));
+    if more > 0 {
+        lines.push(format!("  and {more} more instances"));
+    }
+    lines
 }

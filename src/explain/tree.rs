@@ -20,9 +20,9 @@ pub(super) enum Subject {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub text: String,
-    pub subject: Subject,
+    pub(super) subject: Subject,
     /// The rule, or the kind of reason.
     pub note: String,
     pub rule: Option<Label>,
@@ -42,8 +42,8 @@ impl Node {
 
 #[derive(Default)]
 pub(crate) struct Tree {
-    pub(super) nodes: Vec<Node>,
-    pub(super) root: usize,
+    pub nodes: Vec<Node>,
+    pub root: usize,
 }
 
 impl Tree {

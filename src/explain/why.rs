@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::trace::Used;
 use super::tree::Node;
 use super::why_not::{BLOCKED, Findings, NO_RULE};
 use super::wording::Wording;
@@ -40,7 +41,7 @@ impl Tree {
         let mut root = Node::new(wording.goal(), Vec::new());
         if let Trace::Certificate(instances, more) = trace {
             root = root.noted("too many cases to draw; the certificate uses these instances");
-            for (text, label) in instances {
+            for Used { text, label, .. } in instances {
                 root.children.push(tree.add(wording.citing(label, Node::new(text, Vec::new()))));
             }
             if more > 0 {

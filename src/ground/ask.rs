@@ -11,6 +11,8 @@ use crate::term::Term;
 pub(crate) struct Candidates {
     pub answers: Vec<Candidate>,
     pub quality: Quality,
+    /// The table that has them, unless they are facts.
+    pub table: Option<TableId>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,13 +58,13 @@ impl Tables {
     pub fn candidates(&mut self, cx: &mut Context, call: Term) -> Result<Candidates, Stop> {
         if !cx.program.is_derived(cx.terms.predicate(call)) {
             let answers = cx.facts(call).into_iter().map(|atom| Candidate { atom, is_certain: true }).collect();
-            return Ok(Candidates { answers, quality: Quality::Final });
+            return Ok(Candidates { answers, quality: Quality::Final, table: None });
         }
         let id = self.solve(cx, call)?;
         let table = self.table(id);
         let atoms = table.answers.candidates(cx.terms, call);
         let answers = atoms.into_iter().map(|atom| Candidate { atom, is_certain: self.is_certain(atom) }).collect();
-        Ok(Candidates { answers, quality: table.quality })
+        Ok(Candidates { answers, quality: table.quality, table: Some(id) })
     }
 
     /// What is known about an atom without variables.

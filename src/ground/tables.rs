@@ -48,6 +48,12 @@ pub(super) struct Table {
     pub slot: Option<u32>,
 }
 
+/// Another search, which takes turns with the tables even within a round.
+pub(crate) trait Rival {
+    /// Gives the budget's count of steps at which it wants its next turn, or [`Stop::Effort`] if it has won.
+    fn take_turn(&self, cx: &mut Context) -> Result<usize, Stop>;
+}
+
 pub(crate) struct Tables {
     pub(super) graph: Rc<Dependencies>,
     pub(super) planner: Planner,
@@ -67,8 +73,12 @@ pub(crate) struct Tables {
     pub(super) first_of_round: usize,
     /// How many more tables and answers may be made.
     pub effort: usize,
-    /// Leaves every negated atom undecided, as the definition of a support does.
+    /// Leaves every negated atom and aggregate undecided, as the definition of a support does. The tables then rely on
+    /// no true atom.
     pub ignores_negation: bool,
+    rival: Option<Rc<dyn Rival>>,
+    /// The budget's count of steps at which the rival has its next turn.
+    next_turn: usize,
 }
 
 impl Tables {
@@ -87,6 +97,8 @@ impl Tables {
             first_of_round: 0,
             effort: usize::MAX,
             ignores_negation: false,
+            rival: None,
+            next_turn: usize::MAX,
         }
     }
 
@@ -96,6 +108,8 @@ impl Tables {
             bounds: self.bounds.clone(),
             effort: self.effort,
             runaway: self.runaway.clone(),
+            rival: self.rival.clone(),
+            next_turn: self.next_turn,
             ..Self::new(self.graph.clone(), recording)
         }
     }
@@ -223,6 +237,22 @@ impl Tables {
     /// The rule with none of its variables bound.
     pub(super) fn start_unbound(&mut self, cx: &Context, rule: RuleId) -> Partial {
         Partial::new(cx, rule, self.planner.order(cx, &self.graph, rule, NO_HEAD, 0))
+    }
+
+    pub fn set_rival(&mut self, rival: Option<Rc<dyn Rival>>) {
+        self.next_turn = if rival.is_some() { 0 } else { usize::MAX };
+        self.rival = rival;
+    }
+
+    /// Every long loop over the tables calls this.
+    #[inline]
+    pub(super) fn yield_to_rival(&mut self, cx: &mut Context) -> Result<(), Stop> {
+        if cx.budget.steps() >= self.next_turn
+            && let Some(rival) = &self.rival
+        {
+            self.next_turn = rival.take_turn(cx)?;
+        }
+        Ok(())
     }
 
     pub(super) fn spend_effort(&mut self) -> Result<(), Stop> {

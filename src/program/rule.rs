@@ -238,6 +238,13 @@ pub(crate) struct Query {
     pub witness: Option<Witness>,
 }
 
+impl Query {
+    /// Whether it has no free variable, but says that something holds for all values.
+    pub fn is_universal(&self) -> bool {
+        self.variables.len() > self.free
+    }
+}
+
 /// For a closed query `exists X, Y: F`: the auxiliary atom over X and Y that is true where F is.
 #[derive(Clone, Debug)]
 pub(crate) struct Witness {

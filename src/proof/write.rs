@@ -32,10 +32,6 @@ impl Writer {
         std::mem::take(&mut self.text)
     }
 
-    pub fn len(&self) -> usize {
-        self.text.len()
-    }
-
     pub fn line(&mut self, terms: &Terms, line: &Line) {
         match line {
             Line::Query { dialect, open_universe, text } => {

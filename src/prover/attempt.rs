@@ -1,188 +1,373 @@
-//! One try at some cases, within the bounds of a round.
+//! One try at some cases, within the bounds of a round. It gives its findings one at a time, and can be left at any.
 //!
-//! The module of the cases alone often proves them, however large the rest of the program is. A model counts only in
-//! a module that also has every source of inconsistency.
+//! The module of the cases alone often proves them, however large the rest of the program is. A model counts only in a
+//! module that also has every source of inconsistency.
 
-use super::decide::Target;
-use super::generic::note_coincidences;
-use super::run::Run;
-use super::{Evidence, Model, Settings};
-use crate::analysis::{calls, sources};
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::bench::Method;
+use super::case::note_coincidences;
+use super::engine::{Brief, Certain, Decide, Decision, Effort, Need, Proof, Target, Valuation, Workload, engine_for};
+use super::evidence::Evidence;
+use super::extension::Extension;
+use super::model::Model;
+use super::obstacle::{ModuleSummary, Obstacle};
+use super::pass::{Consistency, Pass};
+use super::why_not::{absences, why_not};
+use super::work::Work;
 use crate::budget::Phase;
-use crate::ground::{Builder, Lit, Module, Required};
-use crate::program::{RuleId, Stop};
+use crate::ground::{Builder, Lit, Required};
+use crate::program::{Context, Stop};
+use crate::stable::Gaps;
 use crate::term::Term;
 
-/// Sources with at most this many instances cost too little to be worth a try without them.
-const CHEAP: usize = 5000;
+/// A module of at most this many instances or atoms is small: it is not worth a try without its sources, and all its
+/// coincidences are worth becoming cases.
+const SMALL: usize = 5000;
+/// After failing at this many cases, rewriting leaves the others to the tactic.
+const HARD_CASES: usize = 3;
 
 /// What was found about a case. For a credulous query it is about the opposite of the case.
 pub(super) enum Finding {
     /// It holds in every stable model. There is no evidence unless some is needed.
-    Holds(Vec<Evidence>),
-    /// It is false in this stable model.
+    Holds { case: Term, evidence: Vec<Evidence> },
+    /// Its case is false in this stable model.
     Fails(Model),
-    /// The program has no stable model. This is reported for the most general case.
-    Inconsistent(Option<Evidence>),
+    /// The program has no stable model. The case is the most general one.
+    Inconsistent { case: Term, evidence: Vec<Evidence> },
 }
 
-impl Finding {
-    pub fn is_answer(&self, settings: Settings) -> bool {
-        matches!(self, Self::Fails(_)) == settings.credulous
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// Cases without parameters.
+    Ground,
+    /// The same, and whether the program has a stable model.
+    GroundAndConsistency,
+    /// One case by itself, with its near misses. What is found holds only where none of them comes true.
+    Generic,
 }
 
-pub(super) type Report<'r, 'a, 'b> = &'r mut dyn FnMut(&mut Run<'a, 'b>, Term, Finding) -> Result<(), Stop>;
-
-pub(super) struct Sources {
-    pub rules: Vec<RuleId>,
-    /// The denials that have been shown never to fire.
-    pub excused: Vec<RuleId>,
-    /// How many instances their module had when it was last built.
-    size: Option<usize>,
+/// What comes next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    /// Each case goes to the rewriting engine, then to the tables, and else into the module.
+    Cases,
+    /// The sources are added.
+    WithSources,
+    /// The module has gaps, so a model must need nothing from them.
+    StrictGaps,
+    End,
 }
 
-impl<'a, 'b> Run<'a, 'b> {
-    /// Reports what it finds about the cases, which have no variables. With `needs_model` it also decides consistency.
-    /// Gives whether a built-in was stuck on a parameter.
-    pub fn attempt(&mut self, cases: &[Term], needs_model: bool, report: Report<'_, 'a, 'b>) -> Result<bool, Stop> {
-        self.cx.budget.enter(Phase::Instantiating);
-        let (mut builder, mut targets, mut supply) = (Builder::default(), Vec::new(), None);
-        for &case in cases {
-            match (builder.require(self.cx, &mut self.tables, case)?, self.settings.credulous) {
-                _ if self.is_over => return Ok(false),
-                (Required::Open(atom), credulous) => {
-                    targets.push(Target { case, literal: Some(Lit::new(atom, !credulous)) })
-                }
-                (Required::Impossible, true) => report(self, case, Finding::Holds(Vec::new()))?,
-                (Required::Certain(fact), false) => match self.fact_evidence(fact, &mut supply)? {
-                    Some(evidence) => report(self, case, Finding::Holds(evidence))?,
-                    None => {
-                        self.learnt = Some(
-                            "the proof needs an aggregate or a disjunction, which only the modules engine has".into(),
-                        )
-                    }
-                },
-                _ => targets.push(Target { case, literal: None }),
-            }
-        }
-        if self.is_over || targets.is_empty() && !needs_model {
-            return Ok(false);
-        }
-        targets.reverse();
-        builder.close(self.cx, &mut self.tables)?;
-        let Sources { rules, size, .. } = self.sources()?;
-        let (has_sources, is_cheap) = (!rules.is_empty(), size.is_some_and(|size| size <= CHEAP));
-        if has_sources && !is_cheap && targets.iter().any(|target| target.literal.is_some()) {
-            self.decide_apart(&builder.module, &mut targets, false, report)?;
-            if self.is_over || targets.is_empty() && !needs_model {
-                return Ok(false);
-            }
-        }
-        if !self.is_consistent || targets.iter().any(|target| target.literal.is_some()) {
-            self.add_sources(&mut builder)?;
-        }
-        self.decide_apart(&builder.module, &mut targets, true, report)?;
-        if self.single_case.is_some() && !targets.is_empty() && builder.module.atoms().len() <= CHEAP {
-            note_coincidences(self.cx, &builder.module)?;
-        }
-        self.conclusion.used_up_universe |= builder.used_up_universe;
-        Ok(builder.is_stuck)
-    }
+pub(super) struct Attempt {
+    purpose: Purpose,
+    stage: Stage,
+    cases: std::vec::IntoIter<Term>,
+    /// The case that an inconsistent program proves.
+    most_general_case: Term,
+    hard_cases: usize,
+    certain: Certain,
+    builder: Builder,
+    /// The cases that are in the module and still open. From the first pass on, the last comes first.
+    targets: Vec<Target>,
+    extension: Option<Rc<Extension>>,
+    pass: Option<Pass>,
+    findings: VecDeque<Finding>,
+}
 
-    /// Decides targets, and notes where a finding about parameters needs the module's atoms to stay distinct. A model
-    /// always does. So can a refutation that uses a disjunction, unless the checker is going to say where.
-    fn decide_apart(
-        &mut self,
-        module: &Module,
-        targets: &mut Vec<Target>,
-        has_sources: bool,
-        report: Report<'_, 'a, 'b>,
-    ) -> Result<(), Stop> {
-        self.decide(module, targets, has_sources, &mut |run, case, finding| {
-            let is_unchecked = run.settings.credulous && !module.is_normal();
-            if run.single_case.is_some() && (is_unchecked || matches!(finding, Finding::Fails(_))) {
-                note_coincidences(run.cx, module)?;
-            }
-            report(run, case, finding)
-        })
-    }
-
-    pub fn sources(&mut self) -> Result<&mut Sources, Stop> {
-        let found = match self.sources.take() {
-            Some(known) => known,
-            None => Sources {
-                rules: sources(self.cx.terms, self.cx.program, &self.graph, self.cx.budget)?,
-                excused: Vec::new(),
-                size: None,
-            },
+impl Attempt {
+    /// The cases have no variables.
+    pub fn new(cx: &mut Context, work: &Work, cases: Vec<Term>, purpose: Purpose) -> Self {
+        let most_general_case = match (purpose, &cases[..]) {
+            (Purpose::Generic, &[only]) => only,
+            _ => work.bench.freeze(cx.terms, work.bench.query.atom),
         };
-        Ok(self.sources.insert(found))
+        Self {
+            purpose,
+            stage: Stage::Cases,
+            cases: cases.into_iter(),
+            most_general_case,
+            hard_cases: 0,
+            certain: Certain::new(need(work, purpose)),
+            builder: Builder::default(),
+            targets: Vec::new(),
+            extension: None,
+            pass: None,
+            findings: VecDeque::new(),
+        }
     }
 
-    /// Adds each source whole if it can. Of the others it adds the first instances, and those nearest to the module.
-    pub fn add_sources(&mut self, builder: &mut Builder) -> Result<(), Stop> {
-        self.cx.budget.enter(Phase::Instantiating);
-        let (before, mut infinite) = (builder.module.instances.len(), Vec::new());
-        for rule in self.sources()?.rules.clone() {
-            let mark = builder.mark();
-            if builder.add_source(self.cx, &mut self.tables, rule)? {
-                continue;
-            }
-            if self.never_fires(rule)? {
-                builder.undo(mark);
-                let sources = self.sources()?;
-                sources.rules.retain(|&other| other != rule);
-                sources.excused.push(rule);
+    /// Whether a built-in could not be decided for a parameter.
+    pub fn is_stuck(&self) -> bool {
+        self.builder.is_stuck
+    }
+
+    pub fn next(&mut self, cx: &mut Context, work: &mut Work) -> Result<Option<Finding>, Stop> {
+        while self.findings.is_empty() {
+            if self.pass.is_some() {
+                self.go_on_with_pass(cx, work)?;
+            } else if let Some(case) = self.cases.next() {
+                self.take_case(cx, work, case)?;
+            } else if self.stage == Stage::End || self.targets.is_empty() && !self.wants_model(work) {
+                self.finish(cx)?;
+                break;
             } else {
-                infinite.push(rule);
+                self.begin_stage(cx, work)?;
             }
         }
-        builder.close(self.cx, &mut self.tables)?;
-        if !infinite.is_empty() {
-            let (terms, program) = (&*self.cx.terms, self.cx.program);
-            let cone = self
-                .graph
-                .cone(infinite.iter().flat_map(|&rule| calls(terms, program.rule(rule))).map(|call| call.predicate));
-            let leads_there = program
-                .own_rules()
-                .filter(|(_, rule)| rule.heads.first().is_some_and(|&head| cone.contains(&terms.predicate(head))));
-            let rules: Vec<_> = infinite
-                .iter()
-                .copied()
-                .filter(|&rule| program.rule(rule).heads.is_empty())
-                .chain(leads_there.map(|entry| entry.0))
-                .collect();
-            let most = 4 * self.tables.width();
-            builder.add_neighbours(self.cx, &mut self.tables, &rules, most)?;
+        Ok(self.findings.pop_front())
+    }
+
+    fn wants_model(&self, work: &Work) -> bool {
+        self.purpose == Purpose::GroundAndConsistency && work.consistency.is_none()
+    }
+
+    fn take_case(&mut self, cx: &mut Context, work: &mut Work, case: Term) -> Result<(), Stop> {
+        if self.rewrite(cx, work, case)? || work.bench.method == Method::Rewriting {
+            return Ok(());
         }
-        self.sources()?.size = Some(builder.module.instances.len() - before);
+        cx.budget.enter(Phase::Instantiating);
+        let is_credulous = work.bench.is_credulous();
+        match self.builder.require(cx, &mut work.bench.tables, case)? {
+            Required::Open(atom) => self.targets.push(Target { case, literal: Some(Lit::new(atom, !is_credulous)) }),
+            Required::Impossible if is_credulous => {
+                self.findings.push_back(Finding::Holds { case, evidence: Vec::new() })
+            }
+            Required::Certain(fact) if !is_credulous => match self.certain.prove(cx, &work.bench, fact)? {
+                Decision::Proved(proof) => self.accept_from_tables(cx, work, case, proof)?,
+                Decision::Open(obstacle) => work.notes.meet(obstacle),
+                Decision::Refuted(_) => {}
+            },
+            Required::Impossible | Required::Certain(_) => self.targets.push(Target { case, literal: None }),
+        }
         Ok(())
     }
 
-    /// Why the models that were found extend to the whole program.
-    pub fn extension(&self) -> String {
-        let places = |rules: &[RuleId]| {
-            let mut places: Vec<_> =
-                rules.iter().map(|&rule| self.printer().place(self.cx.program.rule(rule).label)).collect();
-            places.dedup();
-            let more = places.len().checked_sub(5).filter(|&more| more > 0).map(|more| format!(" and {more} more"));
-            places[..places.len().min(5)].join(", ") + &more.unwrap_or_default()
-        };
-        let Some(Sources { rules, excused, .. }) =
-            self.sources.as_ref().filter(|own| own.rules.len() + own.excused.len() > 0)
-        else {
-            return "no rule can make the program inconsistent: it has no denial and no harmful cycle through negation"
-                .into();
-        };
-        let inside = (!rules.is_empty()).then(|| {
-            format!(
-                "the module satisfies every instance of the rules that could make the program inconsistent ({})",
-                places(rules)
-            )
-        });
-        let outside =
-            (!excused.is_empty()).then(|| format!("no instance of the denial at {} can fire", places(excused)));
-        inside.into_iter().chain(outside).collect::<Vec<_>>().join(", and ")
+    /// Gives the rewriting engine a turn at a case, if the method has that. Gives whether it proved the case.
+    fn rewrite(&mut self, cx: &mut Context, work: &mut Work, case: Term) -> Result<bool, Stop> {
+        let is_alone = work.bench.method == Method::Rewriting;
+        let has_turn = is_alone || work.bench.method != Method::Solver && self.hard_cases < HARD_CASES;
+        let Some(rewriter) = work.rewriter.as_mut().filter(|_| has_turn) else { return Ok(false) };
+        match rewriter.decide(cx, &work.bench, &self.builder.module, Target { case, literal: None })? {
+            Decision::Proved(proof) => {
+                self.accept(case, proof);
+                return Ok(true);
+            }
+            Decision::Open(obstacle) if is_alone => work.notes.meet(obstacle),
+            Decision::Open(_) | Decision::Refuted(_) => self.hard_cases += 1,
+        }
+        Ok(false)
     }
+
+    fn begin_stage(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
+        match self.stage {
+            Stage::Cases => self.try_without_sources(cx, work),
+            Stage::WithSources => self.try_with_sources(cx, work),
+            Stage::StrictGaps => {
+                self.stage = Stage::End;
+                self.begin_pass(cx, work, Gaps::Strict, self.extension.clone())
+            }
+            Stage::End => Ok(()),
+        }
+    }
+
+    fn try_without_sources(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
+        self.stage = Stage::WithSources;
+        self.targets.reverse();
+        cx.budget.enter(Phase::Instantiating);
+        self.builder.close(cx, &mut work.bench.tables)?;
+        let sources = work.sources(cx)?;
+        let are_sources_cheap = sources.rules().is_empty() || sources.size().is_some_and(|size| size <= SMALL);
+        if are_sources_cheap || !self.has_open_literal() {
+            return Ok(());
+        }
+        self.begin_pass(cx, work, Gaps::Lax, None)
+    }
+
+    fn try_with_sources(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
+        let extension = match &work.consistency {
+            // The targets are false in every stable model, and there is one.
+            Some(known) if !self.has_open_literal() => known.clone(),
+            _ => work.add_sources(cx, &mut self.builder)?,
+        };
+        work.notes.used_up_universe |= self.builder.used_up_universe;
+        self.stage = Stage::End;
+        let module = &self.builder.module;
+        if module.instances.is_empty() && module.atom_count() == 0 {
+            return self.accept_model(cx, work, &Valuation::default(), extension);
+        }
+        if module.gap.is_none() {
+            return self.begin_pass(cx, work, Gaps::Lax, Some(extension));
+        }
+        if work.bench.method == Method::Solver {
+            self.stage = Stage::StrictGaps;
+            self.extension = Some(extension);
+        }
+        self.begin_pass(cx, work, Gaps::Lax, None)
+    }
+
+    fn has_open_literal(&self) -> bool {
+        self.targets.iter().any(|target| target.literal.is_some())
+    }
+
+    /// With an `extension`, the models that the pass finds count.
+    fn begin_pass(
+        &mut self,
+        cx: &mut Context,
+        work: &mut Work,
+        gaps: Gaps,
+        extension: Option<Rc<Extension>>,
+    ) -> Result<(), Stop> {
+        let module = &self.builder.module;
+        if gaps == Gaps::Lax {
+            work.notes.obstacle = Some(Obstacle::Undecided(ModuleSummary::of(module)));
+        }
+        let is_final = extension.is_some() && module.gap.is_none();
+        let effort = if is_final { Effort::Unlimited } else { Effort::Share };
+        let brief = Brief { most_general_case: self.most_general_case, need: need(work, self.purpose), effort, gaps };
+        let consistency = if self.wants_model(work) {
+            Consistency::Wanted
+        } else if work.sources(cx)?.rules().is_empty() {
+            Consistency::Given
+        } else {
+            Consistency::Doubtful
+        };
+        self.pass = Some(Pass::new(cx, &work.bench, module, brief, &self.targets, consistency, extension)?);
+        Ok(())
+    }
+
+    fn go_on_with_pass(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
+        let Some(pass) = &mut self.pass else { return Ok(()) };
+        let module = &self.builder.module;
+        let Some((target, decision)) = pass.next(cx, &work.bench, module)? else {
+            self.pass = None;
+            return Ok(());
+        };
+        match (decision, pass.extension.clone()) {
+            (Decision::Proved(proof), _) => {
+                if self.purpose == Purpose::Generic && work.bench.is_credulous() && !module.is_normal() {
+                    // No checker will say where this refutation needs its atoms to stay distinct.
+                    note_coincidences(cx, module)?;
+                }
+                self.accept_from_tables(cx, work, target.case, proof)?;
+            }
+            (Decision::Refuted(values), Some(extension)) => self.accept_model(cx, work, &values, extension)?,
+            (Decision::Refuted(_), None) if pass.is_finished() => {
+                work.notes.meet(Obstacle::PartialModel(ModuleSummary::of(module)));
+            }
+            (Decision::Refuted(_), None) => {}
+            (Decision::Open(obstacle), _) => work.notes.meet(obstacle),
+        }
+        Ok(())
+    }
+
+    /// Takes a proof that may rest on what the tables have ruled out.
+    fn accept_from_tables(
+        &mut self,
+        cx: &mut Context,
+        work: &mut Work,
+        case: Term,
+        mut proof: Proof,
+    ) -> Result<(), Stop> {
+        if let Some(evidence) = &mut proof.evidence {
+            explain_absences(cx, work, evidence)?;
+        }
+        self.accept(case, proof);
+        Ok(())
+    }
+
+    fn accept(&mut self, case: Term, Proof { is_refutation, evidence }: Proof) {
+        if is_refutation && self.purpose != Purpose::Generic {
+            let case = evidence.as_ref().map_or(self.most_general_case, |evidence| evidence.case);
+            self.findings.push_back(Finding::Inconsistent { case, evidence: Vec::from_iter(evidence) });
+            self.cases = Vec::new().into_iter();
+            self.stage = Stage::End;
+            return;
+        }
+        if let Some(place) = self.targets.iter().rposition(|target| target.case == case) {
+            self.targets.remove(place);
+        }
+        self.findings.push_back(Finding::Holds { case, evidence: Vec::from_iter(evidence) });
+    }
+
+    /// Takes a stable model of the program, and closes the targets that are false in it.
+    fn accept_model(
+        &mut self,
+        cx: &mut Context,
+        work: &mut Work,
+        values: &Valuation,
+        extension: Rc<Extension>,
+    ) -> Result<(), Stop> {
+        let module = &self.builder.module;
+        // A model of a module with parameters shows nothing where the exceptions leave no instance.
+        if self.purpose != Purpose::Generic {
+            work.consistency = Some(extension.clone());
+        }
+        let refuted: Vec<_> = self.targets.extract_if(.., |target| !values.satisfies(*target)).collect();
+        if work.bench.settings.why_not && work.notes.why_not.is_empty() {
+            let case = refuted.last().map_or(work.bench.query.atom, |target| target.case);
+            let value = |atom| module.number(atom).map(|number| values.is_true(number.positive()));
+            work.notes.why_not = why_not(cx, &mut work.bench.tables, case, &value)?;
+        }
+        let Some(&first) = refuted.last() else { return Ok(()) };
+        if self.purpose == Purpose::Generic {
+            note_coincidences(cx, module)?;
+        }
+        if work.bench.query.variables.is_empty() && !work.bench.is_credulous() {
+            // The only target is settled. Its solver is freed before another is made.
+            self.pass = None;
+            work.notes.false_in_all = self.is_false_in_all(cx, work, first).unwrap_or(None);
+        }
+        let model = Model::new(cx, &self.builder.module, values, extension, first.case);
+        for target in refuted.into_iter().rev() {
+            self.findings.push_back(Finding::Fails(Model { case: target.case, ..model.clone() }));
+        }
+        Ok(())
+    }
+
+    /// A glance at whether a target that is false in one stable model is false in all.
+    fn is_false_in_all(&self, cx: &mut Context, work: &Work, target: Target) -> Result<Option<bool>, Stop> {
+        let Some(literal) = target.literal else { return Ok(Some(true)) };
+        let module = &self.builder.module;
+        let brief = Brief::aside(&work.bench, Effort::Glance);
+        let mut engine = engine_for(cx, &work.bench, module, brief, Workload::Many(Vec::new()))?;
+        Ok(match engine.decide(cx, &work.bench, module, Target { literal: Some(!literal), ..target })? {
+            Decision::Proved(_) => Some(true),
+            Decision::Refuted(_) if module.gap.is_none() => Some(false),
+            Decision::Refuted(_) | Decision::Open(_) => None,
+        })
+    }
+
+    /// Where a generic case stays open, its instances in which two atoms meet may be easier.
+    fn finish(&mut self, cx: &mut Context) -> Result<(), Stop> {
+        let module = &self.builder.module;
+        if self.purpose == Purpose::Generic && !self.targets.is_empty() && module.atom_count() <= SMALL {
+            note_coincidences(cx, module)?;
+        }
+        Ok(())
+    }
+}
+
+fn need(work: &Work, purpose: Purpose) -> Need {
+    let settings = work.bench.settings;
+    if work.bench.is_credulous() {
+        Need::Nothing
+    } else if settings.argument || purpose == Purpose::Generic {
+        Need::Checked
+    } else if settings.wants_evidence() {
+        Need::Lines
+    } else {
+        Need::Verdict
+    }
+}
+
+/// Where people are to read the argument, adds why the atoms are impossible that it takes from the tables as such.
+pub(super) fn explain_absences(cx: &mut Context, work: &mut Work, evidence: &mut Evidence) -> Result<(), Stop> {
+    if let Some(argument) = &evidence.argument
+        && work.bench.settings.argument
+    {
+        evidence.absences = absences(cx, &mut work.bench.tables, argument)?;
+    }
+    Ok(())
 }

@@ -1,160 +1,136 @@
 //! Cases with variables.
 //!
-//! The variables become parameters, and the case is decided like a ground one. What that shows holds wherever no near
-//! miss comes true, so the near misses are its exceptions and become cases of their own. A model also needs the atoms
-//! of its module to stay distinct, so each way for two of them to meet is a further case.
+//! The variables become parameters, and the case is decided like a ground one. The near misses are the exceptions of
+//! what is found, and become cases of their own.
 
-use std::collections::BTreeMap;
-
-use super::Evidence;
-use super::attempt::Finding;
-use super::run::Run;
-use crate::ground::{Fact, Module, Recording, first_terms};
+use super::attempt::{Attempt, Finding, Purpose, explain_absences};
+use super::case::{Case, most_general};
+use super::engine::{Certain, Decision, Need, Proof};
+use super::evidence::Evidence;
+use super::work::Work;
+use crate::ground::{Fact, Recording, first_terms};
 use crate::program::{Context, Stop};
-use crate::proof::Line;
 use crate::term::Term;
 
 /// How many levels of exceptions, and how many in all, are tried at once to see whether they are answers too.
 const LEVELS: usize = 3;
-const TRIED: usize = 100;
+const TRIES: usize = 100;
 
-impl Run<'_, '_> {
-    pub fn generic(&mut self, case: Term) -> Result<(), Stop> {
-        if self.agenda.is_covered(self.cx, case, &[])? {
-            self.agenda.close(case);
-            return Ok(());
-        }
-        if self.is_full() {
-            self.is_over = true;
-            return Ok(());
-        }
-        if self.agenda.certain.contains(&case) && !self.settings.credulous {
-            let atom = self.freeze(case);
-            if let Some(evidence) = self.fact_evidence(Fact { atom, answer: case }, &mut None)? {
-                return self.settle(case, atom, Finding::Holds(evidence), Vec::new());
-            }
-        }
-        let (pattern, mut finding, mut exceptions) = self.decide_generic(case)?;
-        let is_universal = self.has_universals();
-        if let (Some(Finding::Holds(evidence)), false) = (&mut finding, self.settings.credulous || is_universal) {
-            exceptions = self.absorb(exceptions, evidence, LEVELS, &mut { TRIED })?.0;
-        }
-        // A proof needs each case after all those that have it as an exception, so a universal one can come again.
-        exceptions.iter().for_each(|&exception| self.agenda.add(self.cx.terms, exception, is_universal));
-        finding.map_or(Ok(()), |finding| self.settle(case, pattern, finding, exceptions))
+/// What came of a pattern.
+pub(super) struct Decided {
+    /// The pattern, less the instances that are left to other cases.
+    pub case: Case,
+    pub finding: Option<Finding>,
+}
+
+/// For a pattern that the tables found certain. `None` if the engine cannot prove it from that.
+pub(super) fn prove_certain(cx: &mut Context, work: &mut Work, pattern: Term) -> Result<Option<Decided>, Stop> {
+    let frozen = work.bench.freeze(cx.terms, pattern);
+    let need = match work.bench.settings {
+        settings if settings.argument => Need::Checked,
+        settings if settings.wants_evidence() => Need::Lines,
+        _ => Need::Verdict,
+    };
+    let fact = Fact { atom: frozen, answer: pattern };
+    let Decision::Proved(Proof { mut evidence, .. }) = Certain::new(need).prove(cx, &work.bench, fact)? else {
+        return Ok(None);
+    };
+    if let Some(evidence) = &mut evidence {
+        explain_absences(cx, work, evidence)?;
     }
+    let finding = Finding::Holds { case: frozen, evidence: Vec::from_iter(evidence) };
+    Ok(Some(Decided { case: Case::unconstrained(pattern), finding: Some(finding) }))
+}
 
-    /// For a case of a universal query that its exceptions use up. The proof must show that they do, so the case is
-    /// cut by the shapes of a parameter that one of them restricts.
-    pub fn split_by_shape(&mut self, case: Term, pattern: Term, exceptions: &[Term]) {
-        let (variables, parameters) = (self.cx.terms.unknowns(&[case]), self.cx.terms.unknowns(&[pattern]));
-        let place = exceptions.iter().find_map(|&exception| {
-            let matching = self.cx.terms.matching(case, exception)?;
-            variables.iter().position(|&variable| !matching.apply(self.cx.terms, variable).is_unknown())
-        });
-        let parameter = parameters[place.unwrap_or(0)];
-        let lines = vec![Line::Shapes(self.cx.terms.arguments(pattern).to_vec(), parameter)];
-        self.gathered.push(Evidence::new(pattern, lines));
-        self.cx.shapes(pattern, parameter).into_iter().for_each(|shape| self.agenda.add(self.cx.terms, shape, true));
+/// Decides a pattern. If it is an answer, so many of its exceptions as are answers too become part of it.
+pub(super) fn decide(cx: &mut Context, work: &mut Work, pattern: Term) -> Result<Decided, Stop> {
+    let mut decided = attempt(cx, work, pattern)?;
+    let is_answer = work.bench.query.free > 0 && !work.bench.is_credulous();
+    if is_answer && let Some(Finding::Holds { evidence, .. }) = &mut decided.finding {
+        let exceptions = std::mem::take(&mut decided.case.exceptions);
+        decided.case.exceptions = Absorption { tries_left: TRIES }.absorb(cx, work, exceptions, evidence, LEVELS)?.rest;
     }
+    Ok(decided)
+}
 
-    /// The case with parameters, what was found if anything, and the cases that this leaves out.
-    fn decide_generic(&mut self, case: Term) -> Result<(Term, Option<Finding>, Vec<Term>), Stop> {
-        if !self.tables.is_recording() && !self.settings.credulous {
-            // Only a proof tells which near misses matter.
-            self.tables = self.tables.restarted(Recording::On);
-        }
-        let (pattern, mut found) = (self.freeze(case), None);
-        self.cx.near_misses.clear();
-        self.single_case = Some(pattern);
-        let is_stuck = self.attempt(&[pattern], false, &mut |_, _, finding| {
-            found = Some(finding);
-            Ok(())
-        });
-        self.single_case = None;
-        let is_stuck = is_stuck?;
-        let mut exceptions = match &found {
-            Some(Finding::Holds(evidence)) if !self.settings.credulous => {
-                evidence.iter().flat_map(|own| own.exceptions.clone()).collect()
-            }
-            _ => self.cx.exceptions(pattern, 0)?,
-        };
-        if is_stuck && found.is_none() {
-            // A built-in needs a value, so only instances can be decided.
-            self.is_hungry = true;
-            let (variables, values) = (self.cx.terms.unknowns(&[case]), first_terms(self.cx, self.tables.width())?);
-            for (&variable, &value) in
-                variables.iter().flat_map(|variable| values.iter().map(move |value| (variable, value)))
-            {
-                let instance = self.cx.terms.map_unknowns(case, |other| if other == variable { value } else { other });
-                exceptions.push(self.cx.terms.canonical(instance));
-            }
-        }
-        Ok((pattern, found, most_general(self.cx, exceptions)?))
+fn attempt(cx: &mut Context, work: &mut Work, pattern: Term) -> Result<Decided, Stop> {
+    if !work.bench.tables.is_recording() && !work.bench.is_credulous() {
+        // Only a proof tells which near misses matter.
+        work.bench.tables = work.bench.tables.restarted(Recording::On);
     }
+    let frozen = work.bench.freeze(cx.terms, pattern);
+    cx.near_misses.clear();
+    let mut attempt = Attempt::new(cx, work, vec![frozen], Purpose::Generic);
+    let finding = attempt.next(cx, work)?;
+    let mut exceptions = match &finding {
+        Some(Finding::Holds { evidence, .. }) if !work.bench.is_credulous() => {
+            evidence.iter().flat_map(|evidence| evidence.exceptions.clone()).collect()
+        }
+        _ => cx.exceptions(frozen, 0)?,
+    };
+    if finding.is_none() && attempt.is_stuck() {
+        // A built-in needs a value, so only instances can be decided.
+        work.notes.deserves_more_effort = true;
+        exceptions.extend(first_instances(cx, pattern, work.bench.tables.width())?);
+    }
+    Ok(Decided { case: Case { pattern, exceptions: most_general(cx, exceptions)? }, finding })
+}
 
-    /// Proves what it can of the exceptions of an answer, adding to its evidence. Gives those that remain, and
-    /// whether it saw them all through.
+/// The pattern with one variable replaced by one of the first terms of the universe, in every way.
+fn first_instances(cx: &mut Context, pattern: Term, count: usize) -> Result<Vec<Term>, Stop> {
+    let values = first_terms(cx, count)?;
+    let mut instances = Vec::new();
+    for variable in cx.terms.unknowns(&[pattern]) {
+        for &value in &values {
+            let instance = cx.terms.map_unknowns(pattern, |other| if other == variable { value } else { other });
+            instances.push(cx.terms.canonical(instance));
+        }
+    }
+    Ok(instances)
+}
+
+struct Absorption {
+    tries_left: usize,
+}
+
+struct Absorbed {
+    /// The exceptions that remain.
+    rest: Vec<Term>,
+    /// Whether each has been tried, so that none remains only for lack of tries.
+    is_thorough: bool,
+}
+
+impl Absorption {
+    /// Proves what it can of the exceptions of an answer, and adds that to its evidence.
     fn absorb(
         &mut self,
+        cx: &mut Context,
+        work: &mut Work,
         exceptions: Vec<Term>,
         evidence: &mut Vec<Evidence>,
         levels: usize,
-        tries: &mut usize,
-    ) -> Result<(Vec<Term>, bool), Stop> {
-        if levels == 0 || exceptions.len() > *tries {
-            let is_through = exceptions.is_empty();
-            return Ok((exceptions, is_through));
+    ) -> Result<Absorbed, Stop> {
+        if levels == 0 || exceptions.len() > self.tries_left {
+            return Ok(Absorbed { is_thorough: exceptions.is_empty(), rest: exceptions });
         }
-        *tries -= exceptions.len();
-        let (mut remaining, mut is_through) = (Vec::new(), true);
+        self.tries_left -= exceptions.len();
+        let mut rest = Vec::new();
+        let mut is_thorough = true;
         for exception in exceptions {
-            let (_, Some(Finding::Holds(mut own)), further) = self.decide_generic(exception)? else {
-                remaining.push(exception);
+            let Decided { case, finding } = attempt(cx, work, exception)?;
+            let Some(Finding::Holds { evidence: mut further, .. }) = finding else {
+                rest.push(exception);
                 continue;
             };
-            if let (rest, true) = self.absorb(further, &mut own, levels - 1, tries)? {
-                evidence.append(&mut own);
-                remaining.extend(rest);
+            let inner = self.absorb(cx, work, case.exceptions, &mut further, levels - 1)?;
+            if inner.is_thorough {
+                evidence.append(&mut further);
+                rest.extend(inner.rest);
             } else {
-                remaining.push(exception);
-                is_through = false;
+                rest.push(exception);
+                is_thorough = false;
             }
         }
-        Ok((most_general(self.cx, remaining)?, is_through))
+        Ok(Absorbed { rest: most_general(cx, rest)?, is_thorough })
     }
-}
-
-/// The patterns without those that are instances of others.
-pub(super) fn most_general(cx: &mut Context, mut patterns: Vec<Term>) -> Result<Vec<Term>, Stop> {
-    patterns.sort_by(|&left, &right| cx.terms.compare(left, right));
-    patterns.dedup();
-    let general: Vec<_> = patterns.iter().copied().filter(|&pattern| !cx.terms.is_ground(pattern)).collect();
-    let mut kept = Vec::new();
-    for pattern in patterns {
-        cx.budget.spend(1 + general.len())?;
-        kept.extend(
-            (!general.iter().any(|&other| other != pattern && cx.terms.covers(other, pattern))).then_some(pattern),
-        );
-    }
-    Ok(kept)
-}
-
-/// Notes as a near miss each way for two atoms of the module to become one.
-pub(super) fn note_coincidences(cx: &mut Context, module: &Module) -> Result<(), Stop> {
-    let mut by_predicate = BTreeMap::<_, Vec<Term>>::new();
-    module.atoms().iter().for_each(|&atom| by_predicate.entry(cx.terms.predicate(atom)).or_default().push(atom));
-    for atoms in by_predicate.values() {
-        for (place, &atom) in atoms.iter().enumerate() {
-            for (other_place, &other) in
-                atoms.iter().enumerate().take(if cx.terms.has_parameter(atom) { usize::MAX } else { 0 })
-            {
-                cx.budget.tick()?;
-                if other_place < place || !cx.terms.has_parameter(other) {
-                    cx.unify(atom, other);
-                }
-            }
-        }
-    }
-    Ok(())
 }

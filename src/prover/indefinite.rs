@@ -1,64 +1,73 @@
-//! Indefinite answers: a few instances of which every stable model has one, as in "X = ann or X = bob".
+//! Indefinite answers: a few instances of which every stable model has one, as in "X = ann or X = bob". They are a
+//! courtesy, with a small budget.
 
-use super::decide::GLANCE;
-use super::run::Run;
-use super::{Engine, Verdict};
-use crate::ground::{Atom, Builder, Candidate, Required, first_terms};
-use crate::program::Stop;
+use super::engine::GLANCE_CONFLICTS;
+use super::work::Work;
+use crate::budget::Limit;
+use crate::ground::{Atom, Builder, Required, first_terms};
+use crate::program::{Context, Stop};
 use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;
 
-/// The tables, answers and atoms that the search may take, and the instances that it may try one by one.
+/// The tables, answers and atoms that the search may take.
 const EFFORT: usize = 50_000;
-const TRIED: usize = 64;
+/// How many terms stand in for the variables of a candidate, and how many instances are tried one by one.
+const VALUES: usize = 8;
+const TRIES: usize = 64;
 
-impl Run<'_, '_> {
-    /// For a proved `exists`, and for a query with variables that has no answer. It is a courtesy, with a small budget.
-    pub fn indefinite(&mut self) -> Result<Vec<Term>, Stop> {
-        let call = match (&self.query.witness, self.conclusion.verdict) {
-            _ if self.settings.credulous || self.conclusion.vacuous || self.settings.engine == Engine::Resolution => {
-                return Ok(Vec::new());
-            }
-            (Some(witness), Verdict::Yes) => witness.atom,
-            (None, Verdict::No) if self.query.free > 0 && !self.conclusion.countermodels.is_empty() => self.query.atom,
-            _ => return Ok(Vec::new()),
-        };
-        self.tables.effort = EFFORT;
-        let (mut builder, mut open, some) = (Builder::default(), Vec::new(), first_terms(self.cx, 8)?);
-        for Candidate { atom: candidate, .. } in self.tables.candidates(self.cx, call)?.answers {
-            let count = self.cx.terms.variable_bound(candidate) as usize;
-            for &value in some.iter().take(if count == 0 { 1 } else { usize::MAX }) {
-                let atom = self.cx.terms.instantiate(candidate, &vec![value; count]);
-                match builder.require(self.cx, &mut self.tables, atom)? {
-                    Required::Open(number) => open.push(number),
-                    Required::Certain(_) => return Ok(vec![atom]),
-                    Required::Impossible => {}
-                }
-            }
+/// Instances of a canonical call. There are none if no such set was found.
+pub(super) fn indefinite_answer(cx: &mut Context, work: &mut Work, call: Term) -> Result<Vec<Term>, Stop> {
+    work.bench.tables.effort = EFFORT;
+    let mut builder = Builder::default();
+    let mut open = Vec::new();
+    for instance in ground_candidates(cx, work, call)? {
+        match builder.require(cx, &mut work.bench.tables, instance)? {
+            Required::Open(atom) => open.push(atom),
+            Required::Certain(_) => return Ok(vec![instance]),
+            Required::Impossible => {}
         }
-        self.add_sources(&mut builder)?;
-        let mut solver = Solver::new(&builder.module, Gaps::Lax, self.cx.budget)?;
-        let mut suffice =
-            |atoms: &[Atom]| {
-                let is_refuted = solver
-                    .solve(&atoms.iter().map(|atom| atom.negative()).collect::<Vec<_>>(), Some(GLANCE))?
-                    == Solved::Refuted;
-                Ok::<_, Stop>(is_refuted.then(|| {
-                    atoms.iter().copied().filter(|&atom| solver.is_failed(atom.negative())).collect::<Vec<_>>()
-                }))
-            };
-        open.sort_unstable();
-        open.dedup();
-        let Some(mut needed) = suffice(&open)? else { return Ok(Vec::new()) };
-        for &atom in open.iter().take(if self.query.witness.is_some() { TRIED } else { 0 }) {
-            if let Some(alone) = suffice(&[atom])? {
-                return Ok(alone.into_iter().map(|atom| builder.module.atom(atom)).collect());
-            }
-        }
-        for atom in needed.clone().into_iter().rev().take(TRIED) {
-            let others: Vec<_> = needed.iter().copied().filter(|&other| other != atom).collect();
-            needed = suffice(&others)?.unwrap_or(needed);
-        }
-        Ok(needed.into_iter().map(|atom| builder.module.atom(atom)).collect())
     }
+    open.sort_unstable();
+    open.dedup();
+    work.add_sources(cx, &mut builder)?;
+    let mut solver = Solver::new(&builder.module, Gaps::Lax, cx.budget)?;
+    let Some(mut needed) = sufficient_part(&mut solver, &open)? else { return Ok(Vec::new()) };
+    let terms = |atoms: Vec<Atom>| atoms.into_iter().map(|atom| builder.module.atom(atom)).collect();
+    if work.bench.query.witness.is_some() {
+        for &atom in open.iter().take(TRIES) {
+            if let Some(definite) = sufficient_part(&mut solver, &[atom])? {
+                return Ok(terms(definite));
+            }
+        }
+    }
+    for atom in needed.clone().into_iter().rev().take(TRIES) {
+        let others: Vec<_> = needed.iter().copied().filter(|&other| other != atom).collect();
+        needed = sufficient_part(&mut solver, &others)?.unwrap_or(needed);
+    }
+    Ok(terms(needed))
+}
+
+fn ground_candidates(cx: &mut Context, work: &mut Work, call: Term) -> Result<Vec<Term>, Stop> {
+    let values = first_terms(cx, VALUES)?;
+    let mut instances = Vec::new();
+    for candidate in work.bench.tables.candidates(cx, call)?.answers {
+        let variables = cx.terms.variable_bound(candidate.atom) as usize;
+        if variables == 0 {
+            instances.push(candidate.atom);
+            continue;
+        }
+        for &value in &values {
+            instances.push(cx.terms.instantiate(candidate.atom, &vec![value; variables]));
+        }
+    }
+    Ok(instances)
+}
+
+/// Some of the atoms, if every stable model is seen to have one of those.
+fn sufficient_part(solver: &mut Solver, atoms: &[Atom]) -> Result<Option<Vec<Atom>>, Limit> {
+    let all_false: Vec<_> = atoms.iter().map(|atom| atom.negative()).collect();
+    if solver.solve(&all_false, Some(GLANCE_CONFLICTS))? != Solved::Refuted {
+        return Ok(None);
+    }
+    Ok(Some(atoms.iter().copied().filter(|atom| solver.is_failed(atom.negative())).collect()))
 }

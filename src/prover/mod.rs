@@ -1,28 +1,45 @@
-//! Runs the engines under a budget and gives verdicts. `library` is the crate's front door.
+//! From a query to its answers and its verdict.
 //!
-//! Both engines share `run`, which cuts a query into cases and widens the instantiation round by round, and `attempt`,
-//! which builds a module for some cases. They differ in how they decide a module: by `search`, or by `stable`.
+//! A `search` goes through rounds whose bounds grow. It cuts the query into cases, which wait on the `agenda`. An
+//! `attempt` builds the module of some cases and asks an `engine`, which proves a case, refutes it with a model, or
+//! names an `obstacle`. A model counts only with an `extension`, the argument that it extends to the whole program.
+//! `results` turns what is found into answers, and `conclusion` into the verdict.
 
 mod agenda;
-mod answer;
+mod answer_text;
 mod attempt;
-mod decide;
-mod display;
+mod bench;
+mod case;
+mod conclusion;
+mod engine;
 mod evidence;
-mod excuse;
+mod extension;
 mod generic;
 mod indefinite;
-mod library;
-mod report;
-mod run;
+mod kernel;
+mod model;
+mod obstacle;
+mod pass;
+mod proof_text;
+mod results;
+mod search;
 mod sequence;
+mod settings;
+mod warnings;
+mod whole_model;
 mod why_not;
+mod work;
 
-pub use answer::Answer;
-pub(crate) use answer::{ProofText, claim_text, names};
-pub use library::{Error, Options, Outcome, Program};
-pub(crate) use report::{Conclusion, Evidence, Found, Model, RuleInstance, Settings};
-pub use report::{Engine, Verdict};
-pub(crate) use run::{INCONSISTENCY, prove};
+pub(crate) use answer_text::{AnswerText, names};
+pub(crate) use conclusion::Conclusion;
+pub(crate) use evidence::{Evidence, RuleInstance};
+pub(crate) use extension::{Extension, Harmlessness};
+pub(crate) use model::{Model, shown};
+pub(crate) use obstacle::{Ending, ModuleSummary, Obstacle};
+pub(crate) use proof_text::ProofText;
+pub(crate) use results::Found;
+pub(crate) use search::Search;
 pub(crate) use sequence::{Stage, sequence};
+pub use settings::{Engine, Verdict};
+pub(crate) use settings::{INCONSISTENCY, Mode, Settings};
 pub(crate) use why_not::{Blocked, WhyNot};

@@ -8,8 +8,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::run::Run;
-use crate::ground::{Candidate, Lit, Module, Status, Tables};
+use crate::ground::{Candidate, Status, Tables};
 use crate::program::{Alternatives, Context, Label, Literal, Need, Partial, Role, Stop};
 use crate::search::Argument;
 use crate::term::Term;
@@ -66,24 +65,31 @@ struct Inquiry<'a, 'b> {
     atoms_left: usize,
 }
 
-impl Run<'_, '_> {
-    /// About a case, or the query as it stands. The first finding is the query's atom.
-    pub fn why_not(
-        &mut self,
-        case: Option<Term>,
-        module: &Module,
-        is_true: &dyn Fn(Lit) -> bool,
-    ) -> Result<Vec<WhyNot>, Stop> {
-        let model = |atom| module.number(atom).map(|atom| is_true(atom.positive()));
-        let effort = std::mem::replace(&mut self.tables.effort, usize::MAX);
-        let near_misses = self.cx.near_misses.len();
-        let mut inquiry = Inquiry::new(self.cx, &mut self.tables, Truths::Model(&model));
-        inquiry.explain(case.unwrap_or(self.query.atom))?;
-        let found = inquiry.found;
-        self.tables.effort = effort;
-        self.cx.near_misses.truncate(near_misses);
-        Ok(found)
-    }
+/// About an instance of the query's atom, which is the first finding. `model` gives `None` for an atom that the tables
+/// settle.
+pub(super) fn why_not(
+    cx: &mut Context,
+    tables: &mut Tables,
+    case: Term,
+    model: &dyn Fn(Term) -> Option<bool>,
+) -> Result<Vec<WhyNot>, Stop> {
+    inquire(cx, tables, Truths::Model(model), |inquiry| inquiry.explain(case).map(drop))
+}
+
+/// Makes an inquiry that counts against no effort, and leaves no near miss or warning behind.
+fn inquire(
+    cx: &mut Context,
+    tables: &mut Tables,
+    truths: Truths,
+    ask: impl FnOnce(&mut Inquiry) -> Result<(), Stop>,
+) -> Result<Vec<WhyNot>, Stop> {
+    let effort = std::mem::replace(&mut tables.effort, usize::MAX);
+    let apart = &mut Context::new(cx.terms, cx.program, cx.budget);
+    let mut inquiry = Inquiry::new(apart, tables, truths);
+    ask(&mut inquiry)?;
+    let found = inquiry.found;
+    tables.effort = effort;
+    Ok(found)
 }
 
 /// About each atom that the argument takes from the tables as impossible.
@@ -95,16 +101,14 @@ pub(super) fn absences(cx: &mut Context, tables: &mut Tables, argument: &Argumen
             absent.push((atom, &claim.premises));
         }
     }
-    let effort = std::mem::replace(&mut tables.effort, usize::MAX);
-    let mut inquiry = Inquiry::new(cx, tables, Truths::Earlier(FxHashSet::default()));
-    inquiry.wanted = absent.iter().map(|&(atom, _)| atom).collect();
-    for (atom, premises) in absent {
-        let earlier: Vec<_> = premises.iter().filter_map(|&id| argument.claims[id].literal?.atom()).collect();
-        inquiry.explain_absence(atom, &earlier)?;
-    }
-    let found = inquiry.found;
-    tables.effort = effort;
-    Ok(found)
+    inquire(cx, tables, Truths::Earlier(FxHashSet::default()), |inquiry| {
+        inquiry.wanted = absent.iter().map(|&(atom, _)| atom).collect();
+        for (atom, premises) in absent {
+            let earlier: Vec<_> = premises.iter().filter_map(|&id| argument.claims[id].literal?.atom()).collect();
+            inquiry.explain_absence(atom, &earlier)?;
+        }
+        Ok(())
+    })
 }
 
 impl<'a, 'b> Inquiry<'a, 'b> {

@@ -6,7 +6,6 @@
 //! the calculus.
 
 mod argument;
-mod by_hand;
 mod choose;
 mod claims;
 mod earliest;
@@ -18,8 +17,6 @@ mod steps;
 mod tree;
 
 pub(crate) use argument::{Argument, Branch, Claim, ClaimId, Distinction, Ending, Ground};
-pub(crate) use by_hand::Moves;
 pub(crate) use earliest::Earliest;
 pub(crate) use splits::{Search, Task, search};
 pub(crate) use state::Licence;
-pub(crate) use tree::Tree;

@@ -1,9 +1,21 @@
-//! Supports and CounterSupp, as the paper defines them.
+//! Supports, counter-supports and the function CounterSupp, as section 6 of the paper defines them.
 //!
-//! The engines find the counter-support that a branch needs from the atoms that are true in it. This folder lists them
-//! for a person: at the REPL, and in a derivation made by hand.
+//! | in the paper | here |
+//! | --- | --- |
+//! | the rules of the module P_k that SLD resolution can use for A | [`RelevantModule`] |
+//! | a support for A | [`RelevantModule::supports`] |
+//! | a ground counter-support for A | [`GroundCounterSupports`] |
+//! | a generalized counter-support | [`CounterSupport`] |
+//! | CounterSupp | [`CounterSupp`] |
 
-mod counter;
+mod catalogue;
+mod counter_supp;
+mod ground_counter;
+mod reduct;
 mod relevant;
 
-pub(crate) use counter::{CounterSupp, CounterSupport};
+pub(crate) use catalogue::Catalogue;
+pub(crate) use counter_supp::{CounterSupp, CounterSupport, Shares};
+pub(crate) use ground_counter::{GroundCounterSupports, Progress, Prospect};
+pub(crate) use reduct::{Blocker, Unfounded};
+pub(crate) use relevant::{AtomSet, Extent, Reach, RelevantModule};

@@ -2,11 +2,10 @@
 //! parsing does not grow with a file.
 
 use super::constants::Definitions;
-use super::decode::{self, Input};
 use super::diagnostic::{Diagnostic, Failure, Mistake, Parsed};
 use super::grammar::{self, Production};
 use super::lexer::Place;
-use super::loaded::{LoadOptions, Loaded, MAX_REPORTS, Origin, Root};
+use super::loaded::{Loaded, MAX_REPORTS, Origin};
 use super::loader::{Loader, Progress};
 use super::lower::note_symbols;
 use super::pairs::Parse;
@@ -18,13 +17,10 @@ use super::{asp, prolog};
 use crate::budget::{Budget, Limit};
 use crate::program::{Dialect, Edition, Source, Span};
 
-pub(crate) fn load(inputs: &[Input], options: &LoadOptions, budget: &Budget) -> Result<Loaded, Failure> {
-    let root = |input: &Input| match input {
-        Input::File(path) => Root::File(path.clone()),
-        Input::Text { name, text } => Root::Text { name: name.clone(), text: decode::normalise(text.clone()).into() },
-    };
-    let origin = Origin { roots: inputs.iter().map(root).collect(), options: options.clone(), ..Origin::default() };
-    read(origin, Edition::default(), budget)
+impl Origin {
+    pub fn load(self, budget: &Budget) -> Result<Loaded, Failure> {
+        read(self, Edition::default(), budget)
+    }
 }
 
 impl Loaded {

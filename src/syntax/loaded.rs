@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
+use super::decode::{Input, normalise};
 use super::diagnostic::Diagnostic;
 use super::notation::Declarations;
 use super::prolog::{Flows, Meanings, Supplier};
@@ -46,16 +47,35 @@ pub(crate) struct Loaded {
 
 /// What a program was read from. It has the texts, so that a second reading opens no file or pipe again.
 #[derive(Clone, Default)]
-pub(super) struct Origin {
-    pub roots: Vec<Root>,
+pub(crate) struct Origin {
+    pub(super) roots: Vec<Root>,
     pub options: LoadOptions,
-    pub texts: FxHashMap<PathBuf, Arc<String>>,
+    pub(super) texts: FxHashMap<PathBuf, Arc<String>>,
 }
 
 #[derive(Clone)]
 pub(super) enum Root {
     File(PathBuf),
     Text { name: String, text: Arc<String> },
+}
+
+impl Origin {
+    pub fn extend(&mut self, inputs: impl IntoIterator<Item = Input>) {
+        self.roots.extend(inputs.into_iter().map(|input| match input {
+            Input::File(path) => Root::File(path),
+            Input::Text { name, text } => Root::Text { name, text: normalise(text).into() },
+        }));
+    }
+
+    /// The next reading opens the files again.
+    pub fn forget_files(&mut self) {
+        self.texts.clear();
+    }
+
+    /// The next reading takes the files as they were when this program was read.
+    pub fn keep_files_of(&mut self, loaded: &Loaded) {
+        self.texts.clone_from(&loaded.origin.texts);
+    }
 }
 
 impl Loaded {

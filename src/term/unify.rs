@@ -19,6 +19,11 @@ impl Substitution {
         self.0.keys().any(|unknown| unknown.as_parameter().is_some())
     }
 
+    /// Each unknown with its value.
+    pub fn bindings(&self) -> impl Iterator<Item = (Term, Term)> + '_ {
+        self.0.iter().map(|(&unknown, &value)| (unknown, value))
+    }
+
     pub fn values(&self) -> impl Iterator<Item = Term> + '_ {
         self.0.values().copied()
     }
@@ -70,8 +75,8 @@ impl Terms {
             return None;
         }
         let mut done = FxHashMap::default();
-        let mut lookup = |unknown| bound.get(&unknown).copied().unwrap_or(unknown);
-        Some(Substitution(bound.keys().map(|&key| (key, self.map_deep(key, &mut done, true, &mut lookup))).collect()))
+        let lookup = |unknown| bound.get(&unknown).copied().unwrap_or(unknown);
+        Some(Substitution(bound.keys().map(|&key| (key, self.resolve(key, &mut done, lookup))).collect()))
     }
 
     /// The occurs check, for all the bindings at once.

@@ -33,8 +33,19 @@ impl Terms {
         Some(if self.arguments(term) == &arguments[..] { term } else { self.apply(self.predicate(term), &arguments) })
     }
 
+    /// The term under bindings whose values can have bound unknowns in turn. They must form no cycle. `done` keeps
+    /// the results for subterms from one call to the next.
+    pub fn resolve(
+        &mut self,
+        term: Term,
+        done: &mut FxHashMap<Term, Term>,
+        mut value: impl FnMut(Term) -> Term,
+    ) -> Term {
+        self.map_deep(term, done, true, &mut value)
+    }
+
     /// With `again`, what replaces an unknown is rewritten in turn, so the replacements must form no cycle.
-    pub(super) fn map_deep(
+    fn map_deep(
         &mut self,
         root: Term,
         done: &mut FxHashMap<Term, Term>,

@@ -10,9 +10,9 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
 
-use super::commands::COMMANDS;
-use crate::Diagnostic;
+use super::help::COMMANDS;
 use crate::cli::output::{has_colour, print_diagnostic};
+use crate::{Diagnostic, Dialect};
 
 #[derive(Default)]
 struct Helper {
@@ -29,6 +29,13 @@ pub(super) struct Lines {
     unread: Option<String>,
     /// Whether `'` opens a quoted name, rather than being a prime.
     has_quoted_names: bool,
+}
+
+/// What the user wants after an answer.
+pub(super) enum Reply {
+    Next,
+    All,
+    Stop,
 }
 
 fn history_file() -> Option<PathBuf> {
@@ -53,9 +60,8 @@ impl Lines {
         self.editor.is_some()
     }
 
-    pub fn know(&mut self, mut predicates: Vec<String>, has_quoted_names: bool) {
-        predicates.sort();
-        self.has_quoted_names = has_quoted_names;
+    pub fn know(&mut self, predicates: Vec<String>, dialect: Dialect) {
+        self.has_quoted_names = dialect == Dialect::Prolog;
         if let Some(helper) = self.editor.as_mut().and_then(Editor::helper_mut) {
             helper.predicates = predicates;
         }
@@ -109,7 +115,9 @@ impl Lines {
     }
 
     fn goes_on(&self, text: &str) -> bool {
-        let (mut depth, mut quote, mut code) = (0i64, None, String::new());
+        let mut depth = 0i64;
+        let mut quote = None;
+        let mut code = String::new();
         let mut characters = text.chars();
         while let Some(c) = characters.next() {
             match (quote, c) {
@@ -120,24 +128,27 @@ impl Lines {
                 (None, '\'') if self.has_quoted_names => quote = Some(c),
                 (None, _) => depth += i64::from("([{".contains(c)) - i64::from(")]}".contains(c)),
             }
-            code.extend((c != '%').then_some(c));
+            if c != '%' {
+                code.push(c);
+            }
         }
-        let (code, is_file) = (code.trim(), text.starts_with(":load") || text.starts_with(":save"));
+        let code = code.trim();
+        let is_file = text.starts_with(":load") || text.starts_with(":save");
         !is_file
             && !code.ends_with('.')
             && (depth > 0 || code.len() > 1 && [",", ":-", "|", ";", ":"].iter().any(|end| code.ends_with(end)))
     }
 
     /// After an answer: `;` for the next, `a` for all. Any other line stops the query, and is then read as usual.
-    pub fn reply(&mut self) -> Option<char> {
-        let line = self.line("; for the next answer, a for all, Enter to stop: ")?.ok()?;
+    pub fn reply(&mut self) -> Reply {
+        let Some(Ok(line)) = self.line("; for the next answer, a for all, Enter to stop: ") else { return Reply::Stop };
         match line.trim() {
-            ";" => return Some(';'),
-            "a" if self.is_interactive() => return Some('a'),
+            ";" => return Reply::Next,
+            "a" if self.is_interactive() => return Reply::All,
             "" | "." => {}
             _ => self.unread = Some(line),
         }
-        None
+        Reply::Stop
     }
 }
 
@@ -157,7 +168,7 @@ impl Completer for Helper {
         let start = before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len();
         let pair = |display: &str, replacement: String| Pair { display: display.into(), replacement };
         let mut pairs: Vec<_> = if &before[..start] == ":" {
-            COMMANDS.iter().map(|command| pair(command.0, format!("{} ", command.0))).collect()
+            COMMANDS.iter().map(|command| pair(command.name, format!("{} ", command.name))).collect()
         } else {
             let signatures = self
                 .predicates
@@ -176,7 +187,8 @@ impl Completer for Helper {
 
 impl Highlighter for Helper {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        let (mut out, mut rest) = (String::new(), line);
+        let mut out = String::new();
+        let mut rest = line;
         while let Some(first) = rest.chars().next().filter(|_| self.colour) {
             let is_command = first == ':' && rest.len() == line.len();
             let length = match first {
@@ -185,8 +197,8 @@ impl Highlighter for Helper {
                 _ if first.is_alphanumeric() || first == '_' || is_command => rest
                     .char_indices()
                     .skip(1)
-                    .find(|own| !own.1.is_alphanumeric() && own.1 != '_')
-                    .map_or(rest.len(), |own| own.0),
+                    .find(|&(_, letter)| !letter.is_alphanumeric() && letter != '_')
+                    .map_or(rest.len(), |(place, _)| place),
                 _ => first.len_utf8(),
             };
             let token;

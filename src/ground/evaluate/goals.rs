@@ -46,6 +46,12 @@ impl Evaluation<'_> {
             Need::Complete => self.conclude(cx, goal)?,
             Need::Integers(value, low, high) => Next::Branch(Alternatives::Integers(value, low..=high), Certainty::All),
             Need::Answers(place, call) => self.positive(cx, goal.table, place, call),
+            Need::Negation(place, _) | Need::Threshold(place, ..) | Need::Values(place, ..)
+                if self.tables.ignores_negation =>
+            {
+                goal.partial.postpone(place);
+                Next::Advance
+            }
             Need::Negation(place, atom) => self.negative(cx, goal, place, atom),
             Need::Threshold(place, aggregate, bound, strict) => {
                 let rule = goal.partial.rule;
@@ -90,10 +96,6 @@ impl Evaluation<'_> {
 
     /// Serves `not atom`. Where that stays undecided the goal goes on, but is no longer certain.
     fn negative(&mut self, cx: &mut Context, goal: &mut Goal, place: u32, atom: Term) -> Next {
-        if self.tables.ignores_negation {
-            goal.is_certain = false;
-            return Next::Advance;
-        }
         match self.server(cx, goal.table, atom) {
             Server::Certain => {
                 self.rely(goal.table, Reliance::fact(atom));

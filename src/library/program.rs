@@ -1,0 +1,184 @@
+//! A program that has been read, and changes to it. A change that fails leaves the program as it was.
+
+use std::fmt;
+use std::path::Path;
+
+use super::error::{Error, error_of_failure};
+use super::input::{Input, take_in};
+use super::options::{Options, budget, loading};
+use crate::program::{Dialect, Span};
+use crate::syntax::{self, Diagnostic, LoadOptions, Loaded, Origin, signature, squeezed};
+use crate::term::Kind;
+
+/// What positions call the statements that have been added.
+const ADDED: &str = "<added>";
+
+/// A program that has been read. Its indexes are built on demand and kept from one query to the next.
+///
+/// It can be sent to another thread. The default has no statements.
+#[derive(Default)]
+pub struct Program {
+    pub(super) loaded: Loaded,
+    parts: Parts,
+}
+
+/// What a program is made of.
+#[derive(Clone, Default)]
+struct Parts {
+    /// Its inputs, with the texts of the files as they were read.
+    origin: Origin,
+    /// Program text that comes after the inputs.
+    added: Vec<String>,
+}
+
+/// A fact or a rule, or a directive that stands for some.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statement<'a> {
+    /// The number by which proofs name it.
+    pub number: u32,
+    /// As it was written.
+    pub text: &'a str,
+}
+
+/// A query that is written in a program, as `?- Q.`
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WrittenQuery<'a> {
+    /// Without `?-` and the full stop.
+    pub text: &'a str,
+    /// The dialect of its file, for [`Options::query_dialect`].
+    pub dialect: Dialect,
+    /// The name of its file.
+    pub file: &'a str,
+    /// Its line, from 1.
+    pub line: usize,
+    /// The rest of the file, where comments may say what is expected of it.
+    pub following: &'a str,
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Program").field("statements", &self.loaded.program.statement_count()).finish()
+    }
+}
+
+/// For the commands that teach, which show what the public types hide.
+pub(crate) fn internals(program: &mut Program) -> &mut Loaded {
+    &mut program.loaded
+}
+
+impl Program {
+    /// Reads a program from text. An `#include` in it is relative to the working directory.
+    pub fn from_text(text: &str, options: &Options) -> Result<Self, Error> {
+        Self::from_inputs([Input::Text { name: "<text>".into(), text: text.into() }], options)
+    }
+
+    /// Reads files as one program.
+    pub fn from_files(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &Options) -> Result<Self, Error> {
+        Self::from_inputs(paths.into_iter().map(|path| Input::File(path.as_ref().into())), options)
+    }
+
+    /// Reads files, texts and standard input as one program.
+    pub fn from_inputs(inputs: impl IntoIterator<Item = Input>, options: &Options) -> Result<Self, Error> {
+        let mut program = Self::default();
+        program.reload_with(inputs, options)?;
+        Ok(program)
+    }
+
+    /// Reads the files again, and then the further inputs, with the dialect and the constants of these options. What has
+    /// been added or retracted stays so.
+    pub fn reload_with(&mut self, inputs: impl IntoIterator<Item = Input>, options: &Options) -> Result<(), Error> {
+        let options = &Options { started: options.started.or(Some(std::time::Instant::now())), ..options.clone() };
+        let mut parts = self.parts.clone();
+        parts.origin.forget_files();
+        parts.origin.extend(take_in(inputs, &budget(options)).map_err(error_of_failure)?);
+        parts.origin.options = LoadOptions { retracted: parts.origin.options.retracted, ..loading(options) };
+        self.replace(parts, options)
+    }
+
+    /// Adds statements, which come after all the inputs. One that has been retracted gets its old place back.
+    ///
+    /// The whole program is translated again, from the texts in memory, so many statements are best added at once. Only
+    /// the limits of the options count.
+    pub fn add(&mut self, statements: &str, options: &Options) -> Result<(), Error> {
+        let mut parts = self.parts.clone();
+        let key = squeezed(statements);
+        let retracted = &mut parts.origin.options.retracted;
+        match retracted.iter().position(|text| *text == key) {
+            Some(place) => drop(retracted.remove(place)),
+            None => parts.added.push(statements.into()),
+        }
+        self.replace(parts, options)
+    }
+
+    /// Takes out each statement that has this text, whatever its spacing. The others keep their numbers. Gives false
+    /// if there is none. It costs as much as [`add`](Self::add).
+    pub fn retract(&mut self, statement: &str, options: &Options) -> Result<bool, Error> {
+        let key = squeezed(statement);
+        if !self.statements().any(|statement| squeezed(statement.text) == key) {
+            return Ok(false);
+        }
+        let mut parts = self.parts.clone();
+        parts.origin.options.retracted.push(key);
+        self.replace(parts, options).map(|()| true)
+    }
+
+    fn replace(&mut self, mut parts: Parts, options: &Options) -> Result<(), Error> {
+        let mut origin = parts.origin.clone();
+        if !parts.added.is_empty() {
+            origin.extend([syntax::Input::Text { name: ADDED.into(), text: parts.added.join("\n") }]);
+        }
+        self.loaded = origin.load(&budget(options)).map_err(error_of_failure)?;
+        parts.origin.keep_files_of(&self.loaded);
+        self.parts = parts;
+        Ok(())
+    }
+
+    /// Likely slips in the program.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.loaded.warnings
+    }
+
+    /// The dialect in which queries are read, unless the options say otherwise.
+    pub fn dialect(&self) -> Dialect {
+        self.loaded.dialect
+    }
+
+    /// The names of all that was read, included files too.
+    pub fn sources(&self) -> impl Iterator<Item = &str> {
+        self.loaded.program.sources.iter().map(|source| source.name.as_str())
+    }
+
+    /// The statements in order, without those that have been retracted.
+    pub fn statements(&self) -> impl Iterator<Item = Statement<'_>> {
+        let program = &self.loaded.program;
+        let numbers = (1..=program.statement_count()).filter(|&number| program.has_statement(number));
+        numbers.filter_map(|number| Some(Statement { number, text: program.text(program.span(number)?) }))
+    }
+
+    /// The predicates that have a fact or a rule, as `name/arity`, in alphabetical order.
+    pub fn predicates(&self) -> Vec<String> {
+        let Loaded { terms, program, .. } = &self.loaded;
+        let named = program.predicates().filter(|&(predicate, _)| terms.kind(predicate) != Kind::Internal);
+        let mut signatures: Vec<_> = named.map(|(predicate, _)| signature(terms, predicate)).collect();
+        signatures.sort();
+        signatures
+    }
+
+    /// The queries that are written in the program.
+    pub fn queries(&self) -> impl Iterator<Item = WrittenQuery<'_>> {
+        self.loaded.queries.iter().map(|&span| self.written_query(span))
+    }
+
+    fn written_query(&self, span: Span) -> WrittenQuery<'_> {
+        let source = &self.loaded.program.sources[span.source as usize];
+        WrittenQuery {
+            text: self.loaded.program.text(span),
+            dialect: source.dialect,
+            file: &source.name,
+            line: source.line(span.start),
+            following: &source.text[span.end as usize..],
+        }
+    }
+}

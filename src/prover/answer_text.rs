@@ -1,0 +1,147 @@
+//! An instance of the query as text, and names for its unknowns.
+
+use rustc_hash::FxHashMap;
+
+use crate::ground::Tables;
+use crate::program::{Context, Literal, Query};
+use crate::syntax::{Names, Printer};
+use crate::term::{Term, Terms};
+
+/// Values for a query's variables, in order of appearance, as terms in the input's own syntax.
+pub(crate) type Bindings = Vec<(String, String)>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct AnswerText {
+    pub bindings: Bindings,
+    /// Each has variables of its own.
+    pub exceptions: Vec<Bindings>,
+    /// As in `X = f(Y), except X = f(a)`.
+    pub sentence: String,
+    /// Where `, except` starts in the sentence, or else its length.
+    start_of_exceptions: usize,
+}
+
+impl AnswerText {
+    /// `pattern` and the `exceptions` are atoms whose first arguments are the values of the `variables`.
+    pub fn new(printer: Printer, variables: &[String], pattern: Term, exceptions: &[Term]) -> Self {
+        let bindings = bind(printer, variables, pattern);
+        let mut sentence = equations(&bindings);
+        let free: Vec<_> =
+            bindings.iter().filter(|(name, value)| name == value).map(|(name, _)| name.as_str()).collect();
+        if !free.is_empty() {
+            sentence += if sentence.is_empty() { "for every " } else { ", for every " };
+            sentence += &free.join(", ");
+        }
+        let start_of_exceptions = sentence.len();
+        for (number, &exception) in exceptions.iter().enumerate() {
+            let names = exception_names(printer.terms, variables, exception);
+            sentence += if number == 0 { ", except " } else { "; " };
+            sentence += &equations(&bind(printer.with_names(&names), variables, exception));
+        }
+        let exceptions =
+            exceptions.iter().map(|&exception| bind(printer.without_names(), variables, exception)).collect();
+        Self { bindings, exceptions, sentence, start_of_exceptions }
+    }
+
+    /// The values alone, as in `X = f(Y)`.
+    pub fn equations(&self) -> String {
+        equations(&self.bindings)
+    }
+
+    /// The end of the sentence, as in `, except X = f(a)`.
+    pub fn exception_clause(&self) -> &str {
+        &self.sentence[self.start_of_exceptions..]
+    }
+}
+
+fn bind(printer: Printer, variables: &[String], atom: Term) -> Bindings {
+    let values = printer.terms.arguments(atom).iter().map(|&value| printer.term(value));
+    variables.iter().cloned().zip(values).collect()
+}
+
+fn equations(bindings: &Bindings) -> String {
+    let mut text = String::new();
+    for (name, value) in bindings.iter().filter(|(name, value)| name != value) {
+        text.extend([if text.is_empty() { "" } else { ", " }, name, " = ", value]);
+    }
+    text
+}
+
+/// An unknown that is the whole value of a query variable gets that variable's name. Of several, the first counts.
+fn direct_names(terms: &Terms, variables: &[String], atom: Term) -> Names {
+    let mut names = Names::default();
+    for (&value, name) in terms.arguments(atom).iter().zip(variables) {
+        if value.is_unknown() && name != "_" {
+            names.entry(value).or_insert_with(|| name.clone());
+        }
+    }
+    names
+}
+
+/// A variable that occurs once in an exception is `_`.
+fn exception_names(terms: &Terms, variables: &[String], exception: Term) -> Names {
+    let mut occurrences = FxHashMap::<Term, usize>::default();
+    let mut stack = vec![exception];
+    while let Some(term) = stack.pop() {
+        let count = occurrences.entry(term).or_default();
+        *count += 1;
+        // A third visit to a shared subterm would tell nothing new.
+        if *count <= 2 {
+            stack.extend(terms.arguments(term).iter().filter(|&&argument| !terms.is_ground(argument)));
+        }
+    }
+    let once = occurrences.into_iter().filter(|&(term, count)| term.is_unknown() && count == 1);
+    let mut names: Names = once.map(|(term, _)| (term, "_".into())).collect();
+    names.extend(direct_names(terms, variables, exception));
+    names
+}
+
+/// Whether a proof would read the name as that of a numbered parameter or variable.
+fn is_reserved(name: &str) -> bool {
+    let Some(number) = name.strip_prefix(['P', '_']) else { return false };
+    name != "P" && number.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Names for the parameters of a case: those of the query's variables, or of the rule variables that they fill.
+pub(crate) fn names(cx: &mut Context, query: &Query, case: Term) -> Names {
+    if cx.terms.is_ground(case) {
+        return Names::default();
+    }
+    let mut names = direct_names(cx.terms, &query.variables, case);
+    names.retain(|_, name| !is_reserved(name));
+    let is_free = |names: &Names, name: &str| !query.variables.iter().chain(names.values()).any(|taken| taken == name);
+    for (parameter, name) in names_in_rules(cx, query, case) {
+        if !is_reserved(name) && is_free(&names, name) {
+            names.entry(parameter).or_insert_with(|| name.into());
+        }
+    }
+    let printer = Printer::new(cx.terms, cx.program, query.dialect);
+    let taken = names.clone();
+    let mut made_up = (0..).map(|number| printer.term(Term::variable(number))).filter(|name| is_free(&taken, name));
+    for parameter in cx.terms.unknowns(&[case]) {
+        names.entry(parameter).or_insert_with(|| made_up.next().unwrap_or_default());
+    }
+    names
+}
+
+/// Each parameter that fills a variable in the head of a rule for an atom of the goal, with that variable's name.
+fn names_in_rules<'a>(cx: &mut Context<'a>, query: &Query, case: Term) -> Vec<(Term, &'a str)> {
+    let program = cx.program;
+    let values = cx.terms.arguments(case).to_vec();
+    let mut found = Vec::new();
+    for literal in &query.goal {
+        let Literal::Positive(atom) = literal.map(|term| cx.terms.instantiate(term, &values)) else { continue };
+        let Some(predicate) = program.predicate(cx.terms.predicate(atom)) else { continue };
+        for row in Tables::rows(cx, atom) {
+            let Some(matching) = cx.terms.matching(predicate.heads.rows()[row as usize], atom) else { continue };
+            let (rule, _) = predicate.rules[row as usize];
+            for (number, name) in (0..).zip(&program.rule(rule).variables) {
+                let value = matching.apply(cx.terms, Term::variable(number));
+                if value.as_parameter().is_some() {
+                    found.push((value, &**name));
+                }
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,74 @@
+//! What one attempt leaves for the next: the tables, the sources, the rewriting engine, and notes for the conclusion.
+
+use std::rc::Rc;
+
+use super::bench::Bench;
+use super::engine::Rewriter;
+use super::extension::{Extension, Sources};
+use super::obstacle::Obstacle;
+use super::settings::Engine;
+use super::why_not::WhyNot;
+use crate::budget::Limit;
+use crate::ground::Builder;
+use crate::program::{Context, Stop};
+
+pub(super) struct Work {
+    pub bench: Bench,
+    /// `None` where the engine or the question has no use for it.
+    pub rewriter: Option<Rewriter>,
+    /// Once the program is known to have a stable model: why.
+    pub consistency: Option<Rc<Extension>>,
+    pub notes: Notes,
+    /// Found when they are first needed.
+    sources: Option<Sources>,
+}
+
+/// What the attempts have learnt beside their findings.
+#[derive(Default)]
+pub(super) struct Notes {
+    /// What the last attempt that left a case open found in the way.
+    pub obstacle: Option<Obstacle>,
+    /// Whether something in this round has stayed open for lack of effort.
+    pub deserves_more_effort: bool,
+    /// Whether the verdict could change if the universe had more terms.
+    pub used_up_universe: bool,
+    /// For a query without variables that has a countermodel: whether it is false in every stable model.
+    pub false_in_all: Option<bool>,
+    /// Why the query fails in the first model. The first finding is about its atom.
+    pub why_not: Vec<WhyNot>,
+}
+
+impl Notes {
+    pub fn meet(&mut self, obstacle: Obstacle) {
+        self.deserves_more_effort |= obstacle.may_yield_to_effort();
+        let says_less = matches!(obstacle, Obstacle::Undecided(_) | Obstacle::OutOfEffort(_));
+        if !says_less || self.obstacle.is_none() {
+            self.obstacle = Some(obstacle);
+        }
+    }
+}
+
+impl Work {
+    pub fn new(cx: &mut Context, bench: Bench) -> Self {
+        let rewrites = bench.settings.engine != Engine::Modules && !bench.is_credulous();
+        let rewriter = rewrites.then(|| Rewriter::new(cx, &bench));
+        Self { bench, rewriter, consistency: None, notes: Notes::default(), sources: None }
+    }
+
+    pub fn sources(&mut self, cx: &mut Context) -> Result<&mut Sources, Limit> {
+        known_sources(&mut self.sources, cx, &self.bench)
+    }
+
+    /// See [`Sources::add_to`].
+    pub fn add_sources(&mut self, cx: &mut Context, builder: &mut Builder) -> Result<Rc<Extension>, Stop> {
+        known_sources(&mut self.sources, cx, &self.bench)?.add_to(cx, &mut self.bench, builder)
+    }
+}
+
+fn known_sources<'a>(slot: &'a mut Option<Sources>, cx: &mut Context, bench: &Bench) -> Result<&'a mut Sources, Limit> {
+    let sources = match slot.take() {
+        Some(known) => known,
+        None => Sources::new(cx, bench)?,
+    };
+    Ok(slot.insert(sources))
+}

@@ -1,0 +1,194 @@
+//! The search to one depth. It closes the h-goals from the left, and Splits one that no try can close.
+//!
+//! The tries at an h-goal are, in order: its goal, a Contradiction with each hypothesis, and the refutation of both
+//! values of the head of each odd cycle and denial.
+
+use rustc_hash::FxHashSet;
+
+use super::closing::{Closing, Closure, Surroundings};
+use super::depth::Depth;
+use super::memory::Memory;
+use super::moves::{Move, head, standardize_apart};
+use super::path::{Path, Purpose};
+use super::setting::Setting;
+use super::splitting::{Splitting, choose};
+use crate::budget::Limit;
+use crate::calculus::{Derivation, Inference};
+use crate::program::{Context, Literal};
+use crate::support::Progress;
+use crate::term::{Term, Terms};
+
+/// How a try at an h-goal begins.
+#[derive(Clone, Copy)]
+enum Opening {
+    /// A Contradiction with the latest hypothesis, which is the opposite of a lemma. The other tries follow.
+    Lemma,
+    Goal,
+    /// With the hypothesis that has this many after it.
+    Contradiction(usize),
+    /// With the head of the source that has this number.
+    Source(usize),
+}
+
+/// The work on one h-goal.
+struct Task {
+    /// It ends where the h-goal is the first.
+    path: Path,
+    memory: Memory,
+    next_opening: Opening,
+    closing: Option<Closing>,
+}
+
+/// The answers that the searches to all depths have found.
+#[derive(Default)]
+pub(super) struct Answers {
+    ground: FxHashSet<Term>,
+    general: Vec<Term>,
+}
+
+impl Answers {
+    pub fn add(&mut self, terms: &Terms, answer: Term) {
+        if terms.has_variable(answer) {
+            self.general.push(answer);
+        } else {
+            self.ground.insert(answer);
+        }
+    }
+
+    pub fn cover(&self, terms: &Terms, instance: Term) -> bool {
+        self.ground.contains(&instance) || self.general.iter().any(|&answer| terms.covers(answer, instance))
+    }
+}
+
+pub(super) struct Descent {
+    pub depth: Depth,
+    pub splitting: Splitting,
+    /// The last is the present one. Each other has closed its h-goal by binding the query's variables, and may do so
+    /// in another way.
+    tasks: Vec<Task>,
+    /// The canonical instances of the query that the search has gone on with.
+    tried: FxHashSet<Term>,
+    /// Whether a greater depth could find more.
+    pub was_cut: bool,
+}
+
+impl Task {
+    fn new(path: Path, first_opening: Opening) -> Self {
+        Self { path, memory: Memory::default(), next_opening: first_opening, closing: None }
+    }
+
+    /// Starts the next try. Gives false if none is left.
+    fn open_next(&mut self, cx: &mut Context, setting: &mut Setting) -> Result<bool, Limit> {
+        let mut derivation = self.path.derivation.clone();
+        let contradiction = |hypothesis| Move::whole(Inference::Contradiction(hypothesis));
+        let mut latest_first = self.path.derivation.s_goal[0].assumed.iter().rev().copied();
+        let moves = match self.next_opening {
+            Opening::Lemma => {
+                self.next_opening = Opening::Goal;
+                latest_first.take(1).map(contradiction).collect()
+            }
+            Opening::Goal => {
+                self.next_opening = Opening::Contradiction(0);
+                Vec::new()
+            }
+            Opening::Contradiction(later) => {
+                let Some(hypothesis) = latest_first.nth(later) else {
+                    self.next_opening = Opening::Source(0);
+                    return Ok(true);
+                };
+                self.next_opening = Opening::Contradiction(later + 1);
+                vec![contradiction(hypothesis)]
+            }
+            Opening::Source(number) => {
+                let Some(&source) = setting.sources(cx)?.get(number) else { return Ok(false) };
+                self.next_opening = Opening::Source(number + 1);
+                let head = head(cx, source);
+                if latest_first.any(|hypothesis| hypothesis.atom() == Some(head) && !cx.terms.has_variable(head)) {
+                    return Ok(true);
+                }
+                let supposed = standardize_apart(cx.terms, &mut derivation, Literal::Negative(head));
+                vec![Move::whole(Inference::Split(supposed)), contradiction(supposed)]
+            }
+        };
+        self.closing = Some(Closing::new(cx, derivation, moves)?);
+        Ok(true)
+    }
+}
+
+impl Descent {
+    /// For a derivation that is not successful yet.
+    pub fn new(derivation: Derivation, depth: Depth, splitting: Splitting) -> Self {
+        let tasks = vec![Task::new(Path::new(derivation), Opening::Goal)];
+        Self { depth, splitting, tasks, tried: FxHashSet::default(), was_cut: false }
+    }
+
+    /// Does a bounded piece of the work toward a successful derivation whose answer is not among the `known`.
+    pub fn step(&mut self, cx: &mut Context, setting: &mut Setting, known: &Answers) -> Result<Progress<Path>, Limit> {
+        cx.budget.tick()?;
+        let Some(task) = self.tasks.last_mut() else { return Ok(Progress::Finished) };
+        let Some(closing) = &mut task.closing else {
+            if !task.open_next(cx, setting)? {
+                self.split_or_give_up(cx, setting)?;
+            }
+            return Ok(Progress::Working);
+        };
+        match closing.step(cx, &mut Surroundings { setting, memory: &mut task.memory, depth: self.depth })? {
+            Closure::Working => {}
+            Closure::Failed => task.closing = None,
+            Closure::WantsLemma(lemma) => self.make_lemma(cx, lemma)?,
+            Closure::Closed(derivation) => return self.go_on_from(cx, *derivation, known),
+        }
+        Ok(Progress::Working)
+    }
+
+    /// After the present task has closed its h-goal.
+    fn go_on_from(&mut self, cx: &mut Context, closed: Derivation, known: &Answers) -> Result<Progress<Path>, Limit> {
+        let Some(Task { path, closing: Some(closing), .. }) = self.tasks.last() else { return Ok(Progress::Working) };
+        let answer = cx.terms.canonical(closed.answer);
+        let has_bound_query = answer != cx.terms.canonical(path.derivation.answer);
+        cx.budget.spend(known.general.len())?;
+        if has_bound_query && (known.cover(cx.terms, answer) || !self.tried.insert(answer)) {
+            return Ok(Progress::Working);
+        }
+        let mut path = path.clone();
+        path.close(cx, closing.moves(), closed)?;
+        if !has_bound_query {
+            self.tasks.pop();
+        }
+        if path.derivation.is_successful() {
+            return Ok(Progress::Found(path));
+        }
+        self.tasks.push(Task::new(path, Opening::Goal));
+        Ok(Progress::Working)
+    }
+
+    /// Starts the present h-goal again with a Split that proves the lemma first.
+    fn make_lemma(&mut self, cx: &mut Context, lemma: Literal) -> Result<(), Limit> {
+        let Some(task) = self.tasks.last_mut() else { return Ok(()) };
+        let Some(opposite) = lemma.complement() else { return Ok(()) };
+        let h_goal = &task.path.derivation.s_goal[0];
+        if task.path.can_split() && !h_goal.assumes(lemma) && !h_goal.assumes(opposite) {
+            let mut path = task.path.clone();
+            path.split(cx, opposite, Purpose::Lemma)?;
+            *task = Task::new(path, Opening::Lemma);
+        }
+        Ok(())
+    }
+
+    /// After all the tries at the present h-goal have failed.
+    fn split_or_give_up(&mut self, cx: &mut Context, setting: &mut Setting) -> Result<(), Limit> {
+        let Some(Task { mut path, mut memory, .. }) = self.tasks.pop() else { return Ok(()) };
+        let sources = setting.sources(cx)?;
+        match choose(cx, &path, &mut memory, &sources, self.depth, self.splitting)? {
+            None => self.was_cut |= memory.was_cut(),
+            Some(_) if path.cases() >= self.depth.splits() => self.was_cut = true,
+            Some(_) if !path.can_split() => self.was_cut |= memory.was_cut(),
+            Some(literal) => {
+                tracing::trace!("splitting on {:?}", setting.printer(cx).literal(literal));
+                path.split(cx, literal, Purpose::Cases)?;
+                self.tasks.push(Task::new(path, Opening::Goal));
+            }
+        }
+        Ok(())
+    }
+}
