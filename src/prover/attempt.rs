@@ -151,7 +151,7 @@ impl Attempt {
         let Some(rewriter) = work.rewriter.as_mut().filter(|_| has_turn) else { return Ok(false) };
         match rewriter.decide(cx, &work.bench, &self.builder.module, Target { case, literal: None })? {
             Decision::Proved(proof) => {
-                self.accept(case, proof);
+                self.accept(cx, work, case, proof);
                 return Ok(true);
             }
             Decision::Open(obstacle) if is_alone => work.notes.meet(obstacle),
@@ -273,12 +273,17 @@ impl Attempt {
         if let Some(evidence) = &mut proof.evidence {
             explain_absences(cx, work, evidence)?;
         }
-        self.accept(case, proof);
+        self.accept(cx, work, case, proof);
         Ok(())
     }
 
-    fn accept(&mut self, case: Term, Proof { is_refutation, evidence }: Proof) {
-        if is_refutation && self.purpose != Purpose::Generic {
+    fn accept(&mut self, cx: &mut Context, work: &Work, case: Term, proof: Proof) {
+        let is_inconsistent = match self.purpose {
+            Purpose::Generic => proof.refutes_program(cx.terms, &work.bench.query),
+            Purpose::Ground | Purpose::GroundAndConsistency => proof.is_refutation,
+        };
+        let evidence = proof.evidence;
+        if is_inconsistent {
             let case = evidence.as_ref().map_or(self.most_general_case, |evidence| evidence.case);
             self.findings.push_back(Finding::Inconsistent { case, evidence: Vec::from_iter(evidence) });
             self.cases = Vec::new().into_iter();

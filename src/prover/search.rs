@@ -238,6 +238,7 @@ impl Search {
             engine = %bench.method.engine(),
             width = bench.tables.width(),
             answers = self.results.answer_count,
+            steps = cx.budget.steps(),
             "a new round"
         );
         cx.budget.enter(Phase::Instantiating);
@@ -318,8 +319,9 @@ impl Search {
     }
 
     fn take_proposal(&mut self, cx: &mut Context, proposal: Proof) -> Result<Option<Found>, Stop> {
+        let is_inconsistent = proposal.refutes_program(cx.terms, &self.work.bench.query);
         let Some(evidence) = proposal.evidence else { return Ok(None) };
-        if proposal.is_refutation {
+        if is_inconsistent {
             let finding = Finding::Inconsistent { case: evidence.case, evidence: vec![evidence] };
             return Ok(self.results.take_ground(cx, &mut self.work, finding)?);
         }

@@ -33,6 +33,11 @@ enum Rest {
         variable: Term,
         values: RangeInclusive<i64>,
     },
+    /// With the place of the next constant of a finite universe.
+    Constants {
+        variable: Term,
+        next: usize,
+    },
     /// The universe has more terms than were listed.
     Unlisted,
 }
@@ -77,6 +82,11 @@ impl Alternatives {
         Ok(alternatives)
     }
 
+    /// Each constant of a finite universe as the value of a variable.
+    pub fn constants(variable: Term) -> Self {
+        Self { place: 0, listed: VecDeque::new(), rest: Rest::Constants { variable, next: 0 } }
+    }
+
     fn add_builtin(&mut self, cx: &mut Context, literal: Literal, depth: Depth) -> Result<(), Limit> {
         match cx.solve(literal, RuleId(0)) {
             Ok(Solution::Holds(true) | Solution::Equal(..)) => {
@@ -87,12 +97,13 @@ impl Alternatives {
             }
             Ok(Solution::Waiting) if literal.aggregate().is_none() => {
                 let Some(variable) = input_variable(cx.terms, literal) else { return Ok(()) };
-                let mut values = first_terms(cx, depth.values() + 1)?;
-                cx.budget.spend(values.len())?;
-                if values.len() > depth.values() {
-                    values.pop();
-                    self.rest = Rest::Unlisted;
+                if cx.program.universe.is_finite() {
+                    *self = Self::constants(variable);
+                    return Ok(());
                 }
+                let values = first_terms(cx, depth.values())?;
+                cx.budget.spend(values.len())?;
+                self.rest = Rest::Unlisted;
                 self.listed.extend(values.into_iter().map(|value| Move::Instantiation { variable, value }));
             }
             _ => {}
@@ -105,7 +116,7 @@ impl Alternatives {
         match &self.rest {
             Rest::CounterSupports(counter_supp) => counter_supp.extent,
             Rest::Unlisted => Extent::Cut,
-            Rest::Nothing | Rest::Clauses { .. } | Rest::Integers { .. } => Extent::Whole,
+            Rest::Nothing | Rest::Clauses { .. } | Rest::Integers { .. } | Rest::Constants { .. } => Extent::Whole,
         }
     }
 
@@ -128,6 +139,11 @@ impl Alternatives {
             }
             Rest::Integers { variable, values } => {
                 values.next().map(|value| Move::Instantiation { variable: *variable, value: cx.terms.integer(value) })
+            }
+            Rest::Constants { variable, next } => {
+                let value = cx.program.universe.constants().get(*next);
+                *next += 1;
+                value.map(|&value| Move::Instantiation { variable: *variable, value })
             }
             Rest::CounterSupports(counter_supp) => match counter_supp.step(cx, &mut setting.catalogue, prospect)? {
                 Progress::Found(found) => {

@@ -47,7 +47,7 @@ struct ChoicePoint {
     position: Position,
     trail_length: usize,
     alternatives: Alternatives,
-    /// `None` for a built-in, which has no subgoals.
+    /// `None` where the alternatives evaluate a built-in or instantiate a variable.
     subgoal: Option<Subgoal>,
 }
 
@@ -240,17 +240,33 @@ impl Closing {
             return Ok(());
         }
         let mut subgoal = None;
-        if literal.atom().is_some() {
-            subgoal = self.admit(cx, around, &position, place);
-            if subgoal.is_none() {
-                return Ok(());
+        let alternatives = match literal.atom() {
+            _ if let Some(variable) = self.variable_to_ground(cx, &position, literal) => {
+                Alternatives::constants(variable)
             }
-        } else if let Err(Stop::Fault(_, message)) = cx.solve(literal, RuleId(0)) {
-            around.setting.fault = self.rule_above(cx, position.parent).map(|rule| (rule, message));
-        }
-        let alternatives = Alternatives::new(cx, around.setting, &position.derivation, place, around.depth)?;
+            Some(_) => {
+                let Some(admitted) = self.admit(cx, around, &position, place) else { return Ok(()) };
+                subgoal = Some(admitted);
+                Alternatives::new(cx, around.setting, &position.derivation, place, around.depth)?
+            }
+            None => {
+                if let Err(Stop::Fault(_, message)) = cx.solve(literal, RuleId(0)) {
+                    around.setting.fault = self.rule_above(cx, position.parent).map(|rule| (rule, message));
+                }
+                Alternatives::new(cx, around.setting, &position.derivation, place, around.depth)?
+            }
+        };
         self.choice_points.push(ChoicePoint { position, trail_length: self.trail.len(), alternatives, subgoal });
         Ok(())
+    }
+
+    /// Over a finite universe, a literal with variables that lies below a variant of itself is instantiated. Recursion
+    /// then ends at the ancestor check, and what fails is remembered for each instance.
+    fn variable_to_ground(&self, cx: &mut Context, position: &Position, literal: Literal) -> Option<Term> {
+        let atom = literal.atom().filter(|&atom| cx.program.universe.is_finite() && cx.terms.has_variable(atom))?;
+        let canonical = literal.map(|atom| cx.terms.canonical(atom));
+        self.subgoal(position.parent)?.lineage.ancestors.get(&canonical)?;
+        cx.terms.first_variable(atom)
     }
 
     /// The rule that the literal of a choice point has been resolved with.
@@ -318,8 +334,7 @@ impl Closing {
         if lineage.negations > above.lineage.negations {
             around.memory.note_open(canonical, Openness::Loop);
         }
-        // With more variants than ground instances, one instance would be proved below itself.
-        let is_loop = ancestor.variants >= instance_count(cx, canonical.atom()?);
+        let is_loop = !cx.terms.has_variable(canonical.atom()?);
         if !is_loop && ancestor.variants < around.depth.variants() {
             return Some(ancestor.variants + 1);
         }
@@ -401,15 +416,6 @@ fn context(terms: &mut Terms, h_goal: &HGoal, is_supposing: bool) -> Option<Term
         }
     }
     (!parts.is_empty()).then(|| terms.tuple(&parts))
-}
-
-/// How many ground instances a canonical atom has, or at least has.
-fn instance_count(cx: &Context, atom: Term) -> usize {
-    let variables = cx.terms.variable_bound(atom);
-    if variables > 0 && !cx.program.universe.is_finite() {
-        return usize::MAX;
-    }
-    cx.program.universe.constants().len().saturating_pow(variables)
 }
 
 /// The steps that it takes to apply the bindings to a literal.

@@ -100,7 +100,7 @@ impl Deepening {
                     return Ok(Turn::Found(path.moves()));
                 }
                 Progress::Finished => self.finish_descent(),
-                Progress::Working if self.used > self.slice / (self.place + 1) => {
+                Progress::Working if self.used > self.present_slice() => {
                     self.place += 1;
                     self.used = 0;
                 }
@@ -110,11 +110,17 @@ impl Deepening {
         Ok(Turn::OutOfSteps)
     }
 
+    /// A new search gets a whole slice, since a derivation that is only long takes few steps.
+    fn present_slice(&self) -> usize {
+        let is_new = self.descents[self.place].depth == self.deepest;
+        if is_new { self.slice } else { self.slice / (self.place + 1) }
+    }
+
     fn begin_cycle(&mut self) {
         self.place = 0;
         self.used = 0;
         if !self.descents.is_empty() {
-            self.slice = self.slice.saturating_add(self.slice / 2);
+            self.slice = self.slice.saturating_add(self.slice / 4);
         }
         let Some(depth) = self.next_depth else { return };
         self.next_depth = depth.next();

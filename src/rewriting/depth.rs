@@ -28,7 +28,12 @@ impl Depth {
 
     /// How many variants of a literal with variables may lie above it.
     pub fn variants(self) -> usize {
-        self.0 / 2
+        self.0 / 4
+    }
+
+    /// The steps that a try at an h-goal gets at first.
+    pub fn patience(self) -> usize {
+        self.0.saturating_mul(2000)
     }
 
     pub fn counter_supports(self) -> Shares {

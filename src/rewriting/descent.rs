@@ -1,13 +1,14 @@
 //! The search to one depth. It closes the h-goals from the left, and Splits one that no try can close.
 //!
 //! The tries at an h-goal are, in order: its goal, a Contradiction with each hypothesis, and the refutation of both
-//! values of the head of each odd cycle and denial.
+//! values of the head of each odd cycle and denial. A try that takes long is broken off, so that it keeps no other try
+//! and no Split waiting. Where there is then nothing to Split on, the tries start again with more patience.
 
 use rustc_hash::FxHashSet;
 
 use super::closing::{Closing, Closure, Surroundings};
 use super::depth::Depth;
-use super::memory::Memory;
+use super::memory::{Mark, Memory};
 use super::moves::{Move, head, standardize_apart};
 use super::path::{Path, Purpose};
 use super::setting::Setting;
@@ -36,7 +37,16 @@ struct Task {
     path: Path,
     memory: Memory,
     next_opening: Opening,
-    closing: Option<Closing>,
+    current: Option<Try>,
+    /// The steps that each try gets, and whether one has been broken off.
+    patience: usize,
+    has_unfinished_try: bool,
+}
+
+struct Try {
+    closing: Closing,
+    steps: usize,
+    began: Mark,
 }
 
 /// The answers that the searches to all depths have found.
@@ -73,8 +83,30 @@ pub(super) struct Descent {
 }
 
 impl Task {
-    fn new(path: Path, first_opening: Opening) -> Self {
-        Self { path, memory: Memory::default(), next_opening: first_opening, closing: None }
+    fn new(path: Path, first_opening: Opening, depth: Depth) -> Self {
+        Self {
+            path,
+            memory: Memory::default(),
+            next_opening: first_opening,
+            current: None,
+            patience: depth.patience(),
+            has_unfinished_try: false,
+        }
+    }
+
+    /// Does a bounded piece of the present try.
+    fn step(&mut self, cx: &mut Context, setting: &mut Setting, depth: Depth) -> Result<Closure, Limit> {
+        let Some(current) = &mut self.current else { return Ok(Closure::Failed) };
+        if current.steps > self.patience {
+            // Some of its failures rest on loops to literals that it has not finished with.
+            self.memory.forget_failures_since(current.began);
+            self.has_unfinished_try = true;
+            return Ok(Closure::Failed);
+        }
+        let before = cx.budget.steps();
+        let closure = current.closing.step(cx, &mut Surroundings { setting, memory: &mut self.memory, depth })?;
+        current.steps += cx.budget.steps() - before;
+        Ok(closure)
     }
 
     /// Starts the next try. Gives false if none is left.
@@ -110,7 +142,7 @@ impl Task {
                 vec![Move::whole(Inference::Split(supposed)), contradiction(supposed)]
             }
         };
-        self.closing = Some(Closing::new(cx, derivation, moves)?);
+        self.current = Some(Try { closing: Closing::new(cx, derivation, moves)?, steps: 0, began: self.memory.mark() });
         Ok(true)
     }
 }
@@ -118,7 +150,7 @@ impl Task {
 impl Descent {
     /// For a derivation that is not successful yet.
     pub fn new(derivation: Derivation, depth: Depth, splitting: Splitting) -> Self {
-        let tasks = vec![Task::new(Path::new(derivation), Opening::Goal)];
+        let tasks = vec![Task::new(Path::new(derivation), Opening::Goal, depth)];
         Self { depth, splitting, tasks, tried: FxHashSet::default(), was_cut: false }
     }
 
@@ -126,15 +158,15 @@ impl Descent {
     pub fn step(&mut self, cx: &mut Context, setting: &mut Setting, known: &Answers) -> Result<Progress<Path>, Limit> {
         cx.budget.tick()?;
         let Some(task) = self.tasks.last_mut() else { return Ok(Progress::Finished) };
-        let Some(closing) = &mut task.closing else {
+        if task.current.is_none() {
             if !task.open_next(cx, setting)? {
                 self.split_or_give_up(cx, setting)?;
             }
             return Ok(Progress::Working);
-        };
-        match closing.step(cx, &mut Surroundings { setting, memory: &mut task.memory, depth: self.depth })? {
+        }
+        match task.step(cx, setting, self.depth)? {
             Closure::Working => {}
-            Closure::Failed => task.closing = None,
+            Closure::Failed => task.current = None,
             Closure::WantsLemma(lemma) => self.make_lemma(cx, lemma)?,
             Closure::Closed(derivation) => return self.go_on_from(cx, *derivation, known),
         }
@@ -143,22 +175,26 @@ impl Descent {
 
     /// After the present task has closed its h-goal.
     fn go_on_from(&mut self, cx: &mut Context, closed: Derivation, known: &Answers) -> Result<Progress<Path>, Limit> {
-        let Some(Task { path, closing: Some(closing), .. }) = self.tasks.last() else { return Ok(Progress::Working) };
+        let Some(Task { path, current: Some(current), .. }) = self.tasks.last_mut() else {
+            return Ok(Progress::Working);
+        };
         let answer = cx.terms.canonical(closed.answer);
         let has_bound_query = answer != cx.terms.canonical(path.derivation.answer);
         cx.budget.spend(known.general.len())?;
         if has_bound_query && (known.cover(cx.terms, answer) || !self.tried.insert(answer)) {
             return Ok(Progress::Working);
         }
+        // A try that yields answers is worth its steps.
+        current.steps = 0;
         let mut path = path.clone();
-        path.close(cx, closing.moves(), closed)?;
+        path.close(cx, current.closing.moves(), closed)?;
         if !has_bound_query {
             self.tasks.pop();
         }
         if path.derivation.is_successful() {
             return Ok(Progress::Found(path));
         }
-        self.tasks.push(Task::new(path, Opening::Goal));
+        self.tasks.push(Task::new(path, Opening::Goal, self.depth));
         Ok(Progress::Working)
     }
 
@@ -170,24 +206,29 @@ impl Descent {
         if task.path.can_split() && !h_goal.assumes(lemma) && !h_goal.assumes(opposite) {
             let mut path = task.path.clone();
             path.split(cx, opposite, Purpose::Lemma)?;
-            *task = Task::new(path, Opening::Lemma);
+            *task = Task { patience: task.patience, ..Task::new(path, Opening::Lemma, self.depth) };
         }
         Ok(())
     }
 
     /// After all the tries at the present h-goal have failed.
     fn split_or_give_up(&mut self, cx: &mut Context, setting: &mut Setting) -> Result<(), Limit> {
-        let Some(Task { mut path, mut memory, .. }) = self.tasks.pop() else { return Ok(()) };
+        let Some(mut task) = self.tasks.pop() else { return Ok(()) };
         let sources = setting.sources(cx)?;
-        match choose(cx, &path, &mut memory, &sources, self.depth, self.splitting)? {
-            None => self.was_cut |= memory.was_cut(),
-            Some(_) if path.cases() >= self.depth.splits() => self.was_cut = true,
-            Some(_) if !path.can_split() => self.was_cut |= memory.was_cut(),
-            Some(literal) => {
-                tracing::trace!("splitting on {:?}", setting.printer(cx).literal(literal));
-                path.split(cx, literal, Purpose::Cases)?;
-                self.tasks.push(Task::new(path, Opening::Goal));
-            }
+        let literal = choose(cx, &task.path, &mut task.memory, &sources, self.depth, self.splitting)?;
+        let has_splits_left = task.path.cases() < self.depth.splits();
+        if let Some(literal) = literal
+            && has_splits_left
+            && task.path.can_split()
+        {
+            tracing::trace!("splitting on {:?}", setting.printer(cx).literal(literal));
+            task.path.split(cx, literal, Purpose::Cases)?;
+            self.tasks.push(Task::new(task.path, Opening::Goal, self.depth));
+        } else if task.has_unfinished_try {
+            let patience = task.patience.saturating_mul(4);
+            self.tasks.push(Task { next_opening: Opening::Goal, patience, has_unfinished_try: false, ..task });
+        } else {
+            self.was_cut |= task.memory.was_cut() || literal.is_some() && !has_splits_left;
         }
         Ok(())
     }

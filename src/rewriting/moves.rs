@@ -12,7 +12,7 @@ const COST: usize = 40;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Move {
     Step(Step),
-    /// Gives a value to a variable that a built-in waits for. A proof has no such step, since it is written under the
+    /// Gives a value to a variable, as when a built-in waits for it. A proof has no such step, since it is written under the
     /// whole substitution of the derivation.
     Instantiation {
         variable: Term,

@@ -1,12 +1,12 @@
 //! The one question that an engine is asked, and the three answers that it can give.
 
 use crate::ground::{Lit, Module};
-use crate::program::{Context, Stop};
+use crate::program::{Context, Query, Stop};
 use crate::prover::bench::Bench;
 use crate::prover::evidence::Evidence;
 use crate::prover::obstacle::Obstacle;
 use crate::stable::Gaps;
-use crate::term::Term;
+use crate::term::{Term, Terms};
 
 pub trait Decide {
     /// Whether the target holds in every stable model of the module. An engine may learn from one target for the next,
@@ -31,10 +31,21 @@ pub enum Decision {
 }
 
 pub struct Proof {
-    /// Whether it shows that there is no stable model. It is then a proof of the most general case.
+    /// Whether it consists of contradictions alone. For a case without parameters it then shows that there is no stable
+    /// model, and is a proof of the most general case.
     pub is_refutation: bool,
     /// `None` if none is needed.
     pub evidence: Option<Evidence>,
+}
+
+impl Proof {
+    /// For a case with parameters: whether the proof shows that there is no stable model, and can be given as one of
+    /// the most general case.
+    pub fn refutes_program(&self, terms: &mut Terms, query: &Query) -> bool {
+        let is_for_all =
+            |evidence: &Evidence| evidence.exceptions.is_empty() && terms.generalise(evidence.case) == query.atom;
+        self.is_refutation && self.evidence.as_ref().is_some_and(is_for_all)
+    }
 }
 
 /// The value of each atom of a module.

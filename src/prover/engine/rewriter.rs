@@ -191,9 +191,9 @@ impl State {
         let Some(mut written) = Written::new(cx, &self.setting, start, moves, freeze)? else {
             return Ok(Decision::Open(Obstacle::NoDerivation));
         };
-        // One that has parameters of its case holds only where none of their near misses comes true.
-        let is_refutation = !cx.terms.has_parameter(start.answer) && written.is_refutation(cx.terms, &self.query);
-        if is_refutation {
+        let is_refutation = written.is_refutation(cx.terms, &self.query);
+        // Steps about the parameters of a case say nothing about other cases.
+        if is_refutation && !cx.terms.has_parameter(start.answer) {
             written.case = self.parameters.freeze(cx.terms, self.query.atom);
         }
         let lines = written.lines(cx.terms);
