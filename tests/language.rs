@@ -64,6 +64,98 @@ fn errors_mark_their_place_and_come_together() {
     diagnosed("a.lp", "p(\u{1b}[31m).", 2, &["\\u{1b}"]);
 }
 
+fn error(text: &str) -> String {
+    Program::from_text(text, &options(Engine::Auto)).expect_err(text).to_string()
+}
+
+#[test]
+fn each_phrase_says_what_it_misses() {
+    for (text, message) in [
+        ("a :- b c.", "1:8: error: expected `,` or `.`, found `c`"),
+        ("a :- b, .", "1:9: error: expected a term, found `.`"),
+        ("a :- 1 < X < { b }.", "1:14: error: expected a term, found `{`"),
+        ("a; { b }.", "1:4: error: a choice must be the whole head"),
+        ("{ a, b }.", "1:4: error: expected `;` or `}`, found `,`"),
+        ("a :- #count 1.", "1:13: error: expected `{`, found `1`"),
+        ("#sum { 1 } = 1.", "1:10: error: expected `:`, found `}`"),
+        ("p(a].", "1:4: error: expected `,` or `)`, found `]`"),
+        ("p([a; b]).", "1:5: error: expected `,`, `|` or `]`, found `;`"),
+        ("p([a | b, c]).", "1:9: error: expected `]`, found `,`"),
+        ("p(|1, 2|).", "1:5: error: expected `|`, found `,`"),
+        ("p((, a)).", "1:6: error: expected `)`, found `a`"),
+        ("p(a, ).", "1:6: error: expected a term, found `)`"),
+        ("#const N = 1.", "1:8: error: expected the constant's name, found `N`"),
+        ("#const n == 1.", "1:10: error: expected `=`, found `==`"),
+        ("#defined p.", "1:10: error: expected `name/arity`, found `p`"),
+        ("#show p/70000.", "1:9: error: an arity is at most 65535"),
+        ("#include 1.", "1:10: error: expected a file name in quotes, found `1`"),
+        ("#shown p.", "1:1: error: unknown directive `#shown`"),
+        ("?- exists X, y: p(X).", "1:14: error: expected a variable, found `y`"),
+        ("?- (a | b.", "1:10: error: expected `)`, found `.`"),
+        ("a b?\n", "1:3: error: expected `,`, `|`, `:-` or the end of the query, found `b`"),
+        ("?- 1 < #count { a }.", "1:4: error: an aggregate in a query is not supported"),
+        // The mistake that comes first is reported, whether it is one of form or of meaning.
+        ("P(a).", "1:1: error: expected an atom or a comparison"),
+    ] {
+        assert_has(&error(text), message);
+    }
+}
+
+#[test]
+fn marks_stand_under_their_place_on_any_line() {
+    assert_has(
+        &error("p(\"猫猫\") q."),
+        "1:9: error: expected `:-` or `.`, found `q`\n 1 | p(\"猫猫\") q.\n   |           ^",
+    );
+    assert_has(&error("\tp q."), "1:4: error: expected `:-` or `.`, found `q`\n 1 |     p q.\n   |       ^");
+    assert!(!error("p q. % \u{1b}\u{9b}\u{202e}").contains(['\u{1b}', '\u{9b}', '\u{202e}']));
+    let long = error(&format!("p({0}a) q({0}a).", "a,".repeat(100_000)));
+    let rows: Vec<_> = long.lines().collect();
+    assert!(long.len() < 400, "{long}");
+    assert_eq!(rows[1].find('q'), rows[2].find('^'));
+}
+
+#[test]
+fn a_long_statement_is_read_alike_wherever_a_window_ends() {
+    for padding in 32_730..32_775 {
+        let gap = " ".repeat(padding);
+        let text = format!("p(1..2,{gap}\"a. b\" %* c. %* d. *% *%, 1? \n 2).\nq.");
+        assert_has(&error(&text), "expected `,` or `)`, found `?`");
+        let mut program = load(&format!("p({gap}1..2, \"a. b\" %* c. %* d. *% *%, 1 ?  2).\nq."));
+        assert_eq!(answers(&proved(&mut program, "p(2, X, 3), q", &options(Engine::Auto))), ["X = \"a. b\""]);
+    }
+}
+
+#[test]
+fn the_time_limit_covers_one_huge_statement() {
+    for name in ["a.lp", "a.pl"] {
+        let folder = Folder::with(&[(name, format!("p([{}z]).", "a,".repeat(30_000_000)))]);
+        let started = std::time::Instant::now();
+        let ran = folder.run(&["prove", name, "-q", "q", "--timeout", "0.3"]);
+        assert_has(&(ran.out + &ran.err), "time limit");
+        assert!(started.elapsed().as_secs() < 5);
+    }
+}
+
+#[test]
+fn a_query_nests_100_deep_on_a_small_stack() {
+    let check = || {
+        let mut program = load("p(1). q.");
+        for (opening, closing) in [("(q :- q | q, ", ")"), ("not ", ""), ("forall X: q :- p(X) | q, ", "")] {
+            let nested = |depth| format!("{}q{}", opening.repeat(depth), closing.repeat(depth));
+            assert_eq!(proved(&mut program, &nested(100), &options(Engine::Auto)).verdict, Verdict::Yes);
+            for depth in [101, 3000] {
+                let error = program.prove(&nested(depth), &options(Engine::Auto)).unwrap_err();
+                assert_has(&error.to_string(), "at most 100 deep");
+            }
+        }
+        let sum = format!("{}0{} = 3000", "(".repeat(3000), "+1)".repeat(3000));
+        assert_eq!(proved(&mut program, &sum, &options(Engine::Auto)).verdict, Verdict::Yes);
+        load(&format!("{}{} q.", "%* ".repeat(100_000), "*% ".repeat(100_000)));
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(check).unwrap().join().unwrap();
+}
+
 #[test]
 fn what_would_change_the_meaning_is_refused_by_name() {
     for (name, text, what) in [

@@ -317,6 +317,36 @@ fn what_is_printed_reads_back_in_both_dialects() {
 }
 
 #[test]
+fn each_phrase_says_what_it_misses() {
+    for (text, message) in [
+        ("p(a)\nq(b) :- c.", "2:1: error: expected `:-` or `.`, found `q`"),
+        ("a :- b c.", "1:8: error: expected `,` or `.`, found `c`"),
+        ("a --> b c.", "1:9: error: expected `,` or `.`, found `c`"),
+        ("a :- .\nb :- c, .", "2:9: error: expected a term, found `.`"),
+        ("p(a].", "1:4: error: expected `,` or `)`, found `]`"),
+        ("p([a|b,c]).", "1:7: error: expected `]`, found `,`"),
+        ("p({a).", "1:5: error: expected `}`, found `)`"),
+        ("p('a).\nq('b').", "the quote before it opens on an earlier line"),
+        ("p. /* open", "1:4: error: this comment is never closed"),
+        ("#shown p/1.", "1:1: error: unknown directive `#shown`"),
+        ("?- exists X p(X).", "1:13: error: expected `:`, found `p`"),
+    ] {
+        assert_has(&Program::from_text(text, &prolog()).expect_err(text).to_string(), message);
+    }
+}
+
+#[test]
+fn the_operator_table_decides_how_a_statement_nests() {
+    let mut program = load(
+        ":- op(700, xfx, [=>, exists]), op(500, yfx, #).\n\
+         a => b.\n:-(c, true).\n(d :- c).\ne:-(d;fail).\nk exists 1.\nsame(1-1, -(1,1)).\nsame(a#inf, #(a,inf)).",
+    );
+    for query in ["a => b", "c, d, e", "k exists X", "forall(same(X, Y), X = Y)"] {
+        assert_eq!(proved(&mut program, query, &prolog()).verdict, Verdict::Yes, "{query}");
+    }
+}
+
+#[test]
 fn deep_terms_and_long_clauses_need_no_stack() {
     let deep = format!("{}0{}", "s(".repeat(100_000), ")".repeat(100_000));
     let long = vec!["a"; 20_000];

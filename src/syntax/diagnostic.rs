@@ -1,7 +1,10 @@
-//! Errors and warnings, with the line that they are about.
+//! Errors and warnings, with the line that they are about. Each keeps only a short stretch of that line, and displays
+//! nothing that could steer a terminal.
 
 use std::borrow::Cow;
 use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::budget::Limit;
 use crate::program::{Label, Program, Query, Refusal, Rule, Source, Span};
@@ -9,15 +12,23 @@ use crate::term::Terms;
 
 /// How many characters of a long line are shown on each side of the place.
 const CONTEXT: usize = 60;
+/// Wider than any stretch of a line is shown, so that the renderer cuts nothing more from it.
+const WIDTH: usize = 32 * CONTEXT;
 const NOT_CALLABLE: &str = "expected an atom or a comparison";
 
 /// An error or a warning about the input. It displays with its position and the marked line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
-    warning: bool,
+    severity: Severity,
     message: String,
     place: Option<Box<Place>>,
     help: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Severity {
+    Error,
+    Warning,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,11 +43,11 @@ struct Place {
 
 impl Diagnostic {
     pub(crate) fn error(message: impl Into<String>) -> Self {
-        Self { warning: false, message: message.into(), place: None, help: None }
+        Self { severity: Severity::Error, message: message.into(), place: None, help: None }
     }
 
     pub(crate) fn warning(message: impl Into<String>) -> Self {
-        Self { warning: true, ..Self::error(message) }
+        Self { severity: Severity::Warning, ..Self::error(message) }
     }
 
     /// The error for a rule that depends on something which has no meaning here. It is the query's, or a source's.
@@ -57,7 +68,7 @@ impl Diagnostic {
     }
 
     pub(super) fn into_warning(self) -> Self {
-        Self { warning: true, ..self }
+        Self { severity: Severity::Warning, ..self }
     }
 
     pub(super) fn into_refusal(self, span: Span) -> Refusal {
@@ -71,8 +82,8 @@ impl Diagnostic {
         let rest: String = tail.chars().take_while(|&c| c != '\n').take(2 * CONTEXT).collect();
         let (marked, after) = rest.split_at(rest.len().min((span.end - span.start) as usize));
         let before = if column > CONTEXT + 1 { "..." } else { "" }.chars().chain(before.into_iter().rev()).collect();
-        let (file, marked, after) = (source.name.clone(), marked.to_owned(), after.to_owned());
-        self.place = Some(Box::new(Place { file, line, column, before, marked, after }));
+        let file = source.name.clone();
+        self.place = Some(Box::new(Place { file, line, column, before, marked: marked.into(), after: after.into() }));
         self
     }
 
@@ -81,7 +92,9 @@ impl Diagnostic {
         let start = text.char_indices().nth(column - 1).map_or(text.len(), |found| found.0) as u32;
         let mut placed = self
             .at(&Source::new(file.into(), text.to_owned(), Default::default()), Span { source: 0, start, end: start });
-        placed.place.iter_mut().for_each(|place| place.line = line);
+        if let Some(place) = &mut placed.place {
+            place.line = line;
+        }
         placed
     }
 
@@ -117,15 +130,32 @@ impl fmt::Display for Diagnostic {
         if let Some((file, line, column)) = self.position() {
             write!(out, "{}:{line}:{column}: ", printable(file))?;
         }
-        write!(out, "{}: {}", if self.warning { "warning" } else { "error" }, printable(&self.message))?;
+        let severity = match self.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        };
+        write!(out, "{severity}: {}", printable(&self.message))?;
         if let Some(place) = &self.place {
-            let [before, marked, after] = [&place.before, &place.marked, &place.after]
-                .map(|text| printable(&text.replace('\t', " ")).into_owned());
-            let (number, indent) = (place.line.to_string(), " ".repeat(before.chars().count()));
-            write!(out, "\n {number} | {before}{marked}{after}")?;
-            write!(out, "\n {} | {indent}{}", " ".repeat(number.len()), "^".repeat(marked.chars().count().max(1)))?;
+            // The first row of a snippet is an empty margin.
+            for row in place.snippet().lines().skip(1) {
+                write!(out, "\n {row}")?;
+            }
         }
-        self.help.iter().try_for_each(|help| write!(out, "\n help: {}", printable(help)))
+        if let Some(help) = &self.help {
+            write!(out, "\n help: {}", printable(help))?;
+        }
+        Ok(())
+    }
+}
+
+impl Place {
+    /// The line with its number, and the marks under it.
+    fn snippet(&self) -> String {
+        let [before, marked, after] = [&self.before, &self.marked, &self.after].map(|text| printable(text));
+        let line = format!("{before}{marked}{after}");
+        let marks = AnnotationKind::Primary.span(before.len()..before.len() + marked.len());
+        let snippet = Snippet::source(line).line_start(self.line).annotation(marks);
+        Renderer::plain().term_width(WIDTH).render(&[Group::with_level(Level::ERROR).element(snippet)])
     }
 }
 

@@ -54,10 +54,16 @@ fn on_a_thread<R: Production>(
     window: Range<usize>,
     budget: &Budget,
 ) -> Result<Vec<Node<R>>, Limit> {
-    let text = place.text.clone();
     let (sender, receiver) = mpsc::channel();
-    let work = move || _ = sender.send(pairs::nodes(rule, &text, window));
-    std::thread::Builder::new().spawn(work).map_err(|_| Limit::Memory)?;
+    let work = {
+        let text = place.text.clone();
+        let window = window.clone();
+        move || _ = sender.send(pairs::nodes(rule, &text, window))
+    };
+    if std::thread::Builder::new().spawn(work).is_err() {
+        // Where the system has no thread to give, a late answer is better than none.
+        return Ok(pairs::nodes(rule, place.text, window));
+    }
     loop {
         match receiver.recv_timeout(POLL_INTERVAL) {
             Ok(nodes) => return Ok(nodes),

@@ -119,7 +119,8 @@ impl<'a> Printer<'a> {
             }
             View::Apply(functor, arguments) => (functor, arguments),
         };
-        let (name, kind) = (self.terms.name(functor), self.terms.kind(functor));
+        let name = self.terms.name(functor);
+        let kind = self.terms.kind(functor);
         let is_prolog = self.dialect == Dialect::Prolog;
         let infix = self.program.operators.unchanged_infix(name).filter(|_| is_prolog && name != "|");
         let mut closer = ")";
@@ -185,7 +186,8 @@ impl<'a> Printer<'a> {
     }
 
     pub fn atom(&self, atom: Term) -> String {
-        let (predicate, arguments) = (self.terms.predicate(atom), self.terms.arguments(atom));
+        let predicate = self.terms.predicate(atom);
+        let arguments = self.terms.arguments(atom);
         match (self.program.auxiliary(predicate), arguments) {
             (Some(auxiliary), &[_, weight, rest]) if auxiliary.role == Role::Element => match self.terms.shape(rest) {
                 Some((TUPLE, items)) => {
@@ -225,7 +227,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn literal(&self, literal: Literal) -> String {
-        let prolog = self.dialect == Dialect::Prolog;
+        let is_prolog = self.dialect == Dialect::Prolog;
         match literal {
             Literal::Positive(atom) => self.atom(atom),
             Literal::Negative(atom) => {
@@ -240,8 +242,8 @@ impl<'a> Printer<'a> {
             }
             Literal::Compare(comparison, left, right) => {
                 let symbol = match comparison {
-                    Comparison::Unequal if prolog => "\\=",
-                    Comparison::AtMost if prolog => "=<",
+                    Comparison::Unequal if is_prolog => "\\=",
+                    Comparison::AtMost if is_prolog => "=<",
                     _ => comparison.symbol(),
                 };
                 format!("{} {symbol} {}", self.term(left), self.term(right))
@@ -253,8 +255,8 @@ impl<'a> Printer<'a> {
             Literal::OfSort(sort, term) => format!("{}({})", sort.name(), self.term(term)),
             Literal::NotOfSort(sort, term) => format!("not {}({})", sort.name(), self.term(term)),
             Literal::Compute { operator, result, left, right } => {
-                let operation = operation(operator, &self.term(left), &self.term(right), prolog);
-                format!("{} {} {operation}", self.term(result), if prolog { "is" } else { "=" })
+                let operation = operation(operator, &self.term(left), &self.term(right), self.dialect);
+                format!("{} {} {operation}", self.term(result), if is_prolog { "is" } else { "=" })
             }
             Literal::Range { value, low, high } => {
                 format!("{} = {}..{}", self.term(value), self.term(low), self.term(high))
@@ -311,13 +313,14 @@ fn suffix(number: u32) -> String {
     if number == 0 { String::new() } else { number.to_string() }
 }
 
-fn operation(operator: Operator, left: &str, right: &str, prolog: bool) -> String {
+fn operation(operator: Operator, left: &str, right: &str, dialect: Dialect) -> String {
+    let is_prolog = dialect == Dialect::Prolog;
     let spellings = match operator {
         Operator::Identity | Operator::Evaluate => return left.into(),
         Operator::Negate => return format!("-({left})"),
-        Operator::Absolute if prolog => return format!("abs({left})"),
+        Operator::Absolute if is_prolog => return format!("abs({left})"),
         Operator::Absolute => return format!("|{left}|"),
-        Operator::Complement => return format!("{}({left})", if prolog { '\\' } else { '~' }),
+        Operator::Complement => return format!("{}({left})", if is_prolog { '\\' } else { '~' }),
         Operator::Min => return format!("min({left},{right})"),
         Operator::Max => return format!("max({left},{right})"),
         Operator::Gcd => return format!("gcd({left},{right})"),
@@ -337,5 +340,5 @@ fn operation(operator: Operator, left: &str, right: &str, prolog: bool) -> Strin
         Operator::Or => ["?", "\\/"],
         Operator::Xor => ["^", "xor"],
     };
-    format!("{left} {} {right}", spellings[usize::from(prolog)])
+    format!("{left} {} {right}", spellings[usize::from(is_prolog)])
 }

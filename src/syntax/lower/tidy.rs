@@ -51,7 +51,9 @@ impl Lowering<'_> {
                 continue;
             };
             for (comparison, variable, bound) in [(comparison, left, right), (comparison.flipped(), right, left)] {
-                let (Some(_), Some(bound)) = (variable.as_variable(), self.terms.as_integer(bound)) else { continue };
+                let Some(bound) = self.terms.as_integer(bound).filter(|_| variable.as_variable().is_some()) else {
+                    continue;
+                };
                 let [low, high] = bounds.entry(variable).or_default();
                 let at_most = |limit: i64| Some(high.map_or(limit, |high| high.min(limit)));
                 match comparison {

@@ -35,7 +35,8 @@ pub(crate) struct Flows {
 }
 
 fn is_function(terms: &Terms, functor: Functor) -> bool {
-    let (name, arity) = (terms.name(functor), terms.arity(functor));
+    let name = terms.name(functor);
+    let arity = terms.arity(functor);
     terms.kind(functor) == Kind::Name
         && (Operator::from_prolog(name, arity).is_some() || other_function(name, arity).is_some())
 }
