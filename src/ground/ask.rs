@@ -3,7 +3,7 @@
 
 use super::evaluate::{Calls, evaluate};
 use super::reliance::{Fact, Reliance, Status, TableId};
-use super::tables::{Quality, Tables};
+use super::tables::{Candidate, Quality, Tables};
 use crate::program::{Context, Oracle, Partial, Role, Stop};
 use crate::term::Term;
 
@@ -11,13 +11,6 @@ use crate::term::Term;
 pub(crate) struct Candidates {
     pub answers: Vec<Candidate>,
     pub quality: Quality,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Candidate {
-    pub atom: Term,
-    /// Whether each instance of it is true in every stable model.
-    pub is_certain: bool,
 }
 
 impl Tables {

@@ -5,7 +5,8 @@ use crate::term::MAX_WEIGHT;
 /// The steps of growth that cost no fuel. Finite programs seldom need more.
 const FREE_STEPS: u32 = 3;
 
-/// How often the atoms on a chain of calls have set a new record for weight. An infinite chain does so infinitely often.
+/// How often the atoms on a chain of calls have set a new record for weight. An infinite chain does so infinitely
+/// often.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Growth {
     peak: u32,

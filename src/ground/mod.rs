@@ -23,13 +23,13 @@ mod tables;
 mod universe;
 mod witness;
 
-pub(crate) use ask::{Candidate, Candidates};
+pub(crate) use ask::Candidates;
 pub(crate) use build::Required;
 pub(crate) use builder::Builder;
 pub(crate) use literal::{Atom, Lit};
 pub(crate) use module::{Cycles, Instance, Module};
 pub(crate) use reliance::{Fact, Premise, Reliance, Status, TableId};
 pub(crate) use supply::{Justification, Supplied, Supply};
-pub(crate) use tables::{Quality, Recording, Tables};
+pub(crate) use tables::{Candidate, Quality, Recording, Tables};
 pub(crate) use universe::first_terms;
 pub(crate) use witness::witness;

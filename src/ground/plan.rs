@@ -64,7 +64,8 @@ impl<'a> Planning<'a> {
         }
     }
 
-    /// Whether a recursive call has a bound argument that is taken out of the head's, or computed, and not just passed on.
+    /// Whether a recursive call has a bound argument that is taken out of the head's, or computed, and not just passed
+    /// on.
     fn makes_progress(&self, cx: &Context, call: Term) -> bool {
         let Some(head) = self.head.filter(|&head| cx.terms.predicate(head) == cx.terms.predicate(call)) else {
             return true;

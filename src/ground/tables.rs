@@ -40,6 +40,14 @@ pub(crate) enum Quality {
     Partial,
 }
 
+/// An answer of a table.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Candidate {
+    pub atom: Term,
+    /// Whether each instance of it is true in every stable model.
+    pub is_certain: bool,
+}
+
 pub(super) struct Table {
     pub call: Term,
     pub answers: Relation,
@@ -172,7 +180,7 @@ impl Tables {
     }
 
     /// Notes an answer of some table. Gives whether it is certain, now or from before.
-    pub(super) fn note_answer(&mut self, cx: &Context, answer: Term, is_certain: bool) -> bool {
+    pub(super) fn note_answer(&mut self, cx: &Context, Candidate { atom: answer, is_certain }: Candidate) -> bool {
         let known = self.answers.entry(answer).or_default();
         if is_certain && !*known {
             *known = true;

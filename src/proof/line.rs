@@ -50,7 +50,8 @@ pub(crate) enum Line {
 }
 
 impl Line {
-    /// The atom that it brings into an argument. Only so can an atom matter that neither the query nor a denial reaches.
+    /// The atom that it brings into an argument. Only so can an atom matter that neither the query nor a denial
+    /// reaches.
     pub fn new_atom(&self) -> Option<Term> {
         match self {
             Self::Atom(_, atom) => Some(*atom),

@@ -63,7 +63,8 @@ impl<'s, 'a> Chooser<'s, 'a> {
         self.under_instances(denials)
     }
 
-    /// The first open literal under `not` that the instances lead to through positive atoms. It is enough to split on those.
+    /// The first open literal under `not` that the instances lead to through positive atoms. It is enough to split on
+    /// those.
     fn under_instances(&mut self, mut stack: Vec<usize>) -> Option<Lit> {
         stack.reverse();
         while let Some(number) = stack.pop() {

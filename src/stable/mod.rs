@@ -1,9 +1,9 @@
 //! Stable models of a finite module, on a SAT solver.
 //!
-//! `encode` gives the completion as clauses, and `probe` simplifies them. During the search the `propagator` has `loops`
-//! find unfounded sets and `sums` propagate large aggregates, and `minimality` tests candidates where head cycles or
-//! recursive aggregates make that necessary. Each clause keeps its `origin` where a certificate is wanted, and
-//! `certify` writes out those that a refutation used.
+//! `encode` gives the completion as clauses, and `probe` simplifies them. During the search the `propagator` has
+//! `loops` find unfounded sets and `sums` propagate large aggregates, and `minimality` tests candidates where head
+//! cycles or recursive aggregates make that necessary. Each clause keeps its `origin` where a certificate is wanted,
+//! and `certify` writes out those that a refutation used.
 
 mod assignment;
 mod certify;

@@ -1,8 +1,8 @@
 //! Simplification before the solver: unit propagation, and a short try of each atom's two values from the bottom up.
 //!
 //! A conclusion that floats at each step of a long chain falls to this in linear time. The solver, which does not know
-//! the order of the steps, would take quadratic time. Each literal that is fixed follows from the clauses, and the trace
-//! shows how.
+//! the order of the steps, would take quadratic time. Each literal that is fixed follows from the clauses, and the
+//! trace shows how.
 
 use super::code::{Clauses, Code};
 use super::trace::{Trace, TraceId};

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::calls::Server;
 use super::state::{Assignment, Certainty, Consumer, Evaluation, Goal, Next, Task};
 use crate::ground::reliance::{Reliance, Status, TableId};
-use crate::ground::tables::Quality;
+use crate::ground::tables::{Candidate, Quality};
 use crate::program::{Alternatives, Context, Need, Role, Stop};
 use crate::term::Term;
 
@@ -139,7 +139,7 @@ impl Evaluation<'_> {
         {
             ledger.derive(answer, &goal.partial, goal.trail);
         }
-        self.add_answer(cx, goal.table, answer, is_certain)?;
+        self.add_answer(cx, goal.table, Candidate { atom: answer, is_certain })?;
         Ok(Next::End)
     }
 }

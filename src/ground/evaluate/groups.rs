@@ -4,7 +4,7 @@
 
 use super::state::{Assignment, Certainty, Consumer, Evaluation, NewCall, Open, Task};
 use crate::ground::reliance::TableId;
-use crate::ground::tables::{Quality, Tables};
+use crate::ground::tables::{Candidate, Quality, Tables};
 use crate::program::{Alternatives, Context, Stop};
 use crate::term::Term;
 
@@ -30,7 +30,7 @@ impl Evaluation<'_> {
         });
         self.leaders.push(slot);
         for fact in cx.facts(call) {
-            self.add_answer(cx, id, fact, true)?;
+            self.add_answer(cx, id, Candidate { atom: fact, is_certain: true })?;
         }
         let mut rows = Tables::rows(cx, call);
         rows.reverse();
@@ -66,8 +66,9 @@ impl Evaluation<'_> {
     }
 
     /// Adds an answer. One that has become certain is added again, so that its consumers learn of it.
-    pub fn add_answer(&mut self, cx: &Context, id: TableId, answer: Term, is_certain: bool) -> Result<(), Stop> {
-        let is_certain = self.tables.note_answer(cx, answer, is_certain);
+    pub fn add_answer(&mut self, cx: &Context, id: TableId, candidate: Candidate) -> Result<(), Stop> {
+        let answer = candidate.atom;
+        let is_certain = self.tables.note_answer(cx, candidate);
         let slot = self.slot(id);
         let table = self.tables.table(id);
         let subsumes = |&schema: &Term| {

@@ -15,7 +15,7 @@ use crate::ground::{Reliance, Supplied, Supply, Tables};
 use crate::program::{Context, Literal, Query, Stop};
 use crate::proof::Line;
 use crate::term::Term;
-use plan::{Need, Plan};
+use plan::{Obligation, Plan};
 
 struct Speller<'a, 'b> {
     cx: &'a mut Context<'b>,
@@ -23,7 +23,7 @@ struct Speller<'a, 'b> {
     tables: &'a Tables,
     query: &'a Query,
     /// For each claim.
-    needs: &'a [Need],
+    obligations: &'a [Obligation],
     /// The lemmas that are still to be proved, in order.
     lemmas: VecDeque<ClaimId>,
     /// Those that have been.
@@ -41,14 +41,14 @@ impl Argument {
         query: &Query,
         case: Term,
     ) -> Result<Option<Vec<Line>>, Stop> {
-        let Some(Plan { needs, lemmas }) = Plan::new(cx, self)? else { return Ok(None) };
+        let Some(Plan { obligations, lemmas }) = Plan::new(cx, self)? else { return Ok(None) };
         let mut speller = Speller {
             lines: vec![Line::Derivation(cx.terms.arguments(case).to_vec())],
             cx,
             argument: self,
             tables,
             query,
-            needs: &needs,
+            obligations: &obligations,
             lemmas: lemmas.into(),
             proved: FxHashSet::default(),
             supply: Supply::default(),
@@ -172,7 +172,7 @@ impl Speller<'_, '_> {
                 Ground::Hypothesis | Ground::Evaluation => Inference::Evaluation,
             };
             self.step(inference);
-            stack.extend(self.needs[id].subgoals.iter().rev());
+            stack.extend(self.obligations[id].subgoals.iter().rev());
         }
         Ok(())
     }
@@ -180,15 +180,15 @@ impl Speller<'_, '_> {
     /// The Failure step for a claim, after writing the orders and tables that it needs.
     fn failure(&mut self, id: ClaimId) -> Result<Inference, Stop> {
         let claims = &self.argument.claims;
-        let need = &self.needs[id];
+        let obligation = &self.obligations[id];
         let atoms = |ids: &[ClaimId]| ids.iter().filter_map(|&id| claims[id].literal?.atom()).collect::<Vec<_>>();
         // What the tables settled needs no unfounded set.
-        let unfounded = if claims[id].time == 0 { Vec::new() } else { atoms(&need.failing) };
+        let unfounded = if claims[id].time == 0 { Vec::new() } else { atoms(&obligation.failing) };
         for &atom in &unfounded {
             self.tables.supply_orders(self.cx, &mut self.supply, atom, &mut self.lines);
         }
-        self.write_tables(&need.failing)?;
-        Ok(Inference::Failure { atom: atoms(&[id])[0], counter_support: atoms(&need.subgoals), unfounded })
+        self.write_tables(&obligation.failing)?;
+        Ok(Inference::Failure { atom: atoms(&[id])[0], counter_support: atoms(&obligation.subgoals), unfounded })
     }
 
     /// A table that holds outright is written once. One that needs the counter-support belongs to the next step.

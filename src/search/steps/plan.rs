@@ -12,7 +12,7 @@ const REPEATED: usize = 5;
 
 /// A claim as the calculus needs it.
 #[derive(Clone, Default)]
-pub(super) struct Need {
+pub(super) struct Obligation {
     /// The claims that replace it in the goal.
     pub subgoals: Vec<ClaimId>,
     /// For Failure: the claims that fail along with it.
@@ -23,7 +23,7 @@ pub(super) struct Need {
     length: usize,
 }
 
-impl Need {
+impl Obligation {
     fn is_lemma(&self) -> bool {
         self.uses > 1 && self.length > REPEATED
     }
@@ -31,7 +31,7 @@ impl Need {
 
 pub(super) struct Plan {
     /// For each claim. One that is not needed has no uses.
-    pub needs: Vec<Need>,
+    pub obligations: Vec<Obligation>,
     /// In the order in which they are to be proved.
     pub lemmas: Vec<ClaimId>,
 }
@@ -44,31 +44,32 @@ enum Visit {
 impl Plan {
     /// `None` if a claim that is needed is beyond the calculus.
     pub fn new(cx: &Context, argument: &Argument) -> Result<Option<Self>, Stop> {
-        let mut needs = vec![Need::default(); argument.claims.len()];
+        let mut obligations = vec![Obligation::default(); argument.claims.len()];
         let mut stack: Vec<_> = endings(argument).into_iter().map(Visit::Enter).collect();
         // The claims that are needed, each after its subgoals.
         let mut upward = Vec::new();
         while let Some(visit) = stack.pop() {
             cx.budget.tick()?;
             match visit {
-                Visit::Enter(id) if needs[id].uses > 0 => needs[id].uses += 1,
+                Visit::Enter(id) if obligations[id].uses > 0 => obligations[id].uses += 1,
                 Visit::Enter(id) => {
-                    let Some(need) = need(cx, argument, id)? else { return Ok(None) };
+                    let Some(obligation) = obligation(cx, argument, id)? else { return Ok(None) };
                     stack.push(Visit::Leave(id));
-                    stack.extend(need.subgoals.iter().copied().map(Visit::Enter));
-                    needs[id] = need;
+                    stack.extend(obligation.subgoals.iter().copied().map(Visit::Enter));
+                    obligations[id] = obligation;
                 }
                 Visit::Leave(id) => upward.push(id),
             }
         }
         for &id in &upward {
-            let length = |&subgoal: &ClaimId| if needs[subgoal].is_lemma() { 1 } else { needs[subgoal].length };
-            needs[id].length += needs[id].subgoals.iter().map(length).sum::<usize>();
+            let length =
+                |&subgoal: &ClaimId| if obligations[subgoal].is_lemma() { 1 } else { obligations[subgoal].length };
+            obligations[id].length += obligations[id].subgoals.iter().map(length).sum::<usize>();
         }
         let mut lemmas = upward;
-        lemmas.retain(|&id| needs[id].is_lemma());
+        lemmas.retain(|&id| obligations[id].is_lemma());
         lemmas.sort_by_key(|&id| argument.claims[id].time);
-        Ok(Some(Self { needs, lemmas }))
+        Ok(Some(Self { obligations, lemmas }))
     }
 }
 
@@ -86,17 +87,17 @@ fn endings(argument: &Argument) -> Vec<ClaimId> {
     found
 }
 
-/// A claim's need at its first use, with the length of its first step alone.
-fn need(cx: &Context, argument: &Argument, id: ClaimId) -> Result<Option<Need>, Stop> {
+/// A claim's obligation at its first use, with the length of its first step alone.
+fn obligation(cx: &Context, argument: &Argument, id: ClaimId) -> Result<Option<Obligation>, Stop> {
     let claim = &argument.claims[id];
-    let mut need = Need { uses: 1, length: 1, ..Need::default() };
+    let mut obligation = Obligation { uses: 1, length: 1, ..Obligation::default() };
     match claim.ground {
         Ground::Rule(label, _) if !is_normal(cx, label) => return Ok(None),
-        Ground::Rule(..) => need.subgoals = claim.premises.clone(),
-        Ground::Failure { .. } => gather_failing(cx, argument, id, &mut need)?,
+        Ground::Rule(..) => obligation.subgoals = claim.premises.clone(),
+        Ground::Failure { .. } => gather_failing(cx, argument, id, &mut obligation)?,
         Ground::Hypothesis | Ground::Evaluation => {}
     }
-    Ok(Some(need))
+    Ok(Some(obligation))
 }
 
 fn is_normal(cx: &Context, label: Label) -> bool {
@@ -106,18 +107,18 @@ fn is_normal(cx: &Context, label: Label) -> bool {
 }
 
 /// One Failure step covers all the failures that a claim rests on. The true atoms behind them are its counter-support.
-fn gather_failing(cx: &Context, argument: &Argument, id: ClaimId, need: &mut Need) -> Result<(), Stop> {
+fn gather_failing(cx: &Context, argument: &Argument, id: ClaimId, obligation: &mut Obligation) -> Result<(), Stop> {
     let mut stack = vec![id];
     let mut seen = FxHashSet::from_iter([id]);
     while let Some(next) = stack.pop() {
         cx.budget.tick()?;
         let claim = &argument.claims[next];
         if let Ground::Failure { conditional, .. } = &claim.ground {
-            need.failing.push(next);
-            need.length += conditional.len() + usize::from(next != id);
+            obligation.failing.push(next);
+            obligation.length += conditional.len() + usize::from(next != id);
             stack.extend(claim.premises.iter().rev().filter(|&&premise| seen.insert(premise)));
         } else {
-            need.subgoals.push(next);
+            obligation.subgoals.push(next);
         }
     }
     Ok(())
