@@ -1,15 +1,16 @@
 //! The programs in `tests/cases`, each with its queries and their true verdicts.
 //!
 //! An ask has `q` and `is`. `has` and `lacks` are values that the answers must and must not cover, `always` those that
-//! one answer without exceptions must, and `exactly` all the answers. `may_be_unknown` also accepts unknown.
+//! one answer without exceptions must, and `exactly` all the answers. `may_be_unknown` also accepts unknown. An
+//! error `says` a part of its message.
 
 mod common;
 
 use std::time::Duration;
 
 use common::pattern::covers;
-use common::{files, options, proved};
-use skepsis::{Dialect, Engine, Options, Program, Verdict};
+use common::{assert_has, files, options, proved};
+use skepsis::{Dialect, Engine, Error, Options, Program, Verdict};
 use toml::{Table, Value};
 
 fn strings<'a>(ask: &'a Table, key: &str) -> Vec<&'a str> {
@@ -45,7 +46,9 @@ fn run_ask(text: &str, ask: &Table, mut options: Options, name: &str) {
         (!ask.contains_key("exactly")).then(|| ask.get("n").map_or(10, |most| most.as_integer().unwrap() as usize));
     let program = Program::from_text(text, &options);
     if expected == "error" {
-        return assert!(program.and_then(|mut program| program.prove(query, &options)).is_err(), "{name}: {query}");
+        let result = program.and_then(|mut program| program.prove(query, &options));
+        let Err(Error::Invalid(errors)) = result else { panic!("{name}: {query}: {result:?}") };
+        return assert_has(errors[0].message(), ask["says"].as_str().unwrap());
     }
     let only_proves = options.engine == Engine::Rewriting;
     let may_be_unknown = flag(ask, "may_be_unknown").unwrap_or(false) || only_proves && expected == "no";

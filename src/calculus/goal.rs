@@ -26,6 +26,7 @@ impl HGoal {
     }
 }
 
+/// A skeptical derivation, as its last s-goal and what the next step needs of the earlier ones.
 #[derive(Clone, Debug)]
 pub(crate) struct Derivation {
     /// The h-goals that remain.
@@ -46,9 +47,16 @@ impl Derivation {
         let values = terms.arguments(case).to_vec();
         let mut instance = |literal: &Literal| literal.map(|term| terms.instantiate(term, &values));
         let mut first = HGoal { goal: query.goal.iter().map(&mut instance).collect(), ..HGoal::default() };
-        query.hypotheses.iter().for_each(|hypothesis| first.assume(instance(hypothesis)));
-        let (fresh, has_variables) = (terms.variable_bound(case), terms.has_variable(case));
-        Self { restart: first.goal.clone(), s_goal: Vector::unit(first), answer: case, fresh, has_variables }
+        for hypothesis in &query.hypotheses {
+            first.assume(instance(hypothesis));
+        }
+        Self {
+            restart: first.goal.clone(),
+            s_goal: Vector::unit(first),
+            answer: case,
+            fresh: terms.variable_bound(case),
+            has_variables: terms.has_variable(case),
+        }
     }
 
     pub fn is_successful(&self) -> bool {
@@ -88,7 +96,9 @@ impl Derivation {
         for h_goal in self.s_goal.iter_mut() {
             let old = std::mem::take(h_goal);
             h_goal.goal = old.goal.iter().copied().map(&mut apply).collect();
-            old.assumed.into_iter().for_each(|hypothesis| h_goal.assume(apply(hypothesis)));
+            for hypothesis in old.assumed {
+                h_goal.assume(apply(hypothesis));
+            }
         }
         self.has_variables = has_variables;
     }

@@ -89,7 +89,7 @@ pub(crate) trait Theory {
     ) -> Result<(), Misstep>;
 }
 
-/// For showing steps that are known to be right. The checker never uses it.
+/// For a search, whose steps are checked afterwards, and for showing steps that have been. The checker never uses it.
 pub(crate) struct Trusting;
 
 impl Theory for Trusting {
@@ -117,12 +117,13 @@ impl Derivation {
     pub fn apply(&mut self, cx: &mut Context, theory: &mut impl Theory, step: &Step) -> Result<Substitution, Misstep> {
         let h_goal = self.s_goal.get(step.h_goal).ok_or(Misstep::NoHGoal)?;
         let selected = h_goal.goal.get(step.literal).copied().ok_or(Misstep::NoLiteral);
-        let (unifier, replacement) = match &step.inference {
+        let rewrite = match &step.inference {
             Inference::Resolution(label, values) => {
                 self.resolution(cx, theory, selected?, *label, values.as_deref())?
             }
             Inference::Hypothesis(hypothesis) => resolution_with_hypothesis(cx, h_goal, selected?, *hypothesis)?,
             Inference::Failure { atom, counter_support, unfounded } => {
+                self.fresh = self.fresh.max(cx.terms.variable_bound(*atom));
                 failure(cx, theory, selected?, *atom, counter_support, unfounded)?
             }
             Inference::Evaluation => evaluation(cx, selected?)?,
@@ -130,23 +131,33 @@ impl Derivation {
             Inference::Split(literal) => return self.split(cx.terms, step.h_goal, *literal),
             Inference::Success => return self.success(step.h_goal),
         };
-        if let Inference::Failure { atom, .. } = step.inference {
-            self.fresh = self.fresh.max(cx.terms.variable_bound(atom));
+        for value in rewrite.unifier.values() {
+            theory.admit(cx, value)?;
         }
-        unifier.values().try_for_each(|value| theory.admit(cx, value))?;
+        Ok(self.replace_selected(cx.terms, step, rewrite))
+    }
+
+    /// Puts other literals in the place of the selected one, and applies the unifier to the whole s-goal.
+    fn replace_selected(
+        &mut self,
+        terms: &mut Terms,
+        step: &Step,
+        Rewrite { unifier, literals }: Rewrite,
+    ) -> Substitution {
         let mut has_variables = false;
         let goal = &mut self.s_goal[step.h_goal].goal;
         goal.remove(step.literal);
-        for literal in replacement.into_iter().rev() {
-            let literal = literal.map(|term| unifier.apply(cx.terms, term));
-            has_variables |= literal.terms().into_iter().any(|term| cx.terms.has_variable(term));
+        for literal in literals.into_iter().rev() {
+            let literal = literal.map(|term| unifier.apply(terms, term));
+            has_variables |= literal.terms().into_iter().any(|term| terms.has_variable(term));
             goal.insert(step.literal, literal);
         }
-        self.substitute(cx.terms, &unifier);
+        self.substitute(terms, &unifier);
         self.has_variables |= has_variables;
-        Ok(unifier)
+        unifier
     }
 
+    /// Resolution with a rule of the program: the selected atom gives way to the body.
     fn resolution(
         &mut self,
         cx: &mut Context,
@@ -154,33 +165,40 @@ impl Derivation {
         selected: Literal,
         label: Label,
         values: Option<&[Term]>,
-    ) -> Rewrite {
+    ) -> Result<Rewrite, Misstep> {
         let Literal::Positive(atom) = selected else { return Err(Misstep::WrongLiteral) };
         let fact = cx.program.fact(label).map(|fact| Rule { heads: vec![fact], ..Rule::default() });
-        let rule =
-            fact.as_ref().or(cx.program.labelled(label).map(|id| cx.program.rule(id))).ok_or(Misstep::NoRule(label))?;
+        let proper_rule = cx.program.labelled(label).map(|id| cx.program.rule(id));
+        let rule = fact.as_ref().or(proper_rule).ok_or(Misstep::NoRule(label))?;
         let count = rule.variables.len();
         let values = match values {
             Some(values) if values.len() != count => return Err(Misstep::ValueCount(label, count)),
             Some(values) => values.to_vec(),
+            // The rule is standardized apart.
             None => (self.fresh..).take(count).map(Term::variable).collect(),
         };
         self.fresh += count as u32;
-        values.iter().try_for_each(|&value| theory.admit(cx, value))?;
+        for &value in &values {
+            theory.admit(cx, value)?;
+        }
         let mut body: Vec<_> =
             rule.body.iter().map(|literal| literal.map(|term| cx.terms.instantiate(term, &values))).collect();
         let head = match rule.heads[..] {
             [head] => cx.terms.instantiate(head, &values),
-            [] => denial_atom(cx.terms, label, &values),
+            [] => {
+                let head = denial_atom(cx.terms, label, &values);
+                body.push(Literal::Negative(head));
+                head
+            }
             _ => return Err(Misstep::Disjunctive(label)),
         };
-        body.extend(rule.heads.is_empty().then_some(Literal::Negative(head)));
         let unifier = unifier(cx, atom, head)?;
         let values: Vec<_> = values.into_iter().map(|value| unifier.apply(cx.terms, value)).collect();
         theory.has_instance(cx, rule, &values)?;
-        Ok((unifier, body))
+        Ok(Rewrite { unifier, literals: body })
     }
 
+    /// Contradiction: `(G | H, L)` becomes `(opposite of L | H, L)`.
     fn contradiction(&mut self, place: usize, hypothesis: Literal) -> Result<Substitution, Misstep> {
         let h_goal = &mut self.s_goal[place];
         let opposite = hypothesis.complement().filter(|_| h_goal.assumes(hypothesis));
@@ -188,6 +206,7 @@ impl Derivation {
         Ok(Substitution::default())
     }
 
+    /// Split: `(G | H)` becomes `(G | H, L) (restart goal | H, opposite of L)`.
     fn split(&mut self, terms: &Terms, place: usize, literal: Literal) -> Result<Substitution, Misstep> {
         let opposite = literal.complement().ok_or(Misstep::WrongLiteral)?;
         let mut second = self.s_goal[place].clone();
@@ -199,34 +218,49 @@ impl Derivation {
         Ok(Substitution::default())
     }
 
+    /// Success: an h-goal whose goal is empty is removed.
     fn success(&mut self, place: usize) -> Result<Substitution, Misstep> {
-        self.s_goal.remove(place).goal.is_empty().then(Substitution::default).ok_or(Misstep::Unfinished)
+        let removed = self.s_goal.remove(place);
+        if removed.goal.is_empty() { Ok(Substitution::default()) } else { Err(Misstep::Unfinished) }
     }
 }
 
-/// A substitution, and the literals that take the selected one's place.
-type Rewrite = Result<(Substitution, Vec<Literal>), Misstep>;
+/// What a rule makes of the selected literal.
+#[derive(Default)]
+struct Rewrite {
+    unifier: Substitution,
+    /// They take its place.
+    literals: Vec<Literal>,
+}
 
+impl Rewrite {
+    fn removal(unifier: Substitution) -> Self {
+        Self { unifier, literals: Vec::new() }
+    }
+}
+
+/// The most general unifier. It must leave the parameters alone.
 fn unifier(cx: &mut Context, left: Term, right: Term) -> Result<Substitution, Misstep> {
     cx.terms.unify(left, right).filter(|unifier| !unifier.binds_parameter()).ok_or(Misstep::NoUnifier)
 }
 
+/// Resolution with a hypothesis: the selected literal, of either sign, is removed.
 fn resolution_with_hypothesis(
     cx: &mut Context,
     h_goal: &HGoal,
     selected: Literal,
     hypothesis: Option<Literal>,
-) -> Rewrite {
+) -> Result<Rewrite, Misstep> {
     let hypothesis = hypothesis.unwrap_or(selected);
     match (selected, hypothesis) {
         _ if !h_goal.assumes(hypothesis) => Err(Misstep::NoHypothesis),
-        (Literal::Positive(own), Literal::Positive(other)) | (Literal::Negative(own), Literal::Negative(other)) => {
-            Ok((unifier(cx, own, other)?, Vec::new()))
-        }
+        (Literal::Positive(atom), Literal::Positive(assumed))
+        | (Literal::Negative(atom), Literal::Negative(assumed)) => unifier(cx, atom, assumed).map(Rewrite::removal),
         _ => Err(Misstep::NoUnifier),
     }
 }
 
+/// Failure: the selected `not A` gives way to a counter-support for A.
 fn failure(
     cx: &mut Context,
     theory: &mut impl Theory,
@@ -234,20 +268,21 @@ fn failure(
     atom: Term,
     counter_support: &[Term],
     unfounded: &[Term],
-) -> Rewrite {
+) -> Result<Rewrite, Misstep> {
     let Literal::Negative(negated) = selected else { return Err(Misstep::WrongLiteral) };
     let unifier = unifier(cx, negated, atom)?;
     theory.counter(cx, atom, counter_support, unfounded)?;
-    Ok((unifier, counter_support.iter().copied().map(Literal::Positive).collect()))
+    Ok(Rewrite { unifier, literals: counter_support.iter().copied().map(Literal::Positive).collect() })
 }
 
-fn evaluation(cx: &mut Context, selected: Literal) -> Rewrite {
+/// A built-in that is true is removed. The paper has no built-ins; this is Resolution with the facts that define one.
+fn evaluation(cx: &mut Context, selected: Literal) -> Result<Rewrite, Misstep> {
     if selected.atom().is_some() || selected.aggregate().is_some() {
         return Err(Misstep::WrongLiteral);
     }
     match cx.solve(selected, RuleId(0))? {
-        Solution::Holds(true) => Ok(Default::default()),
-        Solution::Equal(left, right) => Ok((unifier(cx, left, right).map_err(|_| Misstep::False)?, Vec::new())),
+        Solution::Holds(true) => Ok(Rewrite::default()),
+        Solution::Equal(left, right) => unifier(cx, left, right).map(Rewrite::removal).map_err(|_| Misstep::False),
         Solution::Holds(false) => Err(Misstep::False),
         Solution::Waiting | Solution::Between(..) => Err(Misstep::Unbound),
     }

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::json::{ErrorRecord, LimitRecord};
 use super::status::Status;
-use crate::syntax::printable;
+use crate::syntax::{Style, printable};
 use crate::{Diagnostic, Error, Phase, Progress, Verdict};
 
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
@@ -203,21 +203,8 @@ impl Output {
 }
 
 pub fn print_diagnostic(diagnostic: &Diagnostic) {
-    let text = if has_colour(io::stderr().is_terminal()) { coloured(diagnostic) } else { diagnostic.to_string() };
+    let style = if has_colour(io::stderr().is_terminal()) { Style::Terminal } else { Style::Plain };
+    let mut text = String::new();
+    let _ = diagnostic.write(&mut text, style);
     let _ = writeln!(io::stderr(), "{text}");
-}
-
-/// The diagnostic with its severity in colour. That word follows the place, and ends at a colon.
-fn coloured(diagnostic: &Diagnostic) -> String {
-    let place = match diagnostic.position() {
-        Some((file, line, column)) => format!("{}:{line}:{column}: ", printable(file)),
-        None => String::new(),
-    };
-    let text = diagnostic.to_string();
-    for (severity, colour) in [("error:", 31), ("warning:", 33)] {
-        if let Some(rest) = text.strip_prefix(&format!("{place}{severity}")) {
-            return format!("{place}\x1b[1;{colour}m{severity}\x1b[0m{rest}");
-        }
-    }
-    text
 }

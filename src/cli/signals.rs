@@ -43,10 +43,10 @@ pub fn listen(interrupt: Arc<AtomicBool>, second: SecondInterrupt) {
             }
             // The signal gets its usual effect, which under `nohup` is none.
             let _ending = postpone();
-            let own = SigSet::from(signal);
-            let _ = own.thread_unblock();
+            let received = SigSet::from(signal);
+            let _ = received.thread_unblock();
             let _ = raise(signal);
-            let _ = own.thread_block();
+            let _ = received.thread_block();
         }
     });
     if listener.is_err() {

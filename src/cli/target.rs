@@ -79,7 +79,8 @@ fn standard_stream(file: &Metadata) -> Option<File> {
     use std::os::unix::fs::MetadataExt;
 
     let copies = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
-    let is_same = |stream: &File| stream.metadata().is_ok_and(|own| own.dev() == file.dev() && own.ino() == file.ino());
+    let is_same =
+        |stream: &File| stream.metadata().is_ok_and(|open| open.dev() == file.dev() && open.ino() == file.ino());
     copies.into_iter().flatten().map(File::from).find(is_same)
 }
 

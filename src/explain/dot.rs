@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use super::Tree;
 use crate::analysis::{Sign, calls};
-use crate::program::Program;
+use crate::program::{Program, Rule};
 use crate::syntax::{printable, signature};
 use crate::term::{Functor, Kind, Terms};
 
@@ -37,32 +37,48 @@ pub(crate) fn tree_dot<'a>(trees: impl Iterator<Item = &'a Tree>) -> String {
 
 /// The dependency graph of the user's predicates. Negative edges are dashed, and those within a head dotted.
 pub(crate) fn dependency_dot(terms: &Terms, program: &Program) -> String {
-    let is_own = |predicate: Functor| terms.kind(predicate) != Kind::Internal;
+    let is_named = |&predicate: &Functor| terms.kind(predicate) != Kind::Internal;
     let name = |predicate| quoted(&signature(terms, predicate));
-    let mut lines: BTreeSet<_> =
-        program.predicates().filter(|own| is_own(own.0)).map(|own| format!("  {};\n", name(own.0))).collect();
+    let predicates = program.predicates().map(|(predicate, _)| predicate).filter(is_named);
+    let mut lines: BTreeSet<_> = predicates.map(|predicate| format!("  {};\n", name(predicate))).collect();
     for (_, rule) in program.own_rules() {
-        let heads: Vec<_> =
-            rule.heads.iter().map(|&head| terms.predicate(head)).filter(|&head| is_own(head)).map(name).collect();
-        let sources = if rule.heads.is_empty() { vec![quoted("denials")] } else { heads };
-        // An auxiliary predicate stands for what its rules call.
-        let (mut stack, mut seen): (Vec<_>, _) =
-            (calls(terms, rule).map(|call| (call.predicate, call.sign)).collect(), BTreeSet::new());
-        while let Some((predicate, sign)) = stack.pop().filter(|_| !sources.is_empty()) {
-            if is_own(predicate) {
-                let style = [(Sign::Negative, " [style=dashed, label=\"not\"]"), (Sign::Head, " [style=dotted]")]
-                    .into_iter()
-                    .find(|own| own.0 == sign);
-                let sources = sources.iter().filter(|&source| sign != Sign::Head || *source != name(predicate));
-                lines
-                    .extend(sources.map(|source| {
-                        format!("  {source} -> {}{};\n", name(predicate), style.map_or("", |own| own.1))
-                    }));
-            } else if let Some(definition) = program.predicate(predicate).filter(|_| seen.insert((predicate, sign))) {
-                let inner = definition.rules.iter().flat_map(|own| calls(terms, program.rule(own.0)));
-                stack.extend(inner.map(|call| (call.predicate, sign.max(call.sign))));
+        let mut heads: Vec<_> =
+            rule.heads.iter().map(|&head| terms.predicate(head)).filter(is_named).map(name).collect();
+        if rule.heads.is_empty() {
+            heads.push(quoted("denials"));
+        }
+        if heads.is_empty() {
+            continue;
+        }
+        for (predicate, sign) in named_calls(terms, program, rule) {
+            let called = name(predicate);
+            let style = match sign {
+                Sign::Positive => "",
+                Sign::Negative => " [style=dashed, label=\"not\"]",
+                Sign::Head => " [style=dotted]",
+            };
+            for head in heads.iter().filter(|&head| sign != Sign::Head || *head != called) {
+                lines.insert(format!("  {head} -> {called}{style};\n"));
             }
         }
     }
     format!("digraph dependencies {{\n{}}}\n", lines.into_iter().collect::<String>())
+}
+
+/// The user's predicates that a rule calls. An auxiliary predicate stands for what its rules call.
+fn named_calls(terms: &Terms, program: &Program, rule: &Rule) -> Vec<(Functor, Sign)> {
+    let mut stack: Vec<_> = calls(terms, rule).map(|call| (call.predicate, call.sign)).collect();
+    let mut seen = BTreeSet::new();
+    let mut named = Vec::new();
+    while let Some((predicate, sign)) = stack.pop() {
+        if terms.kind(predicate) != Kind::Internal {
+            named.push((predicate, sign));
+        } else if let Some(definition) = program.predicate(predicate)
+            && seen.insert((predicate, sign))
+        {
+            let inner = definition.rules.iter().flat_map(|&(id, _)| calls(terms, program.rule(id)));
+            stack.extend(inner.map(|call| (call.predicate, sign.max(call.sign))));
+        }
+    }
+    named
 }

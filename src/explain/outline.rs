@@ -21,7 +21,8 @@ pub(super) struct Row {
 
 impl Tree {
     pub(super) fn rows(&self) -> Vec<Row> {
-        let (mut rows, mut shown) = (Vec::new(), FxHashSet::default());
+        let mut rows = Vec::new();
+        let mut shown = FxHashSet::default();
         let mut sections = VecDeque::from([self.root]);
         while let Some(first) = sections.pop_front() {
             let mut stack = vec![(first, 0, true)];
@@ -63,7 +64,9 @@ pub(crate) fn outline(tree: &Tree) -> Vec<String> {
             "├─ "
         };
         let start = format!("{}{joint}{}", rails.concat(), node.text);
-        rails.extend((row.depth > 0).then_some(if row.is_last { "   " } else { "│  " }));
+        if row.depth > 0 {
+            rails.push(if row.is_last { "   " } else { "│  " });
+        }
         match row.mark {
             Some(mark) if !row.is_open && node.is_unfounded => format!("{start}  % {UNFOUNDED}, see [{mark}]"),
             Some(mark) if !row.is_open => format!("{start}  % see [{mark}]"),

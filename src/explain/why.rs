@@ -179,8 +179,8 @@ impl Grower<'_, '_> {
 
     fn ending(&mut self, ending: Ending, refuted: Option<ClaimId>) -> Vec<usize> {
         let last = match ending {
-            Ending::Clash(own, other) | Ending::Clash(other, own) if Some(other) == refuted => {
-                return self.nodes(&[own]);
+            Ending::Clash(proved, other) | Ending::Clash(other, proved) if Some(other) == refuted => {
+                return self.nodes(&[proved]);
             }
             Ending::Goal(id) | Ending::Denial(id) => self.argument.claims[id].time,
             Ending::Clash(truth, falsity) => self.argument.claims[truth].time.max(self.argument.claims[falsity].time),

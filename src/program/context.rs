@@ -77,11 +77,15 @@ impl<'a> Context<'a> {
 
     /// The instances of a case that the near misses from number `first` on leave out, as canonical patterns.
     pub fn exceptions(&mut self, case: Term, first: usize) -> Result<Vec<Term>, Limit> {
-        let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut found = Vec::new();
         for near_miss in &self.near_misses[first..] {
             self.budget.tick()?;
             let instance = near_miss.apply(self.terms, case);
-            found.extend(Some(self.terms.generalise(instance)).filter(|&pattern| seen.insert(pattern)));
+            let pattern = self.terms.generalise(instance);
+            if seen.insert(pattern) {
+                found.push(pattern);
+            }
         }
         Ok(found)
     }

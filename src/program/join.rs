@@ -78,7 +78,8 @@ impl Alternatives {
 
 /// Gives the oracle every completion of `start` that what it knows does not rule out. Thresholds are left waiting.
 pub(crate) fn join(cx: &mut Context, start: Partial, oracle: &mut impl Oracle) -> Result<(), Stop> {
-    let (mut current, mut choices) = (Some(start), Vec::<(Partial, Alternatives)>::new());
+    let mut current = Some(start);
+    let mut choices = Vec::<(Partial, Alternatives)>::new();
     loop {
         while let Some(mut partial) = current.take() {
             let (place, alternatives) = match partial.advance(cx)? {

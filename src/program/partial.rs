@@ -66,9 +66,10 @@ impl Partial {
         if self.plain && is_flat(cx.terms, atom) {
             return self.match_ground(cx.terms, pattern, atom);
         }
-        let (own, other) = (self.instance(cx.terms, pattern), cx.terms.shift(atom, self.fresh));
+        let instance = self.instance(cx.terms, pattern);
+        let apart = cx.terms.shift(atom, self.fresh);
         self.fresh += cx.terms.variable_bound(atom);
-        self.equate(cx, own, other)
+        self.equate(cx, instance, apart)
     }
 
     /// Unifies two terms that are under the bindings already.
@@ -83,9 +84,12 @@ impl Partial {
             }
         }
         let Some(unifier) = cx.unify(left, right) else { return false };
-        self.values.iter_mut().for_each(|value| *value = unifier.apply(cx.terms, *value));
-        self.plain =
-            (0..).zip(&self.values).all(|(own, &value)| value == Term::variable(own) || cx.terms.is_ground(value));
+        for value in &mut self.values {
+            *value = unifier.apply(cx.terms, *value);
+        }
+        self.plain = (0..)
+            .zip(&self.values)
+            .all(|(number, &value)| value == Term::variable(number) || cx.terms.is_ground(value));
         true
     }
 
@@ -175,7 +179,7 @@ impl Partial {
         let values: Vec<_> = variables.map(|number| self.values[number as usize]).collect();
         let unbound = cx.terms.unknowns(&values);
         cx.program.is_derived(cx.terms.predicate(call))
-            && cx.terms.unknowns(&[call]).iter().any(|own| own.as_variable().is_some() && unbound.contains(own))
+            && cx.terms.unknowns(&[call]).iter().any(|term| term.as_variable().is_some() && unbound.contains(term))
     }
 
     /// Reports the fault of a built-in that is still waiting.

@@ -82,7 +82,9 @@ impl Context<'_> {
                 return Err(Stop::Fault(rule, message.into()));
             }
             threshold.bound -= i128::from(weight.min(0));
-            threshold.literals.extend((weight != 0).then_some(((element, weight > 0), weight.unsigned_abs())));
+            if weight != 0 {
+                threshold.literals.push(((element, weight > 0), weight.unsigned_abs()));
+            }
         }
         Ok(threshold)
     }

@@ -25,7 +25,7 @@ pub(crate) struct Universe {
     signs: bool,
     expressions: bool,
     /// While a query is posed: the extent of the program's own symbols.
-    own: Option<Extent>,
+    before_query: Option<Extent>,
 }
 
 impl Universe {
@@ -59,12 +59,12 @@ impl Universe {
 
     /// What is added from now on belongs to a query.
     pub fn begin_query(&mut self) {
-        self.own = Some(self.extent());
+        self.before_query = Some(self.extent());
     }
 
     /// Whether the query has added a symbol.
     pub fn has_grown(&self) -> bool {
-        self.own.is_some_and(|own| own != self.extent())
+        self.before_query.is_some_and(|before_query| before_query != self.extent())
     }
 
     /// Ends a query's symbols by adding the unnamed ones, where the universe is open or would be empty.
@@ -80,14 +80,14 @@ impl Universe {
     }
 
     pub(super) fn withdraw_query(&mut self) {
-        let Some(own) = self.own.take() else { return };
-        for constant in self.constants.drain(own.constants..) {
+        let Some(before_query) = self.before_query.take() else { return };
+        for constant in self.constants.drain(before_query.constants..) {
             self.constant_set.remove(&constant);
         }
-        for function in self.functions.drain(own.functions..) {
+        for function in self.functions.drain(before_query.functions..) {
             self.function_set.remove(&function);
         }
-        (self.integers, self.signs) = (own.integers, own.signs);
+        (self.integers, self.signs) = (before_query.integers, before_query.signs);
     }
 
     pub fn constants(&self) -> &[Term] {

@@ -86,7 +86,10 @@ impl Knowledge {
         let mut needed = support.body.clone();
         for &other in support.other_heads.iter().filter(|other| !set.atoms.contains(other)) {
             if cx.terms.has_parameter(other) || set.has_parameter {
-                set.atoms.iter().for_each(|&atom| _ = cx.unify(atom, other));
+                for &atom in &set.atoms {
+                    // Only the near miss matters.
+                    cx.unify(atom, other);
+                }
             }
             needed.push((other, false));
         }
@@ -112,7 +115,8 @@ impl Knowledge {
         if self.is_impossible(cx, atom) {
             return Ok(());
         }
-        let (mut atoms, mut supports) = ([&[atom], unfounded].concat(), FxHashMap::default());
+        let mut atoms = [&[atom], unfounded].concat();
+        let mut supports = FxHashMap::default();
         let mut set = AtomSet::new(cx.terms, &atoms);
         while let Some(next) = atoms.pop() {
             let found = self.supports(cx, next)?;

@@ -1,7 +1,7 @@
 //! Iterative deepening with fair interleaving.
 //!
 //! A search to one depth ends, but can take so long that a deeper one would have succeeded first. So it is not waited
-//! for: each cycle starts a deeper search and gives every unfinished one a slice of steps, the shallower the more.
+//! for: once it has met its bound, each cycle starts a deeper one, and gives every unfinished search a slice of steps.
 //! Slices are counted in steps of the budget, so the result does not depend on the machine.
 
 use super::depth::Depth;
@@ -110,10 +110,10 @@ impl Deepening {
         Ok(Turn::OutOfSteps)
     }
 
-    /// A new search gets a whole slice, since a derivation that is only long takes few steps.
+    /// The deepest search gets a whole slice, since a derivation that is only long takes few steps.
     fn present_slice(&self) -> usize {
-        let is_new = self.descents[self.place].depth == self.deepest;
-        if is_new { self.slice } else { self.slice / (self.place + 1) }
+        let is_deepest = self.descents[self.place].depth == self.deepest;
+        if is_deepest { self.slice } else { self.slice / (self.place + 1) }
     }
 
     fn begin_cycle(&mut self) {
@@ -123,6 +123,10 @@ impl Deepening {
             self.slice = self.slice.saturating_add(self.slice / 4);
         }
         let Some(depth) = self.next_depth else { return };
+        if self.descents.iter().any(|descent| descent.splitting == Splitting::Needed && !descent.has_met_bound) {
+            // A deeper search would only do the same again.
+            return;
+        }
         self.next_depth = depth.next();
         self.begin_descent(depth, Splitting::Needed);
         let lagging = self.next_speculative_depth;

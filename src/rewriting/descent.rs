@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::closing::{Closing, Closure, Surroundings};
 use super::depth::Depth;
 use super::memory::{Mark, Memory};
-use super::moves::{Move, head, standardize_apart};
+use super::moves::{Move, standardize_apart};
 use super::path::{Path, Purpose};
 use super::setting::Setting;
 use super::splitting::{Splitting, choose};
@@ -27,7 +27,7 @@ enum Opening {
     Goal,
     /// With the hypothesis that has this many after it.
     Contradiction(usize),
-    /// With the head of the source that has this number.
+    /// With the head of an odd cycle or a denial, by its number.
     Source(usize),
 }
 
@@ -78,7 +78,9 @@ pub(super) struct Descent {
     tasks: Vec<Task>,
     /// The canonical instances of the query that the search has gone on with.
     tried: FxHashSet<Term>,
-    /// Whether a greater depth could find more.
+    /// Whether the depth has made any difference so far.
+    pub has_met_bound: bool,
+    /// Whether it has given up an h-goal that a greater depth might close.
     pub was_cut: bool,
 }
 
@@ -132,9 +134,8 @@ impl Task {
                 vec![contradiction(hypothesis)]
             }
             Opening::Source(number) => {
-                let Some(&source) = setting.sources(cx)?.get(number) else { return Ok(false) };
+                let Some(&head) = setting.source_heads(cx)?.get(number) else { return Ok(false) };
                 self.next_opening = Opening::Source(number + 1);
-                let head = head(cx, source);
                 if latest_first.any(|hypothesis| hypothesis.atom() == Some(head) && !cx.terms.has_variable(head)) {
                     return Ok(true);
                 }
@@ -151,7 +152,7 @@ impl Descent {
     /// For a derivation that is not successful yet.
     pub fn new(derivation: Derivation, depth: Depth, splitting: Splitting) -> Self {
         let tasks = vec![Task::new(Path::new(derivation), Opening::Goal, depth)];
-        Self { depth, splitting, tasks, tried: FxHashSet::default(), was_cut: false }
+        Self { depth, splitting, tasks, tried: FxHashSet::default(), has_met_bound: false, was_cut: false }
     }
 
     /// Does a bounded piece of the work toward a successful derivation whose answer is not among the `known`.
@@ -164,7 +165,9 @@ impl Descent {
             }
             return Ok(Progress::Working);
         }
-        match task.step(cx, setting, self.depth)? {
+        let closure = task.step(cx, setting, self.depth)?;
+        self.has_met_bound |= task.memory.was_cut();
+        match closure {
             Closure::Working => {}
             Closure::Failed => task.current = None,
             Closure::WantsLemma(lemma) => self.make_lemma(cx, lemma)?,
@@ -214,9 +217,10 @@ impl Descent {
     /// After all the tries at the present h-goal have failed.
     fn split_or_give_up(&mut self, cx: &mut Context, setting: &mut Setting) -> Result<(), Limit> {
         let Some(mut task) = self.tasks.pop() else { return Ok(()) };
-        let sources = setting.sources(cx)?;
-        let literal = choose(cx, &task.path, &mut task.memory, &sources, self.depth, self.splitting)?;
+        let heads = setting.source_heads(cx)?;
+        let literal = choose(cx, &task.path, &mut task.memory, &heads, self.depth, self.splitting)?;
         let has_splits_left = task.path.cases() < self.depth.splits();
+        self.has_met_bound |= task.memory.was_cut() || !has_splits_left;
         if let Some(literal) = literal
             && has_splits_left
             && task.path.can_split()

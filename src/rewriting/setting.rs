@@ -2,16 +2,20 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
+use super::moves::head;
 use crate::analysis::{Dependencies, sources};
 use crate::budget::Limit;
 use crate::program::{Context, Dialect, RuleId};
 use crate::support::Catalogue;
 use crate::syntax::Printer;
+use crate::term::Term;
 
 pub(crate) struct Setting {
     pub(super) catalogue: Catalogue,
-    /// The normal rules that could make the program inconsistent, once they have been needed.
-    sources: Option<Rc<[RuleId]>>,
+    /// Once they have been needed.
+    source_heads: Option<Rc<[Term]>>,
     /// For the log.
     dialect: Dialect,
     /// Whether a search has passed over a rule with a disjunction or an aggregate.
@@ -22,16 +26,25 @@ pub(crate) struct Setting {
 
 impl Setting {
     pub fn new(graph: Rc<Dependencies>, dialect: Dialect) -> Self {
-        Self { catalogue: Catalogue::new(graph), sources: None, dialect, has_met_non_normal_rule: false, fault: None }
+        Self {
+            catalogue: Catalogue::new(graph),
+            source_heads: None,
+            dialect,
+            has_met_non_normal_rule: false,
+            fault: None,
+        }
     }
 
-    pub(super) fn sources(&mut self, cx: &mut Context) -> Result<Rc<[RuleId]>, Limit> {
-        if let Some(known) = &self.sources {
+    /// The canonical heads of the normal rules that could make the program inconsistent, each once.
+    pub(super) fn source_heads(&mut self, cx: &mut Context) -> Result<Rc<[Term]>, Limit> {
+        if let Some(known) = &self.source_heads {
             return Ok(known.clone());
         }
         let mut rules = sources(cx.terms, cx.program, &self.catalogue.graph, cx.budget)?.rules;
         rules.retain(|&rule| cx.program.rule(rule).heads.len() <= 1);
-        Ok(self.sources.insert(rules.into()).clone())
+        let mut seen = FxHashSet::default();
+        let heads = rules.into_iter().map(|rule| head(cx, rule)).filter(|&head| seen.insert(head));
+        Ok(self.source_heads.insert(heads.collect()).clone())
     }
 
     pub(super) fn printer<'a>(&self, cx: &'a Context) -> Printer<'a> {

@@ -6,12 +6,12 @@
 
 use super::depth::Depth;
 use super::memory::{Memory, OpenLiteral, Openness};
-use super::moves::head;
+use super::moves::denial_of;
 use super::path::Path;
 use crate::budget::Limit;
 use crate::calculus::HGoal;
 use crate::ground::first_terms;
-use crate::program::{Context, Literal, RuleId};
+use crate::program::{Context, Literal};
 use crate::term::{Term, Terms};
 
 /// One Split in this many is on the lightest literal.
@@ -27,13 +27,12 @@ pub(super) enum Splitting {
     Speculative,
 }
 
-/// A canonical literal that the first h-goal leaves undecided. `sources` are the rules that could make the program
-/// inconsistent.
+/// A canonical literal that the first h-goal leaves undecided. `source_heads` are those of the odd cycles and denials.
 pub(super) fn choose(
     cx: &mut Context,
     path: &Path,
     memory: &mut Memory,
-    sources: &[RuleId],
+    source_heads: &[Term],
     depth: Depth,
     splitting: Splitting,
 ) -> Result<Option<Literal>, Limit> {
@@ -41,10 +40,8 @@ pub(super) fn choose(
     match splitting {
         Splitting::Needed => open.retain(|open| open.openness != Openness::Deep),
         Splitting::Speculative => {
-            for &rule in sources {
-                if !cx.program.rule(rule).heads.is_empty() {
-                    open.push(OpenLiteral { literal: Literal::Negative(head(cx, rule)), openness: Openness::Deep });
-                }
+            for &head in source_heads.iter().filter(|&&head| denial_of(cx.terms, head).is_none()) {
+                open.push(OpenLiteral { literal: Literal::Negative(head), openness: Openness::Deep });
             }
         }
     }
@@ -67,8 +64,7 @@ pub(super) fn choose(
         }
     }
     let weight = |literal: &Literal| literal.atom().map(|atom| cx.terms.weight(atom));
-    let lightest = candidates.into_iter().min_by_key(weight);
-    Ok(lightest)
+    Ok(candidates.into_iter().min_by_key(weight))
 }
 
 /// Whether a variant of a canonical atom, or of its negation, is a hypothesis.

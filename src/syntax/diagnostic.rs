@@ -127,14 +127,32 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(out, Style::Plain)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    Plain,
+    /// With the word `error` or `warning` in colour.
+    Terminal,
+}
+
+impl Diagnostic {
+    pub(crate) fn write(&self, out: &mut dyn fmt::Write, style: Style) -> fmt::Result {
         if let Some((file, line, column)) = self.position() {
             write!(out, "{}:{line}:{column}: ", printable(file))?;
         }
-        let severity = match self.severity {
-            Severity::Error => "error",
-            Severity::Warning => "warning",
+        let (severity, colour) = match self.severity {
+            Severity::Error => ("error:", 31),
+            Severity::Warning => ("warning:", 33),
         };
-        write!(out, "{severity}: {}", printable(&self.message))?;
+        if style == Style::Terminal {
+            write!(out, "\x1b[1;{colour}m{severity}\x1b[0m")?;
+        } else {
+            out.write_str(severity)?;
+        }
+        write!(out, " {}", printable(&self.message))?;
         if let Some(place) = &self.place {
             // The first row of a snippet is an empty margin.
             for row in place.snippet().lines().skip(1) {

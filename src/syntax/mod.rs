@@ -34,7 +34,7 @@ mod tree;
 
 pub(crate) use decode::Input;
 pub use diagnostic::Diagnostic;
-pub(crate) use diagnostic::{Failure, printable};
+pub(crate) use diagnostic::{Failure, Style, printable};
 pub(crate) use loaded::{LoadOptions, Loaded, Origin};
 pub(crate) use lower::Reading;
 pub(crate) use print::{CUT_MARK, Names, Printer};

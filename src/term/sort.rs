@@ -32,7 +32,7 @@ impl Sort {
 impl Terms {
     /// `None` for a variable or a parameter.
     pub fn has_sort(&self, term: Term, sort: Sort) -> Option<bool> {
-        let own = match self.view(term) {
+        let actual = match self.view(term) {
             View::Variable(_) | View::Parameter(_) => return None,
             View::Integer(_) => Sort::Integer,
             View::Apply(_, [_, ..]) => Sort::Compound,
@@ -41,9 +41,9 @@ impl Terms {
             View::Apply(..) => Sort::Atom,
         };
         Some(match sort {
-            Sort::Atomic => own != Sort::Compound,
-            Sort::Callable => matches!(own, Sort::Atom | Sort::Compound),
-            _ => own == sort,
+            Sort::Atomic => actual != Sort::Compound,
+            Sort::Callable => matches!(actual, Sort::Atom | Sort::Compound),
+            _ => actual == sort,
         })
     }
 }

@@ -99,7 +99,8 @@ impl Terms {
 
     /// The values for the variables of `pattern` that make it `instance`, whose own unknowns stay fixed.
     pub fn matching(&self, pattern: Term, instance: Term) -> Option<Substitution> {
-        let (mut bound, mut seen) = (FxHashMap::default(), FxHashMap::default());
+        let mut bound = FxHashMap::default();
+        let mut seen = FxHashMap::default();
         let mut stack: SmallVec<[(Term, Term); 8]> = smallvec![(pattern, instance)];
         while let Some((part, other)) = stack.pop() {
             let agrees = if !self.has_variable(part) {

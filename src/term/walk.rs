@@ -129,11 +129,14 @@ impl Terms {
 
     /// The distinct unknowns of the terms, in order of appearance.
     pub fn unknowns(&self, terms: &[Term]) -> Vec<Term> {
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut stack: Vec<Term> = terms.iter().rev().copied().collect();
         while let Some(term) = stack.pop() {
             if !self.is_ground(term) && seen.insert(term) {
-                found.extend(term.is_unknown().then_some(term));
+                if term.is_unknown() {
+                    found.push(term);
+                }
                 stack.extend(self.arguments(term).iter().rev());
             }
         }

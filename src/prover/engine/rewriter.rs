@@ -27,7 +27,7 @@ const STEPS_PER_WIDTH: usize = 2000;
 /// What a search needs for each statement of the program before it can do anything.
 const STEPS_PER_STATEMENT: usize = 16;
 /// For how many steps of the other engines the long search gets one: under `auto`, and under `resolution`.
-const AUTO_RATIO: usize = 64;
+const AUTO_RATIO: usize = 32;
 const RESOLUTION_RATIO: usize = 2;
 /// A shorter turn is not worth taking.
 const LEAST_TURN: usize = 4000;
