@@ -30,6 +30,7 @@ impl Assumed {
         self.values[literal.index()] == Some(literal)
     }
 
+    #[inline(always)]
     fn add(&mut self, literal: ClauseLiteral) -> Result<(), Contradiction> {
         match self.values[literal.index()] {
             None => {
