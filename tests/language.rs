@@ -117,7 +117,7 @@ fn marks_stand_under_their_place_on_any_line() {
 
 #[test]
 fn a_long_statement_is_read_alike_wherever_a_window_ends() {
-    for padding in 32_730..32_775 {
+    for padding in 16_340..16_390 {
         let gap = " ".repeat(padding);
         let text = format!("p(1..2,{gap}\"a. b\" %* c. %* d. *% *%, 1? \n 2).\nq.");
         assert_has(&error(&text), "expected `,` or `)`, found `?`");
@@ -128,8 +128,10 @@ fn a_long_statement_is_read_alike_wherever_a_window_ends() {
 
 #[test]
 fn the_time_limit_covers_one_huge_statement() {
-    for name in ["a.lp", "a.pl"] {
-        let folder = Folder::with(&[(name, format!("p([{}z]).", "a,".repeat(30_000_000)))]);
+    let list = format!("p([{}z]).", "a,".repeat(30_000_000));
+    let open_quotes = format!("p :- {}", "\\'".repeat(300_000));
+    for (name, text) in [("a.lp", &list), ("a.pl", &list), ("b.lp", &open_quotes), ("b.pl", &open_quotes)] {
+        let folder = Folder::with(&[(name, text)]);
         let started = std::time::Instant::now();
         let ran = folder.run(&["prove", name, "-q", "q", "--timeout", "0.3"]);
         assert_has(&(ran.out + &ran.err), "time limit");

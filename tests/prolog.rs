@@ -339,7 +339,7 @@ fn each_phrase_says_what_it_misses() {
 fn the_operator_table_decides_how_a_statement_nests() {
     let mut program = load(
         ":- op(700, xfx, [=>, exists]), op(500, yfx, #).\n\
-         a => b.\n:-(c, true).\n(d :- c).\ne:-(d;fail).\nk exists 1.\nsame(1-1, -(1,1)).\nsame(a#inf, #(a,inf)).",
+         a => b :- c.\n:-(c, true).\n(d :- c).\ne:-(d;fail).\nk exists 1.\nsame(1-1, -(1,1)).\nsame(a#inf, #(a,inf)).",
     );
     for query in ["a => b", "c, d, e", "k exists X", "forall(same(X, Y), X = Y)"] {
         assert_eq!(proved(&mut program, query, &prolog()).verdict, Verdict::Yes, "{query}");

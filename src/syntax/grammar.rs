@@ -5,6 +5,7 @@ use pest::iterators::Pairs;
 use pest::{Parser, RuleType};
 
 use super::token::Class;
+use crate::budget::Limit;
 use crate::program::Dialect;
 
 pub(super) mod asp {
@@ -31,6 +32,12 @@ pub(super) trait Production: RuleType + Send + 'static {
 
     /// The pairs of the rule at the start of the text, if it matches.
     fn apply(self, text: &str) -> Option<Pairs<'_, Self>>;
+
+    /// The same for a rule that matches every text. It fails only where pest has no room left to go on, which must
+    /// not be taken for the end of the text.
+    fn apply_total(self, text: &str) -> Result<Pairs<'_, Self>, Limit> {
+        self.apply(text).ok_or(Limit::Memory)
+    }
 
     fn class(self) -> Class;
 
@@ -111,6 +118,7 @@ impl Production for prolog::Rule {
             Self::no_closer => "`)`",
             Self::no_sentence => "a sentence in quotes",
             Self::no_end_of_query => END_OF_QUERY,
+            Self::no_template => "a template such as `:- pred p :: 'text'`",
             _ => return None,
         })
     }

@@ -37,9 +37,9 @@ pub(super) fn tokens<'a, R: Production>(place: Place<'a>, budget: &Budget) -> Re
     let mut tokens = Vec::new();
     let mut offset = place.offset;
     loop {
-        budget.spend(32)?;
+        budget.poll()?;
         let base = offset;
-        for pair in R::TOKEN_RUN.apply(&place.text[base..]).into_iter().flatten() {
+        for pair in R::TOKEN_RUN.apply_total(&place.text[base..])? {
             offset = base + pair.as_span().end();
             tokens.push(token(pair.as_rule().class(), base + pair.as_span().start(), offset));
         }

@@ -20,11 +20,10 @@ pub(super) struct Node<R> {
     after: u32,
 }
 
-/// Runs the rule on a window of the text. There are no nodes if it does not match.
-pub(super) fn nodes<R: Production>(rule: R, text: &str, window: Range<usize>) -> Vec<Node<R>> {
+/// Runs the rule on a window of the text.
+pub(super) fn nodes<R: Production>(rule: R, text: &str, window: Range<usize>) -> Result<Vec<Node<R>>, Limit> {
     let base = window.start as u32;
-    let Some(pairs) = rule.apply(&text[window]) else { return Vec::new() };
-    let marks = pairs.tokens();
+    let marks = rule.apply_total(&text[window])?.tokens();
     let mut nodes = Vec::with_capacity(marks.len() / 2);
     let mut open = Vec::new();
     let mut end_of_last_token = base;
@@ -48,7 +47,7 @@ pub(super) fn nodes<R: Production>(rule: R, text: &str, window: Range<usize>) ->
             }
         }
     }
-    nodes
+    Ok(nodes)
 }
 
 /// What the grammar has made of one statement.

@@ -97,9 +97,6 @@ impl Loader<'_> {
         let text = self.loaded.program.sources[span.source as usize].text.clone();
         let place = Place { text: &text, source: span.source, offset: span.start as usize };
         let parse = parse(Rule::lone_template, place, self.budget)?;
-        if parse.pairs().peek().is_none() {
-            return Err(Mistake::new(span, "expected a template, as in `#pred p(X) :: 'some text about @(X)'`"));
-        }
         let template = Statement::new(parse.pairs())?.read_template(&mut self.loaded.builder(self.budget))?;
         self.add_template(template);
         Ok(())

@@ -61,8 +61,8 @@ pub(super) struct Load {
 pub(in crate::syntax) struct Consult {
     /// One for each source.
     pub(super) files: Vec<File>,
-    /// With their statements' numbers. Each is boxed so that its memory can serve the rules as they are made.
-    pub(super) clauses: Vec<(u32, Box<Clause>)>,
+    /// With their statements' numbers.
+    pub(super) clauses: Vec<(u32, Clause)>,
     pub(super) loads: Vec<Load>,
     /// The statements that wait for their numbers, each with its clause if it is one.
     pub(super) late: Vec<(Span, Option<Clause>)>,

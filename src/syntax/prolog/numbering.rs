@@ -34,7 +34,7 @@ impl Loader<'_> {
         let statement = self.loaded.program.add_statement(span);
         if let Some(mut clause) = clause {
             clause.scope.variables.shrink_to_fit();
-            self.consult.clauses.push((statement, clause.into()));
+            self.consult.clauses.push((statement, clause));
         }
     }
 

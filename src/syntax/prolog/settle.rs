@@ -24,12 +24,12 @@ impl Loader<'_> {
         self.refuse_changed_predicates()?;
         let clauses = std::mem::take(&mut self.consult.clauses);
         // A mistake in a used module takes all its clauses away, so none is added before the last is translated.
-        let is_used = |(_, clause): &(u32, Box<Clause>)| self.consult.file(clause.phrase.root.span).is_in_used_module();
+        let is_used = |(_, clause): &(u32, Clause)| self.consult.file(clause.phrase.root.span).is_in_used_module();
         let doubtful = clauses.iter().rposition(is_used).map_or(0, |last| last + 1);
         let mut clauses = clauses.into_iter();
         let mut waiting = Vec::new();
         for (statement, clause) in clauses.by_ref().take(doubtful) {
-            if let Some(translation) = self.translate_or_report(statement, *clause)? {
+            if let Some(translation) = self.translate_or_report(statement, clause)? {
                 waiting.push(translation);
             }
         }
@@ -38,7 +38,7 @@ impl Loader<'_> {
             self.add_clause(translation, &faulty)?;
         }
         for (statement, clause) in clauses {
-            if let Some(translation) = self.translate_or_report(statement, *clause)? {
+            if let Some(translation) = self.translate_or_report(statement, clause)? {
                 self.add_clause(translation, &faulty)?;
             }
         }
@@ -120,7 +120,7 @@ impl Loader<'_> {
             self.refuse(resolved, mistake)?;
         }
         for (goal, span) in std::mem::take(&mut self.consult.initializations) {
-            let clauses = self.consult.clauses.iter().map(|(_, clause)| &**clause);
+            let clauses = self.consult.clauses.iter().map(|(_, clause)| clause);
             let changes = initialization::changes(&self.loaded.terms, goal, clauses, self.budget)?;
             if changes.loads {
                 let what = "an initialization that loads a file";
