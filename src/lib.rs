@@ -44,10 +44,10 @@ mod program;
 mod proof;
 mod prover;
 mod rewriting;
-mod search;
 mod stable;
 mod support;
 mod syntax;
+mod tactic;
 mod term;
 
 pub use budget::{Limit, Phase};

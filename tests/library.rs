@@ -73,6 +73,16 @@ fn an_answer_does_not_wait_for_a_later_case_of_its_round() {
 }
 
 #[test]
+fn the_outcome_is_the_same_each_time() {
+    let mut program = load(FLOATING);
+    let mut answers = program.answers("p(a)", &Options::default()).unwrap();
+    assert!(answers.next().is_none());
+    for outcome in [answers.outcome().unwrap(), answers.outcome().unwrap()] {
+        assert_eq!((outcome.verdict, outcome.false_in_all, outcome.countermodels.len()), (Verdict::No, Some(false), 1));
+    }
+}
+
+#[test]
 fn the_pieces_of_a_proof_make_one() {
     let mut options = Options::default();
     options.proof = true;

@@ -166,3 +166,27 @@ fn the_log_has_its_depths_and_counter_supports() {
     assert_has(&ran.err, "rewriting to depth 8");
     assert_has(&ran.err, "trying the counter-support {combination(_A)} for shut(_A)");
 }
+
+/// Splits on literals with variables do not settle it, and the ground ones that do are more than the first depth allows.
+#[test]
+fn speculative_splits_deepen_too() {
+    let program = "d(a). d(c). :- not p(X). r(Y) :- not p(b). t :- not p(X). q(X) :- not p(Y).
+                   p(Y) :- not r(b), t. p(b) :- not q(X).";
+    assert_eq!(first_answers(program, "#false", 1).verdict, Verdict::Yes);
+}
+
+#[test]
+fn splits_may_nest_more_deeply_than_an_explanation_can() {
+    let mut program = String::from("g(0).");
+    for n in 1..=270 {
+        program += &format!("a{n} :- not b{n}. b{n} :- not a{n}. g({n}) :- a{n}, g({}). goal :- b{n}. ", n - 1);
+    }
+    let outcome = first_answers(&format!("goal :- g(270). {program}"), "goal", 1);
+    assert_has(&outcome.answers[0].explanation().unwrap().to_string(), "too many cases to draw");
+}
+
+#[test]
+fn an_instance_that_undefined_arithmetic_drops_is_warned_about() {
+    let outcome = first_answers("q(a). p :- q(X), X + 1 > 0.", "not p", 1);
+    assert_has(outcome.warnings[0].message(), "an operation is undefined");
+}

@@ -9,15 +9,15 @@ use crate::term::{Substitution, Term, Terms};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct HGoal {
     pub goal: Vector<Literal>,
-    /// The hypotheses, oldest first.
-    pub assumed: Vector<Literal>,
+    /// Oldest first.
+    pub hypotheses: Vector<Literal>,
     index: HashMap<Literal, (), rustc_hash::FxBuildHasher>,
 }
 
 impl HGoal {
     pub(super) fn assume(&mut self, literal: Literal) {
         if self.index.insert(literal, ()).is_none() {
-            self.assumed.push_back(literal);
+            self.hypotheses.push_back(literal);
         }
     }
 
@@ -26,14 +26,17 @@ impl HGoal {
     }
 }
 
+/// A skeptical goal: a sequence of h-goals.
+pub(crate) type SGoal = Vector<HGoal>;
+
 /// A skeptical derivation, as its last s-goal and what the next step needs of the earlier ones.
 #[derive(Clone, Debug)]
 pub(crate) struct Derivation {
     /// The h-goals that remain.
-    pub s_goal: Vector<HGoal>,
+    pub s_goal: SGoal,
     /// The restart goal, under the substitution so far.
     pub restart: Vector<Literal>,
-    /// The query's atom, under the substitution so far.
+    /// The query's atom under the substitution so far. At the end its arguments are the answer substitution.
     pub answer: Term,
     /// No variable in use has this number or a higher one.
     pub fresh: u32,
@@ -75,7 +78,7 @@ impl Derivation {
         if !self.has_variables {
             return 0;
         }
-        self.s_goal.iter().map(|h_goal| h_goal.goal.len() + h_goal.assumed.len()).sum()
+        self.s_goal.iter().map(|h_goal| h_goal.goal.len() + h_goal.hypotheses.len()).sum()
     }
 
     /// One substitution runs through the whole s-goal.
@@ -96,7 +99,7 @@ impl Derivation {
         for h_goal in self.s_goal.iter_mut() {
             let old = std::mem::take(h_goal);
             h_goal.goal = old.goal.iter().copied().map(&mut apply).collect();
-            for hypothesis in old.assumed {
+            for hypothesis in old.hypotheses {
                 h_goal.assume(apply(hypothesis));
             }
         }

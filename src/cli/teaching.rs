@@ -30,7 +30,7 @@ pub fn teach<T>(
                 let label = cx.program.rule(rule).label;
                 Error::Invalid(vec![Diagnostic::error(message).at_statement(cx.program, label, &query)])
             }
-            Stop::Effort => Error::Invalid(vec![Diagnostic::error("this is too large to show")]),
+            Stop::Effort | Stop::Overtaken => Error::Invalid(vec![Diagnostic::error("this is too large to show")]),
         };
         out.fail(&error, None)
     })

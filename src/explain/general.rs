@@ -7,7 +7,7 @@
 use crate::budget::Limit;
 use crate::ground::Tables;
 use crate::program::{Context, Literal, Query, Rule};
-use crate::search::{Argument, Branch, Claim, ClaimId, Distinction, Ending, Ground};
+use crate::tactic::{Argument, Branch, Claim, ClaimId, Distinction, Ending, Ground};
 use crate::term::Term;
 
 /// How deep cases nest, and how deep rules do. These bound the recursion.

@@ -147,16 +147,16 @@ impl<'a> Tracer<'a> {
     }
 }
 
-fn h_goal_text(printer: Printer, HGoal { goal, assumed, .. }: &HGoal) -> String {
+fn h_goal_text(printer: Printer, HGoal { goal, hypotheses, .. }: &HGoal) -> String {
     let mut left: Vec<_> = goal.iter().take(LITERALS).map(|&literal| printer.literal(literal)).collect();
     if goal.is_empty() {
         left.push("□".into());
     } else if goal.len() > LITERALS {
         left.push("...".into());
     }
-    let first = assumed.len().saturating_sub(LITERALS);
-    let mut right: Vec<_> = (first..assumed.len()).map(|place| printer.literal(assumed[place])).collect();
-    if assumed.is_empty() {
+    let first = hypotheses.len().saturating_sub(LITERALS);
+    let mut right: Vec<_> = (first..hypotheses.len()).map(|place| printer.literal(hypotheses[place])).collect();
+    if hypotheses.is_empty() {
         right.push("∅".into());
     } else if first > 0 {
         right.insert(0, "...".into());

@@ -2,7 +2,7 @@
 
 use crate::analysis::{Descent, Scale};
 use crate::program::RuleId;
-use crate::prover::{Conclusion, Ending, Extension, Harmlessness, ModuleSummary, Obstacle, Settings};
+use crate::prover::{Conclusion, Ending, Engine, Extension, Harmlessness, ModuleSummary, Obstacle, Settings};
 use crate::syntax::{Printer, signature};
 use crate::term::Kind;
 
@@ -11,14 +11,13 @@ const PLACES: usize = 5;
 
 /// What ended a search, what was in its way, and what the user could change. `None` if it is complete.
 pub(crate) fn why_incomplete(printer: Printer, settings: Settings, conclusion: &Conclusion) -> Option<String> {
-    let is_about_modules = |obstacle: &Obstacle| !matches!(obstacle, Obstacle::NoDerivation | Obstacle::NeedsModel);
     let ending = match conclusion.ending {
         Ending::Complete => return None,
         Ending::EnoughAnswers => Some("the number of answers asked for was reached".into()),
         Ending::Abandoned => Some("the search was not taken further".into()),
         Ending::Limit(limit) => Some(limit.to_string()),
         Ending::NothingLeftToTry => {
-            conclusion.obstacles.iter().all(is_about_modules).then(|| "no larger module can tell more".into())
+            (settings.engine != Engine::Rewriting).then(|| "no larger module can tell more".into())
         }
     };
     let obstacles = conclusion.obstacles.iter().map(|obstacle| describe(printer, settings, obstacle));
@@ -42,6 +41,9 @@ fn describe(printer: Printer, settings: Settings, obstacle: &Obstacle) -> String
         }
         Obstacle::NoDerivation => {
             "rewriting finds no further derivation, and it never says no; the auto engine can".into()
+        }
+        Obstacle::UnwritableDerivation => {
+            "rewriting has found a derivation with a Failure step that it cannot show to the checker".into()
         }
         Obstacle::NeedsModel => "rewriting only proves what holds in every model; the auto engine finds models".into(),
         Obstacle::RejectedProof => "the checker has rejected a proof that was found, which is a bug in skepsis".into(),

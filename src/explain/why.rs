@@ -12,7 +12,7 @@ use super::{Trace, Tree};
 use crate::budget::Limit;
 use crate::program::{Context, Label, Literal, Query, Role};
 use crate::prover::{Evidence, WhyNot};
-use crate::search::{Argument, Branch, Claim, ClaimId, Distinction, Earliest, Ending, Ground};
+use crate::tactic::{Argument, Branch, Claim, ClaimId, Distinction, Earliest, Ending, Ground};
 use crate::term::{Operator, Term};
 
 const CONTRADICTION: &str = "contradiction";
@@ -38,7 +38,7 @@ impl Tree {
         let trace = Trace::new(cx, query, evidence)?;
         let mut wording = Wording::new(cx, query, evidence.case);
         let mut tree = Self::default();
-        let mut root = Node::new(wording.goal(), Vec::new());
+        let mut root = Node::new(wording.goal(), Vec::new()).noted("too many cases to draw");
         if let Trace::Certificate(instances, more) = trace {
             root = root.noted("too many cases to draw; the certificate uses these instances");
             for Used { text, label, .. } in instances {

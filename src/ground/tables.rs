@@ -58,7 +58,7 @@ pub(super) struct Table {
 
 /// Another search, which takes turns with the tables even within a round.
 pub(crate) trait Rival {
-    /// Gives the budget's count of steps at which it wants its next turn, or [`Stop::Effort`] if it has won.
+    /// Gives the budget's count of steps at which it wants its next turn, or [`Stop::Overtaken`] if it has won.
     fn take_turn(&self, cx: &mut Context) -> Result<usize, Stop>;
 }
 

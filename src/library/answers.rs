@@ -39,6 +39,8 @@ pub struct Answers<'a> {
     /// The text of the proof that has not been taken.
     proof_text: String,
     kernel: Vec<Instance>,
+    /// Once the outcome has been asked for.
+    conclusion: Option<Conclusion>,
 }
 
 enum State {
@@ -74,6 +76,7 @@ impl<'a> Answers<'a> {
             warnings,
             proof_text: String::new(),
             kernel: Vec::new(),
+            conclusion: None,
         })
     }
 
@@ -95,13 +98,14 @@ impl<'a> Answers<'a> {
     /// False where it is plain that no answer can follow, unless the program turns out inconsistent.
     pub fn may_have_more(&self) -> bool {
         match &self.state {
+            _ if self.conclusion.is_some() => false,
             State::Unstarted => true,
             State::Searching(search) => !search.has_given_last_answer(),
             State::Prevented(_) | State::Failed(_) => false,
         }
     }
 
-    /// Gives the search its whole time again, as after waiting for a person.
+    /// Gives the search its whole time again, as after waiting for a person. A search that a limit has ended stays ended.
     pub fn restart_clock(&mut self) {
         self.budget.restart();
     }
@@ -119,15 +123,17 @@ impl<'a> Answers<'a> {
         self.start();
         let cx = &mut Context::new(&mut self.loaded.terms, &self.loaded.program, &self.budget);
         let conclusion = match &mut self.state {
+            _ if let Some(earlier) = &self.conclusion => earlier.clone(),
             State::Searching(search) => search.conclude(cx),
             State::Prevented(limit) => Conclusion::unstarted(*limit, self.settings.engine),
             State::Unstarted => Conclusion::unstarted(Limit::Interrupted, self.settings.engine),
             State::Failed(error) => return Err(error.clone()),
         };
+        self.conclusion = Some(conclusion.clone());
         let mut outcome = Outcome::new(cx, &self.query, &self.spelling, self.settings, conclusion);
         outcome.warnings.splice(0..0, self.warnings.iter().cloned());
         outcome.proof = Some(std::mem::take(&mut self.proof_text)).filter(|text| !text.is_empty());
-        outcome.kernel = std::mem::take(&mut self.kernel);
+        outcome.kernel = self.kernel.clone();
         if self.options.open_universe {
             outcome.hint = None;
         }
@@ -183,6 +189,9 @@ impl Iterator for Answers<'_> {
     type Item = Result<Answer, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        if self.conclusion.is_some() {
+            return None;
+        }
         if matches!(self.state, State::Unstarted) {
             self.start();
             if let State::Failed(error) = &self.state {

@@ -15,6 +15,8 @@ pub(crate) enum Stop {
     Fault(RuleId, String),
     /// A piece of optional work took more steps than it was given.
     Effort,
+    /// Another search has found what this work was for.
+    Overtaken,
 }
 
 impl From<Limit> for Stop {

@@ -162,7 +162,11 @@ impl Attempt {
 
     fn begin_stage(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
         match self.stage {
-            Stage::Cases => self.try_without_sources(cx, work),
+            Stage::Cases => {
+                self.stage = Stage::WithSources;
+                self.close_module(cx, work)?;
+                self.try_without_sources(cx, work)
+            }
             Stage::WithSources => self.try_with_sources(cx, work),
             Stage::StrictGaps => {
                 self.stage = Stage::End;
@@ -172,11 +176,15 @@ impl Attempt {
         }
     }
 
-    fn try_without_sources(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
-        self.stage = Stage::WithSources;
+    /// After the last case: adds all that the targets depend on.
+    fn close_module(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
         self.targets.reverse();
         cx.budget.enter(Phase::Instantiating);
-        self.builder.close(cx, &mut work.bench.tables)?;
+        self.builder.close(cx, &mut work.bench.tables)
+    }
+
+    /// Where there are sources, and they are not known to be small.
+    fn try_without_sources(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
         let sources = work.sources(cx)?;
         let are_sources_cheap = sources.rules().is_empty() || sources.size().is_some_and(|size| size <= SMALL);
         if are_sources_cheap || !self.has_open_literal() {
@@ -280,7 +288,7 @@ impl Attempt {
     fn accept(&mut self, cx: &mut Context, work: &Work, case: Term, proof: Proof) {
         let is_inconsistent = match self.purpose {
             Purpose::Generic => proof.refutes_program(cx.terms, &work.bench.query),
-            Purpose::Ground | Purpose::GroundAndConsistency => proof.is_refutation,
+            Purpose::Ground | Purpose::GroundAndConsistency => proof.is_by_contradiction,
         };
         let evidence = proof.evidence;
         if is_inconsistent {
@@ -310,19 +318,13 @@ impl Attempt {
             work.consistency = Some(extension.clone());
         }
         let refuted: Vec<_> = self.targets.extract_if(.., |target| !values.satisfies(*target)).collect();
-        if work.bench.settings.why_not && work.notes.why_not.is_empty() {
-            let case = refuted.last().map_or(work.bench.query.atom, |target| target.case);
-            let value = |atom| module.number(atom).map(|number| values.is_true(number.positive()));
-            work.notes.why_not = why_not(cx, &mut work.bench.tables, case, &value)?;
-        }
+        self.note_why_not(cx, work, values, refuted.last())?;
         let Some(&first) = refuted.last() else { return Ok(()) };
         if self.purpose == Purpose::Generic {
             note_coincidences(cx, module)?;
         }
         if work.bench.query.variables.is_empty() && !work.bench.is_credulous() {
-            // The only target is settled. Its solver is freed before another is made.
-            self.pass = None;
-            work.notes.false_in_all = self.is_false_in_all(cx, work, first).unwrap_or(None);
+            self.note_whether_false_in_all(cx, work, first);
         }
         let model = Model::new(cx, &self.builder.module, values, extension, first.case);
         for target in refuted.into_iter().rev() {
@@ -331,7 +333,34 @@ impl Attempt {
         Ok(())
     }
 
-    /// A glance at whether a target that is false in one stable model is false in all.
+    /// Explains the first model, if that is asked for. It is about the first target that the model refutes, or else
+    /// about the query as it stands.
+    fn note_why_not(
+        &self,
+        cx: &mut Context,
+        work: &mut Work,
+        values: &Valuation,
+        refuted: Option<&Target>,
+    ) -> Result<(), Stop> {
+        let Work { bench, notes, .. } = work;
+        let is_about_query = refuted.is_some() || bench.query.free > 0;
+        if bench.settings.why_not && is_about_query && !notes.has_answer && notes.why_not.is_empty() {
+            let case = refuted.map_or(bench.query.atom, |target| target.case);
+            let value = |atom| self.builder.module.number(atom).map(|number| values.is_true(number.positive()));
+            notes.why_not = why_not(cx, &mut bench.tables, case, &value)?;
+        }
+        Ok(())
+    }
+
+    /// For the only target, which a model has refuted. The `no` stands even if a limit ends this.
+    fn note_whether_false_in_all(&mut self, cx: &mut Context, work: &mut Work, target: Target) {
+        // Its solver is freed before another is made.
+        self.pass = None;
+        work.notes.false_in_all = self.is_false_in_all(cx, work, target).unwrap_or(None);
+    }
+
+    /// A glance at the opposite of a target. An engine that gives no evidence instantiates nothing, so only a limit can
+    /// stop it.
     fn is_false_in_all(&self, cx: &mut Context, work: &Work, target: Target) -> Result<Option<bool>, Stop> {
         let Some(literal) = target.literal else { return Ok(Some(true)) };
         let module = &self.builder.module;

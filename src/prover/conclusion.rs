@@ -72,7 +72,7 @@ impl Conclusion {
         let ending = *results.ending.get_or_insert(Ending::Abandoned);
         let mut obstacles = Vec::new();
         if matches!(ending, Ending::Limit(_) | Ending::NothingLeftToTry) {
-            obstacles.extend(work.notes.obstacle.clone());
+            obstacles.extend(last_obstacle(work, ending));
             obstacles.extend(unbound_variable(cx, &work.bench));
         }
         let first_extension = results.countermodels.first().map(|model| &model.extension);
@@ -123,6 +123,16 @@ impl Conclusion {
             (None, Verdict::No) if query.free > 0 && !self.countermodels.is_empty() => Some(query.atom),
             _ => None,
         }
+    }
+}
+
+fn last_obstacle(work: &Work, ending: Ending) -> Option<Obstacle> {
+    match (&work.rewriter, ending) {
+        // One of its searches was still under way, whatever the others came to.
+        (Some(rewriter), Ending::Limit(_)) if work.bench.method == Method::Rewriting => {
+            Some(Obstacle::Depth(rewriter.depth()))
+        }
+        _ => work.notes.obstacle.clone(),
     }
 }
 

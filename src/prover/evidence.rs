@@ -7,7 +7,7 @@ use super::why_not::WhyNot;
 use crate::calculus::Misstep;
 use crate::program::{Context, Label, Query, Stop};
 use crate::proof::{Checker, Line, Reason};
-use crate::search::Argument;
+use crate::tactic::Argument;
 use crate::term::Term;
 
 /// A rule, and the values of its variables.
@@ -35,10 +35,11 @@ impl Evidence {
     /// `None` if the checker rejects the lines.
     pub(super) fn checked(cx: &mut Context, query: &Query, case: Term, lines: Vec<Line>) -> Result<Option<Self>, Stop> {
         let mut checker = Checker::new(query);
-        let cx = &mut Context::new(cx.terms, cx.program, cx.budget);
+        // The exceptions must come from the near misses of these lines alone.
+        let apart = &mut Context::new(cx.terms, cx.program, cx.budget);
         for line in &lines {
             cx.budget.spend(4)?;
-            match checker.apply(cx, line) {
+            match checker.apply(apart, line) {
                 Ok(_) => {}
                 Err(Reason::Misstep(Misstep::Stopped(stop))) => return Err(stop),
                 Err(reason) => {
@@ -47,6 +48,7 @@ impl Evidence {
                 }
             }
         }
+        cx.undefined.append(&mut apart.undefined);
         let Some(shown) = checker.cases.pop() else {
             report_rejection("it does not end");
             return Ok(None);

@@ -31,6 +31,9 @@ pub(crate) enum Obstacle {
     Depth(usize),
     /// Rewriting has tried everything.
     NoDerivation,
+    /// Rewriting has found a counter-support for an atom with variables, and could not list the module of the instance
+    /// that the proof needs.
+    UnwritableDerivation,
     /// Rewriting was asked for a model, and it only proves.
     NeedsModel,
     /// The checker has rejected a proof that an engine found. That is a bug.

@@ -70,7 +70,7 @@ impl Pass {
         let decision = self.engine.decide(cx, bench, module, target)?;
         match &decision {
             Decision::Refuted(values) => self.sift(values),
-            Decision::Proved(proof) if proof.is_refutation => self.questions.clear(),
+            Decision::Proved(proof) if proof.is_by_contradiction => self.questions.clear(),
             Decision::Proved(_) | Decision::Open(_) => {}
         }
         Ok(Some((target, decision)))

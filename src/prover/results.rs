@@ -12,7 +12,7 @@ use super::evidence::Evidence;
 use super::generic::Decided;
 use super::model::Model;
 use super::obstacle::Ending;
-use super::settings::{Mode, Settings};
+use super::settings::{Engine, Mode, Settings};
 use super::work::Work;
 use crate::budget::Limit;
 use crate::program::{Context, Query};
@@ -36,11 +36,13 @@ pub(crate) struct Found {
     pub evidence: Vec<Evidence>,
     /// For a credulous answer, where it is true.
     pub model: Option<Model>,
+    /// The engine that found it, if that is not the one whose round it is.
+    pub(super) engine: Option<Engine>,
 }
 
 impl Found {
     fn new(pattern: Term, evidence: Vec<Evidence>) -> Self {
-        Self { pattern, exceptions: Vec::new(), witness: None, vacuous: false, evidence, model: None }
+        Self { pattern, exceptions: Vec::new(), witness: None, vacuous: false, evidence, model: None, engine: None }
     }
 
     /// The evidence that proves a case, rather than cutting one into others.

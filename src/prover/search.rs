@@ -41,6 +41,8 @@ enum Stage {
     EndOfRound,
     /// The rewriting engine's search on the query as it was asked.
     Proposals,
+    /// Once, after the first turn of `auto`.
+    TurnToSolver,
 }
 
 pub(crate) struct Search {
@@ -89,7 +91,7 @@ impl Search {
                 self.results.ending.get_or_insert(Ending::Limit(limit));
                 Ok(None)
             }
-            Err(Stop::Effort) => {
+            Err(Stop::Effort | Stop::Overtaken) => {
                 self.results.ending.get_or_insert(Ending::NothingLeftToTry);
                 Ok(None)
             }
@@ -120,7 +122,9 @@ impl Search {
             match self.advance(cx) {
                 Ok(Some(found)) => return Ok(Some(self.hand_over(cx, found))),
                 Ok(None) => {}
-                Err(Stop::Effort) => self.recover_tables(cx)?,
+                // Only the first turn of `auto` has a bound on its effort.
+                Err(Stop::Effort) => self.stage = Stage::TurnToSolver,
+                Err(Stop::Overtaken) => self.go_to_proposals(),
                 Err(stop) => return Err(stop),
             }
         }
@@ -128,7 +132,6 @@ impl Search {
     }
 
     fn salvage(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
-        self.stage = Stage::Proposals;
         while matches!(self.results.ending, Some(Ending::Limit(_)))
             && let Some(proposal) = self.work.rewriter.as_ref().and_then(|rewriter| rewriter.next_proposal())
         {
@@ -145,11 +148,8 @@ impl Search {
         {
             whole_model::complete(cx, &mut self.work, model);
         }
-        let method = self.work.bench.method;
-        let is_proposal = matches!(self.stage, Stage::Proposals) && method != Method::Rewriting;
-        self.credited = Some(if is_proposal { Engine::Resolution } else { method.engine() });
-        // Only a `no` is explained so.
-        self.work.bench.settings.why_not = false;
+        self.credited = Some(found.engine.unwrap_or(self.work.bench.method.engine()));
+        self.work.notes.has_answer = true;
         found
     }
 
@@ -157,6 +157,7 @@ impl Search {
     fn advance(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
         match &mut self.stage {
             Stage::Start => self.start(cx),
+            Stage::TurnToSolver => self.turn_to_solver(cx).map(|()| None),
             Stage::Candidates => self.begin_round(cx).map(|()| None),
             Stage::GenericCases(tries_left) => {
                 let pattern = if *tries_left > 0 { self.results.agenda.next_generic() } else { None };
@@ -211,8 +212,7 @@ impl Search {
 
     /// A short look, so that a plainly inconsistent program gives its one most general answer before any other.
     fn glance_at_consistency(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
-        let mut scratch = self.work.bench.scratch(Recording::when(self.work.bench.tables.is_recording()), BRIEF_EFFORT);
-        scratch.settings.why_not &= scratch.query.free > 0;
+        let scratch = self.work.bench.scratch(Recording::when(self.work.bench.tables.is_recording()), BRIEF_EFFORT);
         let bench = std::mem::replace(&mut self.work.bench, scratch);
         let result = Attempt::new(cx, &self.work, Vec::new(), Purpose::GroundAndConsistency).next(cx, &mut self.work);
         self.work.bench = bench;
@@ -321,22 +321,26 @@ impl Search {
     fn take_proposal(&mut self, cx: &mut Context, proposal: Proof) -> Result<Option<Found>, Stop> {
         let is_inconsistent = proposal.refutes_program(cx.terms, &self.work.bench.query);
         let Some(evidence) = proposal.evidence else { return Ok(None) };
-        if is_inconsistent {
+        let found = if is_inconsistent {
             let finding = Finding::Inconsistent { case: evidence.case, evidence: vec![evidence] };
-            return Ok(self.results.take_ground(cx, &mut self.work, finding)?);
-        }
-        let found = self.results.take_proposal(cx, &mut self.work, evidence)?;
+            self.results.take_ground(cx, &mut self.work, finding)?
+        } else {
+            self.results.take_proposal(cx, &mut self.work, evidence)?
+        };
         if self.results.has_enough_answers() && self.results.ending.is_none() {
             self.results.ending = Some(Ending::EnoughAnswers);
         }
-        Ok(found)
+        // Rewriting is a part of resolution, unless it has been chosen alone.
+        let engine = Method::first_of(self.work.bench.settings.engine).engine();
+        Ok(found.map(|found| Found { engine: Some(engine), ..found }))
     }
 
     fn prepare_next_round(&mut self, cx: &mut Context) -> Result<(), Stop> {
-        self.stage = Stage::Candidates;
         if self.work.bench.method == Method::BriefResolution {
-            return self.turn_to_solver(cx);
+            self.stage = Stage::TurnToSolver;
+            return Ok(());
         }
+        self.stage = Stage::Candidates;
         let Work { bench, notes, rewriter, .. } = &mut self.work;
         if notes.deserves_more_effort || bench.tables.was_bounded() || self.results.agenda.has_untried() {
             cx.budget.enter(Phase::Instantiating);
@@ -351,7 +355,6 @@ impl Search {
         Ok(())
     }
 
-    /// After the first turn of `auto`.
     fn turn_to_solver(&mut self, cx: &mut Context) -> Result<(), Stop> {
         let bench = &mut self.work.bench;
         bench.method = Method::Solver;
@@ -360,16 +363,11 @@ impl Search {
         self.try_directly(cx)
     }
 
-    /// The tables have been stopped in the middle of their work: their turn is over, or rewriting has got there first.
-    fn recover_tables(&mut self, cx: &mut Context) -> Result<(), Stop> {
-        let is_overtaken = self.work.rewriter.as_ref().is_some_and(|rewriter| rewriter.has_enough());
-        if !is_overtaken && self.work.bench.method == Method::BriefResolution {
-            return self.turn_to_solver(cx);
-        }
+    /// Rewriting has stopped the tables in the middle of their work, so they are of no more use.
+    fn go_to_proposals(&mut self) {
         let tables = &mut self.work.bench.tables;
         *tables = tables.restarted(Recording::when(tables.is_recording()));
         self.work.notes.deserves_more_effort = true;
         self.stage = Stage::Proposals;
-        Ok(())
     }
 }

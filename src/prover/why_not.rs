@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ground::{Candidate, Status, Tables};
 use crate::program::{Alternatives, Context, Label, Literal, Need, Partial, Role, Stop};
-use crate::search::Argument;
+use crate::tactic::Argument;
 use crate::term::Term;
 
 /// How many atoms are looked into, and how many levels down.

@@ -36,6 +36,8 @@ pub(super) struct Notes {
     pub false_in_all: Option<bool>,
     /// Why the query fails in the first model. The first finding is about its atom.
     pub why_not: Vec<WhyNot>,
+    /// Once the query has an answer there will be no `no` to explain.
+    pub has_answer: bool,
 }
 
 impl Notes {

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use super::depth::Depth;
 use super::moves::{Move, denial_of};
-use super::setting::Setting;
+use super::shared::Shared;
 use crate::budget::Limit;
 use crate::calculus::{Derivation, Inference};
 use crate::ground::{Tables, first_terms};
@@ -46,7 +46,7 @@ impl Alternatives {
     /// For the literal at a place in the first h-goal.
     pub fn new(
         cx: &mut Context,
-        setting: &mut Setting,
+        shared: &mut Shared,
         derivation: &Derivation,
         place: usize,
         depth: Depth,
@@ -58,8 +58,8 @@ impl Alternatives {
             alternatives.add_builtin(cx, literal, depth)?;
             return Ok(alternatives);
         };
-        cx.budget.spend(h_goal.assumed.len() / 4)?;
-        for &hypothesis in &h_goal.assumed {
+        cx.budget.spend(h_goal.hypotheses.len() / 4)?;
+        for &hypothesis in &h_goal.hypotheses {
             if unifies(cx.terms, literal, hypothesis) {
                 alternatives.listed.push_back(Move::at(place, Inference::Hypothesis(Some(hypothesis))));
             }
@@ -69,7 +69,7 @@ impl Alternatives {
             (Literal::Positive(_), Some(denial)) => {
                 alternatives.listed.push_back(Move::resolution(cx, derivation, place, denial));
             }
-            (Literal::Positive(_), None) => alternatives.rest = clauses(cx, setting, call)?,
+            (Literal::Positive(_), None) => alternatives.rest = clauses(cx, shared, call)?,
             (_, Some(_)) => {
                 // Each support for the f of `f :- B, not f` has `not f`.
                 let itself = CounterSupport { instance: call, atoms: vec![call] };
@@ -124,7 +124,7 @@ impl Alternatives {
     pub fn step(
         &mut self,
         cx: &mut Context,
-        setting: &mut Setting,
+        shared: &mut Shared,
         derivation: &Derivation,
         prospect: &mut dyn FnMut(&mut Terms, Term) -> Prospect,
     ) -> Result<Progress<Move>, Limit> {
@@ -145,9 +145,9 @@ impl Alternatives {
                 *next += 1;
                 value.map(|&value| Move::Instantiation { variable: *variable, value })
             }
-            Rest::CounterSupports(counter_supp) => match counter_supp.step(cx, &mut setting.catalogue, prospect)? {
+            Rest::CounterSupports(counter_supp) => match counter_supp.step(cx, &mut shared.catalogue, prospect)? {
                 Progress::Found(found) => {
-                    tracing::debug!("trying {}", describe(cx, setting, &found));
+                    tracing::debug!("trying {}", describe(cx, shared, &found));
                     Some(Move::failure(cx.terms, derivation, self.place, &found))
                 }
                 Progress::Working => return Ok(Progress::Working),
@@ -169,7 +169,7 @@ fn unifies(terms: &mut Terms, literal: Literal, hypothesis: Literal) -> bool {
 }
 
 /// The facts and the normal rules whose heads may unify with a canonical call.
-fn clauses(cx: &mut Context, setting: &mut Setting, call: Term) -> Result<Rest, Limit> {
+fn clauses(cx: &mut Context, shared: &mut Shared, call: Term) -> Result<Rest, Limit> {
     let facts = cx.facts(call).into_vec();
     let mut rules = Vec::new();
     if let Some(predicate) = cx.program.predicate(cx.terms.predicate(call)) {
@@ -177,7 +177,7 @@ fn clauses(cx: &mut Context, setting: &mut Setting, call: Term) -> Result<Rest, 
             let (id, _) = predicate.rules[row as usize];
             let rule = cx.program.rule(id);
             if rule.heads.len() > 1 || rule.body.iter().any(|literal| literal.aggregate().is_some()) {
-                setting.has_met_non_normal_rule = true;
+                shared.has_met_non_normal_rule = true;
             } else {
                 rules.push(rule.label);
             }
@@ -198,8 +198,8 @@ fn input_variable(terms: &Terms, literal: Literal) -> Option<Term> {
     inputs.into_iter().find_map(|term| terms.first_variable(term))
 }
 
-fn describe(cx: &Context, setting: &Setting, found: &CounterSupport) -> String {
-    let printer = setting.printer(cx);
+fn describe(cx: &Context, shared: &Shared, found: &CounterSupport) -> String {
+    let printer = shared.printer(cx);
     let atoms: Vec<_> = found.atoms.iter().map(|&atom| printer.atom(atom)).collect();
     let text = format!("the counter-support {{{}}} for {}", atoms.join(", "), printer.atom(found.instance));
     crate::syntax::printable(&text).into_owned()

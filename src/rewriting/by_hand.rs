@@ -6,7 +6,7 @@ use super::alternatives::Alternatives;
 use super::deepening::{Deepening, Turn};
 use super::depth::Depth;
 use super::moves::{Move, head};
-use super::setting::Setting;
+use super::shared::Shared;
 use crate::analysis::Dependencies;
 use crate::budget::Limit;
 use crate::calculus::{Derivation, HGoal, Inference};
@@ -26,13 +26,13 @@ const LISTING_STEPS: usize = 1 << 20;
 const SEARCH_STEPS: usize = 1 << 25;
 
 pub(crate) struct Assistant {
-    setting: Setting,
+    shared: Shared,
 }
 
 impl Assistant {
     pub fn new(cx: &Context, dialect: Dialect) -> Result<Self, Limit> {
         let graph = Rc::new(Dependencies::new(cx.terms, cx.program, cx.budget)?);
-        Ok(Self { setting: Setting::new(graph, dialect) })
+        Ok(Self { shared: Shared::new(graph, dialect) })
     }
 
     /// Moves that apply to the first h-goal of a derivation that is not successful yet.
@@ -46,7 +46,7 @@ impl Assistant {
             moves.extend(self.for_literal(cx, derivation, place)?);
         }
         moves.extend(splits(cx, h_goal).into_iter().map(|literal| Move::whole(Inference::Split(literal))));
-        moves.extend(h_goal.assumed.iter().map(|&hypothesis| Move::whole(Inference::Contradiction(hypothesis))));
+        moves.extend(h_goal.hypotheses.iter().map(|&hypothesis| Move::whole(Inference::Contradiction(hypothesis))));
         Ok(moves)
     }
 
@@ -55,11 +55,11 @@ impl Assistant {
         let mut prospect = |_: &mut Terms, atom| {
             if h_goal.assumes(Literal::Positive(atom)) { Prospect::Hypothesis } else { Prospect::Open }
         };
-        let mut alternatives = Alternatives::new(cx, &mut self.setting, derivation, place, DEPTH)?;
+        let mut alternatives = Alternatives::new(cx, &mut self.shared, derivation, place, DEPTH)?;
         let end = cx.budget.steps() + LISTING_STEPS;
         let mut moves = Vec::new();
         while moves.len() < MOVES && cx.budget.steps() < end {
-            match alternatives.step(cx, &mut self.setting, derivation, &mut prospect)? {
+            match alternatives.step(cx, &mut self.shared, derivation, &mut prospect)? {
                 Progress::Found(next) => {
                     if next.apply(cx, &mut derivation.clone())?.is_some() {
                         moves.push(next);
@@ -74,7 +74,7 @@ impl Assistant {
 
     /// Moves that make the derivation successful, by the search of the rewriting engine.
     pub fn finish(&mut self, cx: &mut Context, derivation: &Derivation) -> Result<Option<Vec<Move>>, Limit> {
-        match Deepening::new(derivation.clone()).turn(cx, &mut self.setting, SEARCH_STEPS)? {
+        match Deepening::new(derivation.clone()).turn(cx, &mut self.shared, SEARCH_STEPS)? {
             Turn::Found(moves) => Ok(Some(moves)),
             Turn::OutOfSteps | Turn::Exhausted => Ok(None),
         }

@@ -11,7 +11,7 @@ use super::depth::Depth;
 use super::memory::{Call, Mark, Memory, Openness};
 use super::moves::{Move, denial_of};
 use super::selection::select;
-use super::setting::Setting;
+use super::shared::Shared;
 use super::trail::Trail;
 use crate::budget::Limit;
 use crate::calculus::{Derivation, HGoal, Inference};
@@ -85,7 +85,7 @@ struct Ancestor {
 
 /// What a try works with, beside its own state.
 pub(super) struct Surroundings<'a> {
-    pub setting: &'a mut Setting,
+    pub shared: &'a mut Shared,
     pub memory: &'a mut Memory,
     pub depth: Depth,
 }
@@ -247,13 +247,13 @@ impl Closing {
             Some(_) => {
                 let Some(admitted) = self.admit(cx, around, &position, place) else { return Ok(()) };
                 subgoal = Some(admitted);
-                Alternatives::new(cx, around.setting, &position.derivation, place, around.depth)?
+                Alternatives::new(cx, around.shared, &position.derivation, place, around.depth)?
             }
             None => {
                 if let Err(Stop::Fault(_, message)) = cx.solve(literal, RuleId(0)) {
-                    around.setting.fault = self.rule_above(cx, position.parent).map(|rule| (rule, message));
+                    around.shared.fault = self.rule_above(cx, position.parent).map(|rule| (rule, message));
                 }
-                Alternatives::new(cx, around.setting, &position.derivation, place, around.depth)?
+                Alternatives::new(cx, around.shared, &position.derivation, place, around.depth)?
             }
         };
         self.choice_points.push(ChoicePoint { position, trail_length: self.trail.len(), alternatives, subgoal });
@@ -365,7 +365,7 @@ impl Closing {
                 Prospect::Open
             }
         };
-        match alternatives.step(cx, around.setting, &position.derivation, &mut prospect)? {
+        match alternatives.step(cx, around.shared, &position.derivation, &mut prospect)? {
             Progress::Found(next) => {
                 let mut position = position.clone();
                 if subgoal.is_some() {
@@ -406,9 +406,9 @@ impl Closing {
 /// The hypotheses that a [`Call`] must tell apart: those with variables, and one that only this try supposes.
 fn context(terms: &mut Terms, h_goal: &HGoal, is_supposing: bool) -> Option<Term> {
     let mut parts = Vec::new();
-    for (place, &hypothesis) in h_goal.assumed.iter().enumerate() {
+    for (place, &hypothesis) in h_goal.hypotheses.iter().enumerate() {
         let Some(atom) = hypothesis.atom() else { continue };
-        let is_supposed = is_supposing && place + 1 == h_goal.assumed.len();
+        let is_supposed = is_supposing && place + 1 == h_goal.hypotheses.len();
         // No other rule mentions the head of a denial.
         if (is_supposed || terms.has_variable(atom)) && denial_of(terms, atom).is_none() {
             let sign = terms.integer(matches!(hypothesis, Literal::Positive(_)).into());

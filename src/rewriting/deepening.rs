@@ -4,10 +4,10 @@
 //! for: once it has met its bound, each cycle starts a deeper one, and gives every unfinished search a slice of steps.
 //! Slices are counted in steps of the budget, so the result does not depend on the machine.
 
+use super::bounded::{Answers, BoundedSearch};
 use super::depth::Depth;
-use super::descent::{Answers, Descent};
 use super::moves::Move;
-use super::setting::Setting;
+use super::shared::Shared;
 use super::splitting::Splitting;
 use crate::budget::Limit;
 use crate::calculus::Derivation;
@@ -32,9 +32,11 @@ pub(crate) enum Turn {
 pub(crate) struct Deepening {
     start: Derivation,
     /// The unfinished searches, oldest first.
-    descents: Vec<Descent>,
+    searches: Vec<BoundedSearch>,
     /// `None` once a greater depth cannot find more.
     next_depth: Option<Depth>,
+    /// How the searches to those depths Split.
+    splitting: Splitting,
     next_speculative_depth: Depth,
     deepest: Depth,
     slice: usize,
@@ -49,8 +51,9 @@ impl Deepening {
     pub fn new(start: Derivation) -> Self {
         Self {
             start,
-            descents: Vec::new(),
+            searches: Vec::new(),
             next_depth: Some(Depth::FIRST),
+            splitting: Splitting::Needed,
             next_speculative_depth: Depth::FIRST,
             deepest: Depth(0),
             slice: FIRST_SLICE,
@@ -65,7 +68,7 @@ impl Deepening {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.descents.is_empty() && self.next_depth.is_none()
+        self.searches.is_empty() && self.next_depth.is_none()
     }
 
     /// The greatest depth at which a search has begun.
@@ -74,17 +77,17 @@ impl Deepening {
     }
 
     /// Goes on for about this many steps of the budget.
-    pub fn turn(&mut self, cx: &mut Context, setting: &mut Setting, steps: usize) -> Result<Turn, Limit> {
+    pub fn turn(&mut self, cx: &mut Context, shared: &mut Shared, steps: usize) -> Result<Turn, Limit> {
         let end = cx.budget.steps().saturating_add(steps);
         while cx.budget.steps() < end {
-            if self.place >= self.descents.len() {
+            if self.place >= self.searches.len() {
                 self.begin_cycle();
             }
-            let Some(descent) = self.descents.get_mut(self.place) else { return Ok(Turn::Exhausted) };
+            let Some(search) = self.searches.get_mut(self.place) else { return Ok(Turn::Exhausted) };
             let before = cx.budget.steps();
             // What a search meets on its way is no exception of the answer, and no cause for a warning.
             let apart = &mut Context::new(cx.terms, cx.program, cx.budget);
-            let progress = descent.step(apart, setting, &self.answers)?;
+            let progress = search.step(apart, shared, &self.answers)?;
             self.used += cx.budget.steps() - before;
             match progress {
                 Progress::Found(path) => {
@@ -92,14 +95,14 @@ impl Deepening {
                     if self.answers.cover(cx.terms, answer) {
                         continue;
                     }
-                    tracing::debug!("a derivation succeeds within depth {}", descent.depth.0);
+                    tracing::debug!("a derivation succeeds within depth {}", search.depth.0);
                     self.answers.add(cx.terms, answer);
                     if cx.terms.covers(answer, self.start.answer) {
                         self.end();
                     }
                     return Ok(Turn::Found(path.moves()));
                 }
-                Progress::Finished => self.finish_descent(),
+                Progress::Finished => self.finish_search(),
                 Progress::Working if self.used > self.present_slice() => {
                     self.place += 1;
                     self.used = 0;
@@ -112,54 +115,55 @@ impl Deepening {
 
     /// The deepest search gets a whole slice, since a derivation that is only long takes few steps.
     fn present_slice(&self) -> usize {
-        let is_deepest = self.descents[self.place].depth == self.deepest;
+        let is_deepest = self.searches.iter().all(|other| other.depth <= self.searches[self.place].depth);
         if is_deepest { self.slice } else { self.slice / (self.place + 1) }
     }
 
     fn begin_cycle(&mut self) {
         self.place = 0;
         self.used = 0;
-        if !self.descents.is_empty() {
+        if !self.searches.is_empty() {
             self.slice = self.slice.saturating_add(self.slice / 4);
         }
         let Some(depth) = self.next_depth else { return };
-        if self.descents.iter().any(|descent| descent.splitting == Splitting::Needed && !descent.has_met_bound) {
+        if self.searches.iter().any(|search| search.splitting == self.splitting && !search.has_met_bound) {
             // A deeper search would only do the same again.
             return;
         }
         self.next_depth = depth.next();
-        self.begin_descent(depth, Splitting::Needed);
+        self.begin_search(depth, self.splitting);
         let lagging = self.next_speculative_depth;
-        if lagging.0 * LAG <= depth.0 {
+        if self.splitting == Splitting::Needed && lagging.0 * LAG <= depth.0 {
             self.next_speculative_depth = Depth(2 * lagging.0);
-            self.begin_descent(lagging, Splitting::Speculative);
+            self.begin_search(lagging, Splitting::Speculative);
         }
     }
 
-    fn begin_descent(&mut self, depth: Depth, splitting: Splitting) {
+    fn begin_search(&mut self, depth: Depth, splitting: Splitting) {
         match splitting {
             Splitting::Needed => tracing::debug!("rewriting to depth {}", depth.0),
             Splitting::Speculative => tracing::debug!("rewriting to depth {}, with speculative Splits", depth.0),
         }
         self.deepest = self.deepest.max(depth);
-        self.descents.push(Descent::new(self.start.clone(), depth, splitting));
+        self.searches.push(BoundedSearch::new(self.start.clone(), depth, splitting));
     }
 
-    /// A search that its depth did not cut off has found all that any can, unless it left some Splits untried.
-    fn finish_descent(&mut self) {
-        let descent = self.descents.remove(self.place);
+    /// A search that its depth did not cut off has found all that any can with its kind of Split.
+    fn finish_search(&mut self) {
+        let search = self.searches.remove(self.place);
         self.used = 0;
-        if descent.was_cut {
+        if search.was_cut {
             return;
         }
         self.end();
-        if descent.splitting == Splitting::Needed {
-            self.descents.push(Descent::new(self.start.clone(), descent.depth, Splitting::Speculative));
+        if search.splitting == Splitting::Needed {
+            self.splitting = Splitting::Speculative;
+            self.next_depth = Some(search.depth);
         }
     }
 
     fn end(&mut self) {
-        self.descents.clear();
+        self.searches.clear();
         self.next_depth = None;
     }
 }

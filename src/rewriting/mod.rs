@@ -4,7 +4,7 @@
 //! s-goal. It instantiates nothing ahead, and calls no solver. From the outside in:
 //!
 //! - `deepening` runs searches to ever greater depths, by turns.
-//! - `descent` is one of those. It closes the h-goals in order, and Splits one that does not close. `path` is the
+//! - `bounded` is one of those. It closes the h-goals in order, and Splits one that does not close. `path` is the
 //!   derivation so far, and `splitting` chooses the literal.
 //! - `closing` tries to close one h-goal, by Resolution, Failure and Contradiction. `selection` chooses the literal,
 //!   `alternatives` lists the moves for it, and `memory` has what has failed and what has stayed open.
@@ -14,17 +14,17 @@
 //! h-goal that has been closed is opened again only if closing it has bound a variable of the query.
 
 mod alternatives;
+mod bounded;
 mod by_hand;
 mod closing;
 mod deepening;
 mod depth;
-mod descent;
 mod memory;
 mod moves;
 mod path;
 mod reasons;
 mod selection;
-mod setting;
+mod shared;
 mod splitting;
 mod trail;
 mod written;
@@ -32,5 +32,5 @@ mod written;
 pub(crate) use by_hand::Assistant;
 pub(crate) use deepening::{Deepening, Turn};
 pub(crate) use moves::Move;
-pub(crate) use setting::Setting;
+pub(crate) use shared::Shared;
 pub(crate) use written::Written;

@@ -12,12 +12,10 @@ use crate::budget::Limit;
 use crate::calculus::{Derivation, Inference};
 use crate::program::{Context, Literal};
 
-/// An argument follows first h-goals of Splits by recursion, so no more than this many lie one within the other.
-const MAX_NESTING: usize = 200;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
-    Cases,
+    /// A distinction of two cases.
+    Distinction,
     /// The first h-goal is to be closed by Contradiction, which leaves the second with a lemma as its hypothesis.
     Lemma,
 }
@@ -32,8 +30,6 @@ struct Split {
     start: usize,
     /// How many Splits for cases the branch has, up to this one.
     cases: usize,
-    /// In how many first h-goals of earlier Splits it lies.
-    nesting: usize,
 }
 
 impl Split {
@@ -64,14 +60,6 @@ impl Path {
         self.splits.back().map_or(0, |split| split.cases)
     }
 
-    fn nesting(&self) -> usize {
-        self.splits.back().map_or(0, |split| split.nesting + usize::from(split.is_at_first_h_goal()))
-    }
-
-    pub fn can_split(&self) -> bool {
-        self.nesting() < MAX_NESTING
-    }
-
     /// Splits the first h-goal on a canonical literal.
     pub fn split(&mut self, cx: &mut Context, literal: Literal, purpose: Purpose) -> Result<(), Limit> {
         let hypothesis = standardize_apart(cx.terms, &mut self.derivation, literal);
@@ -80,8 +68,7 @@ impl Path {
             position: self.moves.len(),
             hypothesis,
             start: self.moves.len() + 1,
-            cases: self.cases() + usize::from(purpose == Purpose::Cases),
-            nesting: self.nesting(),
+            cases: self.cases() + usize::from(purpose == Purpose::Distinction),
         }));
         let split = Move::whole(Inference::Split(hypothesis));
         split.apply(cx, &mut self.derivation)?;
@@ -106,7 +93,7 @@ impl Path {
                 continue;
             }
             let second_h_goal = &self.derivation.s_goal[0];
-            let hypothesis = second_h_goal.assumed.back().copied().unwrap_or(split.hypothesis);
+            let hypothesis = second_h_goal.hypotheses.back().copied().unwrap_or(split.hypothesis);
             self.splits.push_back(Rc::new(Split { hypothesis, start: self.moves.len(), ..Split::clone(&split) }));
             break;
         }

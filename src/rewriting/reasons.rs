@@ -11,9 +11,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::moves::denial_of;
 use crate::calculus::{Derivation, Inference, Step, Trusting};
 use crate::program::{Context, Label, Literal, Query, Stop};
-use crate::search::{Argument, Branch, Claim, ClaimId, Distinction, Ending, Ground};
 use crate::support::{Blocker, Unfounded};
+use crate::tactic::{Argument, Branch, Claim, ClaimId, Distinction, Ending, Ground};
 use crate::term::Term;
+
+/// The first h-goals of Splits are followed by recursion, here and in explanations, so only this many may nest.
+const MAX_NESTING: usize = 256;
 
 /// A step without variables. For Failure it has the unfounded set, which starts with the atom that fails.
 pub(super) struct Inferred {
@@ -40,7 +43,7 @@ struct Reader<'a, 'b> {
     query_hypotheses: usize,
 }
 
-/// `None` if the steps are no successful derivation of that form.
+/// For a successful derivation of that form. `None` if its Splits nest too deeply.
 pub(super) fn argument(
     cx: &mut Context,
     query: &Query,
@@ -49,11 +52,11 @@ pub(super) fn argument(
 ) -> Result<Option<Argument>, Stop> {
     cx.budget.spend(16 * steps.len())?;
     let derivation = Derivation::new(cx.terms, query, case);
-    let assumed = derivation.s_goal[0].assumed.clone();
+    let assumed = derivation.s_goal[0].hypotheses.clone();
     let mut reader =
         Reader { cx, steps: steps.iter().peekable(), derivation, claims: Vec::new(), query_hypotheses: assumed.len() };
     let hypotheses = assumed.into_iter().map(|literal| (literal, reader.hypothesis(literal))).collect();
-    let root = reader.branch(hypotheses);
+    let root = reader.branch(hypotheses, MAX_NESTING);
     Ok(root.map(|root| Argument { claims: reader.claims, root }))
 }
 
@@ -79,12 +82,12 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Reads the steps that close the first h-goal, and all that its Splits add.
-    fn branch(&mut self, mut hypotheses: Hypotheses) -> Option<Branch> {
+    fn branch(&mut self, mut hypotheses: Hypotheses, levels_left: usize) -> Option<Branch> {
         let mut splits = Vec::new();
         while let &Inference::Split(literal) = self.next_inference()? {
             self.take_step()?;
             let first = self.hypothesis(literal);
-            let branch = self.branch(hypotheses.update(literal, first))?;
+            let branch = self.branch(hypotheses.update(literal, first), levels_left.checked_sub(1)?)?;
             if denial_of(self.cx.terms, literal.atom()?).is_some() {
                 // The first h-goal has shown the body of the denial, and the second says nothing more.
                 while self.take_step()?.step.inference != Inference::Success {}

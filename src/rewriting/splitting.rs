@@ -50,7 +50,7 @@ pub(super) fn choose(
     let is_fair_turn = path.cases() % FAIR_TURN == FAIR_TURN - 1;
     let mut candidates = Vec::new();
     for OpenLiteral { literal, .. } in open {
-        cx.budget.spend(4 + h_goal.assumed.len())?;
+        cx.budget.spend(4 + h_goal.hypotheses.len())?;
         let Some(atom) = literal.atom() else { continue };
         let is_general = cx.terms.has_variable(atom);
         let is_new = !is_decided(cx.terms, h_goal, atom);
@@ -72,7 +72,7 @@ fn is_decided(terms: &mut Terms, h_goal: &HGoal, atom: Term) -> bool {
     if !terms.has_variable(atom) {
         return h_goal.assumes(Literal::Positive(atom)) || h_goal.assumes(Literal::Negative(atom));
     }
-    h_goal.assumed.iter().filter_map(|hypothesis| hypothesis.atom()).any(|assumed| terms.canonical(assumed) == atom)
+    h_goal.hypotheses.iter().filter_map(|hypothesis| hypothesis.atom()).any(|assumed| terms.canonical(assumed) == atom)
 }
 
 /// The first ground instance of a canonical atom that is no hypothesis, within the share of this depth.
@@ -85,7 +85,7 @@ fn undecided_instance(
 ) -> Result<Option<Term>, Limit> {
     let variables = cx.terms.variable_bound(atom);
     // One more than there are hypotheses is always enough.
-    let count = depth.values().min(h_goal.assumed.len() + 1);
+    let count = depth.values().min(h_goal.hypotheses.len() + 1);
     let terms = first_terms(cx, count)?;
     for used in 1..=terms.len() {
         for number in 0..used.saturating_pow(variables) {

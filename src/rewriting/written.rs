@@ -9,14 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::moves::{Move, denial_of};
 use super::reasons::{Inferred, argument};
-use super::setting::Setting;
+use super::shared::Shared;
 use super::trail::Trail;
 use crate::calculus::{Derivation, Inference, Step};
 use crate::ground::{Recording, Supplied, Supply, first_terms};
 use crate::program::{Context, Literal, Query, Stop};
 use crate::proof::Line;
-use crate::search::Argument;
 use crate::support::{AtomSet, Reach, RelevantModule, Unfounded};
+use crate::tactic::Argument;
 use crate::term::{Term, Terms};
 
 /// A successful derivation without variables.
@@ -32,7 +32,7 @@ impl Written {
     /// `freeze` gives the answer parameters for its variables. `None` if some Failure cannot be shown to the checker.
     pub fn new(
         cx: &mut Context,
-        setting: &Setting,
+        shared: &Shared,
         start: &Derivation,
         moves: Vec<Move>,
         freeze: impl FnOnce(&mut Terms, Term) -> Term,
@@ -54,7 +54,7 @@ impl Written {
             cx.budget.spend(8)?;
             let Move::Step(step) = made else { continue };
             let step = Step { inference: grounding.inference(cx.terms, &step.inference), ..*step };
-            if !written.add(cx, setting, step, &mut failures)? {
+            if !written.add(cx, shared, step, &mut failures)? {
                 return Ok(None);
             }
         }
@@ -65,7 +65,7 @@ impl Written {
     fn add(
         &mut self,
         cx: &mut Context,
-        setting: &Setting,
+        shared: &Shared,
         mut step: Step,
         failures: &mut FxHashMap<(Term, AtomSet), Rc<[Unfounded]>>,
     ) -> Result<bool, Stop> {
@@ -77,7 +77,7 @@ impl Written {
             let key = (*atom, counter_support.iter().copied().collect());
             set = match failures.get(&key) {
                 Some(known) => Rc::clone(known),
-                None => match justify(cx, setting, key.0, &key.1, &mut tables)? {
+                None => match justify(cx, shared, key.0, &key.1, &mut tables)? {
                     Some(set) => set.into(),
                     None => return Ok(false),
                 },
@@ -92,8 +92,8 @@ impl Written {
 
     /// Whether it closes every h-goal by Contradiction, and uses no hypothesis of the query. Then it shows that the
     /// program has no stable model, and proves any other case as well.
-    pub fn is_refutation(&self, terms: &mut Terms, query: &Query) -> bool {
-        let hypotheses = Derivation::new(terms, query, self.case).s_goal[0].assumed.clone();
+    pub fn is_by_contradiction(&self, terms: &mut Terms, query: &Query) -> bool {
+        let hypotheses = Derivation::new(terms, query, self.case).s_goal[0].hypotheses.clone();
         let mut is_at_goal = true;
         for Inferred { step, .. } in &self.inferences {
             match step.inference {
@@ -133,15 +133,15 @@ impl Written {
 /// The unfounded set of a Failure step. Adds to `lines` the tables by which the checker finds the same rule instances.
 fn justify(
     cx: &mut Context,
-    setting: &Setting,
+    shared: &Shared,
     atom: Term,
     counter_support: &AtomSet,
     lines: &mut Vec<Line>,
 ) -> Result<Option<Vec<Unfounded>>, Stop> {
     // An instance can lie further out than the atom with variables for which the counter-support was found.
-    let furthest = setting.catalogue.greatest_reach().0 + 1;
+    let furthest = shared.catalogue.greatest_reach().0 + 1;
     for reach in (0..=furthest).map(Reach) {
-        let (module, tables) = match RelevantModule::new(cx, &setting.catalogue.graph, atom, reach, Recording::On) {
+        let (module, tables) = match RelevantModule::new(cx, &shared.catalogue.graph, atom, reach, Recording::On) {
             Err(Stop::Fault(..)) => break,
             built => built?,
         };

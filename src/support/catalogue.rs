@@ -44,7 +44,7 @@ impl Catalogue {
             Some(Err(Stop::Limit(limit))) => return Err(limit),
             // Negation is ignored here, so an overflow may lie in an instance that never applies.
             Some(Err(Stop::Fault(..))) => RelevantModule::unexplored(cx.terms, atom, Extent::Inexact),
-            Some(Err(Stop::Effort)) | None => RelevantModule::unexplored(cx.terms, atom, Extent::Cut),
+            Some(Err(Stop::Effort | Stop::Overtaken)) | None => RelevantModule::unexplored(cx.terms, atom, Extent::Cut),
         };
         let module = Rc::new(module);
         self.modules.insert(atom, (module.clone(), reach));

@@ -1,8 +1,9 @@
 //! CounterSupp: the generalized counter-supports for an atom that may have variables, lazily.
 //!
-//! First come those that hold for all instances of the atom. Where some instances have rules of their own, the atom is
-//! narrowed by the heads that unify with it. Ground instances come last. Narrowing and instances can go on without
-//! end, so each gets a share; as the shares grow, every ground counter-support is reached, and CounterSupp is complete.
+//! Where all instances of the atom have the same rules, the counter-supports hold for all of them at once. Otherwise the
+//! atom is narrowed by the heads that unify with it, and then its variables get ground values. Both can go on without
+//! end, so each gets a share. In a finitely recursive normal program, every ground counter-support contains an instance
+//! of one that comes with large enough shares. That is the paper's completeness up to subsets, which prove no less.
 
 use std::collections::VecDeque;
 

@@ -3,8 +3,8 @@
 //! | in the paper | here |
 //! | --- | --- |
 //! | the rules of the module P_k that SLD resolution can use for A | [`RelevantModule`] |
-//! | a support for A | [`RelevantModule::supports`] |
-//! | a ground counter-support for A | [`GroundCounterSupports`] |
+//! | a support for A | [`RelevantModule::supports`] lists them; the search needs only `uncontradicted_support` |
+//! | a ground counter-support for A, and the ground version of CounterSupp | [`GroundCounterSupports`] |
 //! | a generalized counter-support | [`CounterSupport`] |
 //! | CounterSupp | [`CounterSupp`] |
 

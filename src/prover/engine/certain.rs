@@ -7,7 +7,7 @@ use crate::program::{Context, Stop};
 use crate::proof::Line;
 use crate::prover::bench::{Bench, Method};
 use crate::prover::evidence::Evidence;
-use crate::search::Argument;
+use crate::tactic::Argument;
 
 pub struct Certain {
     need: Need,
@@ -32,7 +32,7 @@ impl Certain {
         }
         let evidence = match self.need {
             Need::Nothing | Need::Verdict => {
-                return Ok(Decision::Proved(Proof { is_refutation: false, evidence: None }));
+                return Ok(Decision::Proved(Proof { is_by_contradiction: false, evidence: None }));
             }
             Need::Lines => Some(Evidence::unchecked(fact.atom, self.certificate(cx, bench, fact)?)),
             Need::Checked => {

@@ -10,7 +10,7 @@ use crate::term::{Term, Terms};
 
 pub trait Decide {
     /// Whether the target holds in every stable model of the module. An engine may learn from one target for the next,
-    /// so it is always asked about the same module. It changes nothing outside itself.
+    /// so it is always asked about the same module. It changes only its own state.
     fn decide(&mut self, cx: &mut Context, bench: &Bench, module: &Module, target: Target) -> Result<Decision, Stop>;
 }
 
@@ -18,8 +18,8 @@ pub trait Decide {
 pub struct Target {
     /// An instance of the query's atom, with parameters for its unknowns.
     pub case: Term,
-    /// What stands for it in the module. `None` if it is false in every stable model, so that it holds only if there
-    /// is none.
+    /// What stands for it in the module. Without a literal it counts as false there, so that the module proves it only
+    /// by having no stable model.
     pub literal: Option<Lit>,
 }
 
@@ -33,7 +33,7 @@ pub enum Decision {
 pub struct Proof {
     /// Whether it consists of contradictions alone. For a case without parameters it then shows that there is no stable
     /// model, and is a proof of the most general case.
-    pub is_refutation: bool,
+    pub is_by_contradiction: bool,
     /// `None` if none is needed.
     pub evidence: Option<Evidence>,
 }
@@ -44,7 +44,7 @@ impl Proof {
     pub fn refutes_program(&self, terms: &mut Terms, query: &Query) -> bool {
         let is_for_all =
             |evidence: &Evidence| evidence.exceptions.is_empty() && terms.generalise(evidence.case) == query.atom;
-        self.is_refutation && self.evidence.as_ref().is_some_and(is_for_all)
+        self.is_by_contradiction && self.evidence.as_ref().is_some_and(is_for_all)
     }
 }
 
@@ -113,9 +113,9 @@ impl Brief {
 
 impl Decision {
     /// A proof with its evidence, unless the checker has rejected that.
-    pub(super) fn proved_by(evidence: Option<Evidence>, is_refutation: bool) -> Self {
+    pub(super) fn proved_by(evidence: Option<Evidence>, is_by_contradiction: bool) -> Self {
         match evidence {
-            Some(evidence) => Self::Proved(Proof { is_refutation, evidence: Some(evidence) }),
+            Some(evidence) => Self::Proved(Proof { is_by_contradiction, evidence: Some(evidence) }),
             None => Self::Open(Obstacle::RejectedProof),
         }
     }

@@ -20,7 +20,7 @@ use crate::prover::evidence::Evidence;
 use crate::prover::obstacle::Obstacle;
 use crate::prover::settings::{Engine, Settings};
 use crate::prover::why_not::absences;
-use crate::rewriting::{Deepening, Move, Setting, Turn, Written};
+use crate::rewriting::{Deepening, Move, Shared, Turn, Written};
 
 /// The steps for one case, for each unit of the round's width.
 const STEPS_PER_WIDTH: usize = 2000;
@@ -43,15 +43,18 @@ struct State {
     settings: Settings,
     graph: Rc<Dependencies>,
     parameters: Parameters,
-    setting: Setting,
-    /// The search on the query as it was asked, until it is exhausted.
-    long_search: Option<Deepening>,
+    shared: Shared,
+    /// The search on the query as it was asked.
+    long_search: Deepening,
     proposals: VecDeque<Proof>,
     /// With this many proposals the tables need not go on.
     enough: usize,
     /// The budget's count of steps when the query began, and how many steps the long search has had since.
     first_step: usize,
     steps_taken: usize,
+    depth: usize,
+    /// Whether a derivation has been found that could not be written as a proof.
+    has_lost_derivation: bool,
 }
 
 impl Rewriter {
@@ -64,12 +67,14 @@ impl Rewriter {
             settings: bench.settings,
             graph: bench.graph.clone(),
             parameters: bench.parameters.clone(),
-            setting: Setting::new(bench.graph.clone(), query.dialect),
-            long_search: Some(Deepening::new(Derivation::new(cx.terms, query, asked))),
+            shared: Shared::new(bench.graph.clone(), query.dialect),
+            long_search: Deepening::new(Derivation::new(cx.terms, query, asked)),
             proposals: VecDeque::new(),
             enough: usize::MAX,
             first_step: cx.budget.steps(),
             steps_taken: 0,
+            depth: 0,
+            has_lost_derivation: false,
         })))
     }
 
@@ -79,9 +84,9 @@ impl Rewriter {
         tables.set_rival(Some(Rc::new(self.clone())));
     }
 
-    pub fn has_enough(&self) -> bool {
-        let state = self.0.borrow();
-        state.proposals.len() >= state.enough
+    /// The greatest depth at which any of its searches has begun.
+    pub fn depth(&self) -> usize {
+        self.0.borrow().depth
     }
 
     /// A proof of some instance of the query, with its evidence.
@@ -102,7 +107,7 @@ impl Rewriter {
 
     /// A fault in the program, such as overflow, that a search could not get past.
     pub fn fault(&self) -> Option<Stop> {
-        let (rule, message) = self.0.borrow().setting.fault.clone()?;
+        let (rule, message) = self.0.borrow().shared.fault.clone()?;
         Some(Stop::Fault(rule, message))
     }
 }
@@ -115,6 +120,7 @@ fn steps_to_start(cx: &Context) -> usize {
     STEPS_PER_STATEMENT.saturating_mul(cx.program.statement_count() as usize)
 }
 
+/// It looks only at the case of a target.
 impl Decide for Rewriter {
     fn decide(&mut self, cx: &mut Context, bench: &Bench, _: &Module, target: Target) -> Result<Decision, Stop> {
         let steps = steps_of_round(bench);
@@ -126,18 +132,21 @@ impl Decide for Rewriter {
         }
         cx.budget.enter(Phase::Deriving);
         let mut search = Deepening::new(Derivation::new(cx.terms, &bench.query, target.case));
-        self.0.borrow_mut().run(cx, &mut search, steps)
+        let mut state = self.0.borrow_mut();
+        let turn = search.turn(cx, &mut state.shared, steps);
+        state.depth = state.depth.max(search.depth());
+        state.decision(cx, search.start(), turn?)
     }
 }
 
 impl Rival for Rewriter {
     fn take_turn(&self, cx: &mut Context) -> Result<usize, Stop> {
         self.take_share(cx)?;
-        if self.has_enough() {
-            return Err(Stop::Effort);
+        let state = self.0.borrow();
+        if state.proposals.len() >= state.enough {
+            return Err(Stop::Overtaken);
         }
         // The turns grow with the work so far.
-        let state = self.0.borrow();
         let steps = cx.budget.steps();
         Ok(steps + (LEAST_TURN * state.ratio()).max((steps - state.first_step) / 8))
     }
@@ -149,7 +158,7 @@ impl State {
     }
 
     fn take_share(&mut self, cx: &mut Context) -> Result<(), Stop> {
-        while self.long_search.is_some() && self.proposals.len() < self.enough.min(MAX_PROPOSALS) {
+        while !self.long_search.is_exhausted() && self.proposals.len() < self.enough.min(MAX_PROPOSALS) {
             let steps_of_others = cx.budget.steps() - self.first_step - self.steps_taken;
             let owed = (steps_of_others / self.ratio()).saturating_sub(self.steps_taken + steps_to_start(cx));
             if owed < LEAST_TURN {
@@ -163,37 +172,36 @@ impl State {
     }
 
     fn resume(&mut self, cx: &mut Context, steps: usize) -> Result<Decision, Stop> {
-        let Some(mut search) = self.long_search.take() else { return Ok(Decision::Open(self.why_exhausted())) };
         let before = cx.budget.steps();
-        let decision = self.run(cx, &mut search, steps)?;
+        let turn = self.long_search.turn(cx, &mut self.shared, steps);
+        self.depth = self.depth.max(self.long_search.depth());
+        let decision = self.decision(cx, &self.long_search.start().clone(), turn?)?;
         self.steps_taken += cx.budget.steps() - before;
-        if !search.is_exhausted() {
-            self.long_search = Some(search);
-        }
         Ok(decision)
     }
 
-    fn run(&mut self, cx: &mut Context, search: &mut Deepening, steps: usize) -> Result<Decision, Stop> {
-        match search.turn(cx, &mut self.setting, steps)? {
-            Turn::Found(moves) => self.prove(cx, search.start(), moves),
-            Turn::OutOfSteps => Ok(Decision::Open(Obstacle::Depth(search.depth()))),
-            Turn::Exhausted => Ok(Decision::Open(self.why_exhausted())),
-        }
-    }
-
-    fn why_exhausted(&self) -> Obstacle {
-        if self.setting.has_met_non_normal_rule { Obstacle::BeyondTheCalculus } else { Obstacle::NoDerivation }
+    /// What a turn of the search from `start` comes to.
+    fn decision(&mut self, cx: &mut Context, start: &Derivation, turn: Turn) -> Result<Decision, Stop> {
+        let obstacle = match turn {
+            Turn::Found(moves) => return self.prove(cx, start, moves),
+            Turn::OutOfSteps => Obstacle::Depth(self.depth),
+            Turn::Exhausted if self.has_lost_derivation => Obstacle::UnwritableDerivation,
+            Turn::Exhausted if self.shared.has_met_non_normal_rule => Obstacle::BeyondTheCalculus,
+            Turn::Exhausted => Obstacle::NoDerivation,
+        };
+        Ok(Decision::Open(obstacle))
     }
 
     /// Writes out a successful derivation, and has it checked.
-    fn prove(&self, cx: &mut Context, start: &Derivation, moves: Vec<Move>) -> Result<Decision, Stop> {
+    fn prove(&mut self, cx: &mut Context, start: &Derivation, moves: Vec<Move>) -> Result<Decision, Stop> {
         let freeze = |terms: &mut _, answer| self.parameters.freeze(terms, answer);
-        let Some(mut written) = Written::new(cx, &self.setting, start, moves, freeze)? else {
-            return Ok(Decision::Open(Obstacle::NoDerivation));
+        let Some(mut written) = Written::new(cx, &self.shared, start, moves, freeze)? else {
+            self.has_lost_derivation = true;
+            return Ok(Decision::Open(Obstacle::Depth(self.depth)));
         };
-        let is_refutation = written.is_refutation(cx.terms, &self.query);
+        let is_by_contradiction = written.is_by_contradiction(cx.terms, &self.query);
         // Steps about the parameters of a case say nothing about other cases.
-        if is_refutation && !cx.terms.has_parameter(start.answer) {
+        if is_by_contradiction && !cx.terms.has_parameter(start.answer) {
             written.case = self.parameters.freeze(cx.terms, self.query.atom);
         }
         let lines = written.lines(cx.terms);
@@ -208,6 +216,6 @@ impl State {
             evidence.absences = absences(cx, &mut tables, &argument)?;
             evidence.argument = Some(argument);
         }
-        Ok(Decision::proved_by(evidence, is_refutation))
+        Ok(Decision::proved_by(evidence, is_by_contradiction))
     }
 }

@@ -12,8 +12,8 @@ use crate::prover::bench::Bench;
 use crate::prover::evidence::{Evidence, report_rejection};
 use crate::prover::kernel::unstable_kernel;
 use crate::prover::obstacle::{ModuleSummary, Obstacle};
-use crate::search::{Argument, Licence, Search};
 use crate::stable::{Certified, Core, Gaps, Retention, Section, Solved, Solver};
+use crate::tactic::{Argument, Licence, Searched};
 
 pub const GLANCE_CONFLICTS: usize = 1000;
 const CONFLICTS_PER_WIDTH: usize = 100;
@@ -96,9 +96,9 @@ impl Sat {
 
     /// After a refutation. Without a literal it is one of the module itself.
     fn prove(&mut self, cx: &mut Context, bench: &Bench, module: &Module, target: Target) -> Result<Decision, Stop> {
-        let is_refutation = target.literal.is_none();
+        let is_by_contradiction = target.literal.is_none();
         if matches!(self.brief.need, Need::Nothing | Need::Verdict) {
-            return Ok(Decision::Proved(Proof { is_refutation, evidence: None }));
+            return Ok(Decision::Proved(Proof { is_by_contradiction, evidence: None }));
         }
         if self.brief.need == Need::Checked {
             self.section = Section::default();
@@ -119,12 +119,12 @@ impl Sat {
             _ => Some(Evidence::unchecked(target.case, lines)),
         };
         if let Some(evidence) = &mut evidence
-            && is_refutation
+            && is_by_contradiction
             && bench.settings.kernel
         {
             evidence.kernel = unstable_kernel(cx, &bench.tables, module, &core)?;
         }
-        Ok(Decision::proved_by(evidence, is_refutation))
+        Ok(Decision::proved_by(evidence, is_by_contradiction))
     }
 
     /// A derivation, if the tactic finds one. Otherwise the certificate, with a tree of cases if that can be found.
@@ -142,15 +142,15 @@ impl Sat {
         let steps = TREE_STEPS + TREE_STEPS_PER_INSTANCE * module.instances.len();
         let mut used = core.instances.iter().map(|&number| &module.instances[number as usize]);
         let is_normal = used.all(|instance| instance.other_heads.is_empty() && module.threshold_of(instance).is_none());
-        if is_normal && let Search::Found(tree) = tactic.search(cx, module, Licence::Calculus, &goal, steps)? {
+        if is_normal && let Searched::Found(tree) = tactic.search(cx, module, Licence::Calculus, &goal, steps)? {
             let argument = Argument::from_tree(cx, &bench.tables, &tree)?;
             if let Decision::Proved(proof) = derive(cx, bench, argument, target.case, target.literal.is_none())? {
                 return Ok(proof.evidence);
             }
         }
         let argument = match tactic.search(cx, module, Licence::Certificate(core), &goal, steps)? {
-            Search::Found(tree) => Some(Argument::from_tree(cx, &bench.tables, &tree)?),
-            Search::Stuck(_) | Search::GaveUp => None,
+            Searched::Found(tree) => Some(Argument::from_tree(cx, &bench.tables, &tree)?),
+            Searched::Stuck(_) | Searched::GaveUp => None,
         };
         let evidence = Evidence::checked(cx, &bench.query, target.case, certificate)?;
         Ok(evidence.map(|evidence| Evidence { argument, ..evidence }))

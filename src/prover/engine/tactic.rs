@@ -6,7 +6,7 @@ use crate::program::{Context, Literal, Stop};
 use crate::prover::bench::{Bench, Method};
 use crate::prover::evidence::Evidence;
 use crate::prover::obstacle::{ModuleSummary, Obstacle};
-use crate::search::{Argument, Licence, Search, Task, search};
+use crate::tactic::{Argument, Licence, Searched, Task, search};
 use crate::term::Term;
 
 const GLANCE_STEPS: usize = 5000;
@@ -60,7 +60,7 @@ impl Tactic {
         licence: Licence<'a>,
         GroundGoal { goal, hypotheses }: &GroundGoal,
         steps: usize,
-    ) -> Result<Search<'a>, Stop> {
+    ) -> Result<Searched<'a>, Stop> {
         let task = Task { module, licence, goal: *goal, hypotheses, auxiliary: self.auxiliary.clone(), effort: steps };
         Ok(search(task, cx.budget)?)
     }
@@ -79,21 +79,21 @@ impl Decide for Tactic {
     fn decide(&mut self, cx: &mut Context, bench: &Bench, module: &Module, target: Target) -> Result<Decision, Stop> {
         let goal = GroundGoal::new(cx, bench, module, target);
         match self.search(cx, module, Licence::Calculus, &goal, self.steps(bench, module))? {
-            Search::Found(tree) => {
-                let is_refutation = tree.is_refutation(goal.hypotheses.len());
+            Searched::Found(tree) => {
+                let is_by_contradiction = tree.is_refutation(goal.hypotheses.len());
                 if self.brief.need == Need::Nothing {
-                    return Ok(Decision::Proved(Proof { is_refutation, evidence: None }));
+                    return Ok(Decision::Proved(Proof { is_by_contradiction, evidence: None }));
                 }
-                let case = if is_refutation { self.brief.most_general_case } else { target.case };
+                let case = if is_by_contradiction { self.brief.most_general_case } else { target.case };
                 let argument = Argument::from_tree(cx, &bench.tables, &tree)?;
-                derive(cx, bench, argument, case, is_refutation)
+                derive(cx, bench, argument, case, is_by_contradiction)
             }
-            Search::Stuck(true_atoms) if module.is_normal() => {
+            Searched::Stuck(true_atoms) if module.is_normal() => {
                 let values = module.numbers().map(|atom| true_atoms.binary_search(&atom).is_ok());
                 Ok(Decision::Refuted(Valuation(values.collect())))
             }
-            Search::Stuck(_) => Ok(Decision::Open(Obstacle::BeyondTheCalculus)),
-            Search::GaveUp => Ok(Decision::Open(Obstacle::OutOfEffort(ModuleSummary::of(module)))),
+            Searched::Stuck(_) => Ok(Decision::Open(Obstacle::BeyondTheCalculus)),
+            Searched::GaveUp => Ok(Decision::Open(Obstacle::OutOfEffort(ModuleSummary::of(module)))),
         }
     }
 }
@@ -104,11 +104,14 @@ pub(super) fn derive(
     bench: &Bench,
     argument: Argument,
     case: Term,
-    is_refutation: bool,
+    is_by_contradiction: bool,
 ) -> Result<Decision, Stop> {
     let Some(lines) = argument.derivation(cx, &bench.tables, &bench.query, case)? else {
         return Ok(Decision::Open(Obstacle::BeyondTheCalculus));
     };
     let evidence = Evidence::checked(cx, &bench.query, case, lines)?;
-    Ok(Decision::proved_by(evidence.map(|evidence| Evidence { argument: Some(argument), ..evidence }), is_refutation))
+    Ok(Decision::proved_by(
+        evidence.map(|evidence| Evidence { argument: Some(argument), ..evidence }),
+        is_by_contradiction,
+    ))
 }

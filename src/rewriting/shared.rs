@@ -12,7 +12,7 @@ use crate::support::Catalogue;
 use crate::syntax::Printer;
 use crate::term::Term;
 
-pub(crate) struct Setting {
+pub(crate) struct Shared {
     pub(super) catalogue: Catalogue,
     /// Once they have been needed.
     source_heads: Option<Rc<[Term]>>,
@@ -24,7 +24,7 @@ pub(crate) struct Setting {
     pub fault: Option<(RuleId, String)>,
 }
 
-impl Setting {
+impl Shared {
     pub fn new(graph: Rc<Dependencies>, dialect: Dialect) -> Self {
         Self {
             catalogue: Catalogue::new(graph),

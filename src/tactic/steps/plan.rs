@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::program::{Context, Label, Stop};
-use crate::search::argument::{Argument, ClaimId, Ending, Ground};
+use crate::tactic::argument::{Argument, ClaimId, Ending, Ground};
 
 /// A lemma takes four steps beyond its proof, so a proof this short is just repeated.
 const REPEATED: usize = 5;

@@ -11,7 +11,7 @@ use super::depth::Depth;
 use super::memory::{Mark, Memory};
 use super::moves::{Move, standardize_apart};
 use super::path::{Path, Purpose};
-use super::setting::Setting;
+use super::shared::Shared;
 use super::splitting::{Splitting, choose};
 use crate::budget::Limit;
 use crate::calculus::{Derivation, Inference};
@@ -70,7 +70,7 @@ impl Answers {
     }
 }
 
-pub(super) struct Descent {
+pub(super) struct BoundedSearch {
     pub depth: Depth,
     pub splitting: Splitting,
     /// The last is the present one. Each other has closed its h-goal by binding the query's variables, and may do so
@@ -97,7 +97,7 @@ impl Task {
     }
 
     /// Does a bounded piece of the present try.
-    fn step(&mut self, cx: &mut Context, setting: &mut Setting, depth: Depth) -> Result<Closure, Limit> {
+    fn step(&mut self, cx: &mut Context, shared: &mut Shared, depth: Depth) -> Result<Closure, Limit> {
         let Some(current) = &mut self.current else { return Ok(Closure::Failed) };
         if current.steps > self.patience {
             // Some of its failures rest on loops to literals that it has not finished with.
@@ -106,16 +106,16 @@ impl Task {
             return Ok(Closure::Failed);
         }
         let before = cx.budget.steps();
-        let closure = current.closing.step(cx, &mut Surroundings { setting, memory: &mut self.memory, depth })?;
+        let closure = current.closing.step(cx, &mut Surroundings { shared, memory: &mut self.memory, depth })?;
         current.steps += cx.budget.steps() - before;
         Ok(closure)
     }
 
     /// Starts the next try. Gives false if none is left.
-    fn open_next(&mut self, cx: &mut Context, setting: &mut Setting) -> Result<bool, Limit> {
+    fn open_next(&mut self, cx: &mut Context, shared: &mut Shared) -> Result<bool, Limit> {
         let mut derivation = self.path.derivation.clone();
         let contradiction = |hypothesis| Move::whole(Inference::Contradiction(hypothesis));
-        let mut latest_first = self.path.derivation.s_goal[0].assumed.iter().rev().copied();
+        let mut latest_first = self.path.derivation.s_goal[0].hypotheses.iter().rev().copied();
         let moves = match self.next_opening {
             Opening::Lemma => {
                 self.next_opening = Opening::Goal;
@@ -134,7 +134,7 @@ impl Task {
                 vec![contradiction(hypothesis)]
             }
             Opening::Source(number) => {
-                let Some(&head) = setting.source_heads(cx)?.get(number) else { return Ok(false) };
+                let Some(&head) = shared.source_heads(cx)?.get(number) else { return Ok(false) };
                 self.next_opening = Opening::Source(number + 1);
                 if latest_first.any(|hypothesis| hypothesis.atom() == Some(head) && !cx.terms.has_variable(head)) {
                     return Ok(true);
@@ -148,7 +148,7 @@ impl Task {
     }
 }
 
-impl Descent {
+impl BoundedSearch {
     /// For a derivation that is not successful yet.
     pub fn new(derivation: Derivation, depth: Depth, splitting: Splitting) -> Self {
         let tasks = vec![Task::new(Path::new(derivation), Opening::Goal, depth)];
@@ -156,16 +156,16 @@ impl Descent {
     }
 
     /// Does a bounded piece of the work toward a successful derivation whose answer is not among the `known`.
-    pub fn step(&mut self, cx: &mut Context, setting: &mut Setting, known: &Answers) -> Result<Progress<Path>, Limit> {
+    pub fn step(&mut self, cx: &mut Context, shared: &mut Shared, known: &Answers) -> Result<Progress<Path>, Limit> {
         cx.budget.tick()?;
         let Some(task) = self.tasks.last_mut() else { return Ok(Progress::Finished) };
         if task.current.is_none() {
-            if !task.open_next(cx, setting)? {
-                self.split_or_give_up(cx, setting)?;
+            if !task.open_next(cx, shared)? {
+                self.split_or_give_up(cx, shared)?;
             }
             return Ok(Progress::Working);
         }
-        let closure = task.step(cx, setting, self.depth)?;
+        let closure = task.step(cx, shared, self.depth)?;
         self.has_met_bound |= task.memory.was_cut();
         match closure {
             Closure::Working => {}
@@ -206,7 +206,7 @@ impl Descent {
         let Some(task) = self.tasks.last_mut() else { return Ok(()) };
         let Some(opposite) = lemma.complement() else { return Ok(()) };
         let h_goal = &task.path.derivation.s_goal[0];
-        if task.path.can_split() && !h_goal.assumes(lemma) && !h_goal.assumes(opposite) {
+        if !h_goal.assumes(lemma) && !h_goal.assumes(opposite) {
             let mut path = task.path.clone();
             path.split(cx, opposite, Purpose::Lemma)?;
             *task = Task { patience: task.patience, ..Task::new(path, Opening::Lemma, self.depth) };
@@ -215,18 +215,17 @@ impl Descent {
     }
 
     /// After all the tries at the present h-goal have failed.
-    fn split_or_give_up(&mut self, cx: &mut Context, setting: &mut Setting) -> Result<(), Limit> {
+    fn split_or_give_up(&mut self, cx: &mut Context, shared: &mut Shared) -> Result<(), Limit> {
         let Some(mut task) = self.tasks.pop() else { return Ok(()) };
-        let heads = setting.source_heads(cx)?;
+        let heads = shared.source_heads(cx)?;
         let literal = choose(cx, &task.path, &mut task.memory, &heads, self.depth, self.splitting)?;
         let has_splits_left = task.path.cases() < self.depth.splits();
         self.has_met_bound |= task.memory.was_cut() || !has_splits_left;
         if let Some(literal) = literal
             && has_splits_left
-            && task.path.can_split()
         {
-            tracing::trace!("splitting on {:?}", setting.printer(cx).literal(literal));
-            task.path.split(cx, literal, Purpose::Cases)?;
+            tracing::trace!("splitting on {:?}", shared.printer(cx).literal(literal));
+            task.path.split(cx, literal, Purpose::Distinction)?;
             self.tasks.push(Task::new(task.path, Opening::Goal, self.depth));
         } else if task.has_unfinished_try {
             let patience = task.patience.saturating_mul(4);

@@ -27,7 +27,7 @@ pub(crate) struct Task<'a, 'h> {
     pub effort: usize,
 }
 
-pub(crate) enum Search<'a> {
+pub(crate) enum Searched<'a> {
     Found(Box<Tree<'a>>),
     /// A branch has no atom left to split on. These are its true atoms, in order.
     Stuck(Vec<Atom>),
@@ -71,7 +71,7 @@ struct Searcher<'a, 'b> {
     deadline: usize,
 }
 
-pub(crate) fn search<'a>(task: Task<'a, '_>, budget: &Budget) -> Result<Search<'a>, Limit> {
+pub(crate) fn search<'a>(task: Task<'a, '_>, budget: &Budget) -> Result<Searched<'a>, Limit> {
     budget.enter(Phase::Deriving);
     let mut state = State::new(task.module, task.licence, task.goal);
     state.start();
@@ -92,10 +92,10 @@ pub(crate) fn search<'a>(task: Task<'a, '_>, budget: &Budget) -> Result<Search<'
         Outcome::Closed(end) => {
             let nodes = searcher.state.nodes;
             let root = Block::trimmed(&nodes, 0, lemmas, end);
-            Search::Found(Box::new(Tree { module: task.module, nodes, root }))
+            Searched::Found(Box::new(Tree { module: task.module, nodes, root }))
         }
-        Outcome::Stuck(atoms) => Search::Stuck(atoms),
-        Outcome::GaveUp => Search::GaveUp,
+        Outcome::Stuck(atoms) => Searched::Stuck(atoms),
+        Outcome::GaveUp => Searched::GaveUp,
     })
 }
 
