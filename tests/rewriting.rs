@@ -160,6 +160,14 @@ fn where_it_finds_nothing_it_says_why() {
     assert_has(&overflow.to_string(), "<text>:1:1: error:");
 }
 
+/// Further Splits on instances of `p(X)` would never run out, and could only prove instances of the answer.
+#[test]
+fn it_does_not_search_within_an_answer_that_it_has() {
+    let outcome = proved(&mut load(include_str!("../examples/floating.lp")), "r(Y)", &rewriting(None));
+    assert_eq!(texts(&outcome), ["Y = f(X)"]);
+    assert_has(&outcome.reason.unwrap(), "rewriting finds no further derivation");
+}
+
 #[test]
 fn the_log_has_its_depths_and_counter_supports() {
     let ran = Folder::with(&[("a.lp", LOCK)]).run(&["prove", "a.lp", "-q", "breached", "--engine", "rewriting", "-v"]);

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::closing::{Closing, Closure, Surroundings};
 use super::depth::Depth;
+use super::known::KnownAnswers;
 use super::memory::{Mark, Memory};
 use super::moves::{Move, standardize_apart};
 use super::path::{Path, Purpose};
@@ -17,7 +18,7 @@ use crate::budget::Limit;
 use crate::calculus::{Derivation, Inference};
 use crate::program::{Context, Literal};
 use crate::support::Progress;
-use crate::term::{Term, Terms};
+use crate::term::Term;
 
 /// How a try at an h-goal begins.
 #[derive(Clone, Copy)]
@@ -49,27 +50,6 @@ struct Try {
     began: Mark,
 }
 
-/// The answers that the searches to all depths have found.
-#[derive(Default)]
-pub(super) struct Answers {
-    ground: FxHashSet<Term>,
-    general: Vec<Term>,
-}
-
-impl Answers {
-    pub fn add(&mut self, terms: &Terms, answer: Term) {
-        if terms.has_variable(answer) {
-            self.general.push(answer);
-        } else {
-            self.ground.insert(answer);
-        }
-    }
-
-    pub fn cover(&self, terms: &Terms, instance: Term) -> bool {
-        self.ground.contains(&instance) || self.general.iter().any(|&answer| terms.covers(answer, instance))
-    }
-}
-
 pub(super) struct BoundedSearch {
     pub depth: Depth,
     pub splitting: Splitting,
@@ -97,7 +77,13 @@ impl Task {
     }
 
     /// Does a bounded piece of the present try.
-    fn step(&mut self, cx: &mut Context, shared: &mut Shared, depth: Depth) -> Result<Closure, Limit> {
+    fn step(
+        &mut self,
+        cx: &mut Context,
+        shared: &mut Shared,
+        known: &KnownAnswers,
+        depth: Depth,
+    ) -> Result<Closure, Limit> {
         let Some(current) = &mut self.current else { return Ok(Closure::Failed) };
         if current.steps > self.patience {
             // Some of its failures rest on loops to literals that it has not finished with.
@@ -106,7 +92,8 @@ impl Task {
             return Ok(Closure::Failed);
         }
         let before = cx.budget.steps();
-        let closure = current.closing.step(cx, &mut Surroundings { shared, memory: &mut self.memory, depth })?;
+        let mut around = Surroundings { shared, known, memory: &mut self.memory, depth };
+        let closure = current.closing.step(cx, &mut around)?;
         current.steps += cx.budget.steps() - before;
         Ok(closure)
     }
@@ -156,7 +143,12 @@ impl BoundedSearch {
     }
 
     /// Does a bounded piece of the work toward a successful derivation whose answer is not among the `known`.
-    pub fn step(&mut self, cx: &mut Context, shared: &mut Shared, known: &Answers) -> Result<Progress<Path>, Limit> {
+    pub fn step(
+        &mut self,
+        cx: &mut Context,
+        shared: &mut Shared,
+        known: &KnownAnswers,
+    ) -> Result<Progress<Path>, Limit> {
         cx.budget.tick()?;
         let Some(task) = self.tasks.last_mut() else { return Ok(Progress::Finished) };
         if task.current.is_none() {
@@ -165,7 +157,7 @@ impl BoundedSearch {
             }
             return Ok(Progress::Working);
         }
-        let closure = task.step(cx, shared, self.depth)?;
+        let closure = task.step(cx, shared, known, self.depth)?;
         self.has_met_bound |= task.memory.was_cut();
         match closure {
             Closure::Working => {}
@@ -177,14 +169,18 @@ impl BoundedSearch {
     }
 
     /// After the present task has closed its h-goal.
-    fn go_on_from(&mut self, cx: &mut Context, closed: Derivation, known: &Answers) -> Result<Progress<Path>, Limit> {
+    fn go_on_from(
+        &mut self,
+        cx: &mut Context,
+        closed: Derivation,
+        known: &KnownAnswers,
+    ) -> Result<Progress<Path>, Limit> {
         let Some(Task { path, current: Some(current), .. }) = self.tasks.last_mut() else {
             return Ok(Progress::Working);
         };
         let answer = cx.terms.canonical(closed.answer);
         let has_bound_query = answer != cx.terms.canonical(path.derivation.answer);
-        cx.budget.spend(known.general.len())?;
-        if has_bound_query && (known.cover(cx.terms, answer) || !self.tried.insert(answer)) {
+        if has_bound_query && (known.cover(cx, answer)? || !self.tried.insert(answer)) {
             return Ok(Progress::Working);
         }
         // A try that yields answers is worth its steps.

@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::alternatives::Alternatives;
 use super::depth::Depth;
+use super::known::KnownAnswers;
 use super::memory::{Call, Mark, Memory, Openness};
 use super::moves::{Move, denial_of};
 use super::selection::select;
@@ -86,6 +87,7 @@ struct Ancestor {
 /// What a try works with, beside its own state.
 pub(super) struct Surroundings<'a> {
     pub shared: &'a mut Shared,
+    pub known: &'a KnownAnswers,
     pub memory: &'a mut Memory,
     pub depth: Depth,
 }
@@ -371,14 +373,37 @@ impl Closing {
                 if subgoal.is_some() {
                     position.parent = Some(latest);
                 }
-                if self.trail.make(cx, &mut position.derivation, next)? {
-                    self.current = Some(position);
-                }
+                self.take(cx, around, position, next)?;
             }
             Progress::Working => {}
             Progress::Finished => self.give_up_latest(cx.terms, around),
         }
         Ok(Closure::Working)
+    }
+
+    /// Goes on with an alternative, unless it makes the query an instance of a known answer.
+    fn take(
+        &mut self,
+        cx: &mut Context,
+        around: &mut Surroundings,
+        mut position: Position,
+        next: Move,
+    ) -> Result<(), Limit> {
+        let answer_before = position.derivation.answer;
+        if !self.trail.make(cx, &mut position.derivation, next)? {
+            return Ok(());
+        }
+        let answer = position.derivation.answer;
+        if answer == answer_before || !around.known.cover(cx, answer)? {
+            self.current = Some(position);
+            return Ok(());
+        }
+        // The literals above have not failed, and must not be remembered so.
+        while let Some(parent) = position.parent {
+            cx.budget.tick()?;
+            position.parent = self.pass(around.memory, parent);
+        }
+        Ok(())
     }
 
     /// Drops a choice point that has no alternative left, and remembers what came of its literal.

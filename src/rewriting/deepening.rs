@@ -4,8 +4,9 @@
 //! for: once it has met its bound, each cycle starts a deeper one, and gives every unfinished search a slice of steps.
 //! Slices are counted in steps of the budget, so the result does not depend on the machine.
 
-use super::bounded::{Answers, BoundedSearch};
+use super::bounded::BoundedSearch;
 use super::depth::Depth;
+use super::known::KnownAnswers;
 use super::moves::Move;
 use super::shared::Shared;
 use super::splitting::Splitting;
@@ -43,7 +44,7 @@ pub(crate) struct Deepening {
     /// The place of the search whose slice it is, and the steps that it has had of that.
     place: usize,
     used: usize,
-    answers: Answers,
+    answers: KnownAnswers,
 }
 
 impl Deepening {
@@ -59,7 +60,7 @@ impl Deepening {
             slice: FIRST_SLICE,
             place: 0,
             used: 0,
-            answers: Answers::default(),
+            answers: KnownAnswers::default(),
         }
     }
 
@@ -92,7 +93,7 @@ impl Deepening {
             match progress {
                 Progress::Found(path) => {
                     let answer = cx.terms.canonical(path.derivation.answer);
-                    if self.answers.cover(cx.terms, answer) {
+                    if self.answers.cover(cx, answer)? {
                         continue;
                     }
                     tracing::debug!("a derivation succeeds within depth {}", search.depth.0);

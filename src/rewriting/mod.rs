@@ -19,6 +19,7 @@ mod by_hand;
 mod closing;
 mod deepening;
 mod depth;
+mod known;
 mod memory;
 mod moves;
 mod path;
