@@ -168,6 +168,15 @@ fn it_does_not_search_within_an_answer_that_it_has() {
     assert_has(&outcome.reason.unwrap(), "rewriting finds no further derivation");
 }
 
+/// `not r(X)` waits for the literals beside its rule. Were it to forget that it lies below `r(a)`, the loop would go unseen.
+#[test]
+fn a_literal_that_waits_keeps_its_ancestors() {
+    let program = "d(a; b; c). p(X) :- not q(X). q(X) :- not p(X). r(Y) :- not r(X), q(X).";
+    let outcome = proved(&mut load(program), "p(Y)", &rewriting(None));
+    assert!(["a", "b", "c"].iter().all(|value| outcome.answers.iter().any(|answer| covers(answer, value))));
+    assert_eq!(outcome.limit, None);
+}
+
 #[test]
 fn the_log_has_its_depths_and_counter_supports() {
     let ran = Folder::with(&[("a.lp", LOCK)]).run(&["prove", "a.lp", "-q", "breached", "--engine", "rewriting", "-v"]);

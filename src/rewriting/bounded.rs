@@ -162,7 +162,7 @@ impl BoundedSearch {
         match closure {
             Closure::Working => {}
             Closure::Failed => task.current = None,
-            Closure::WantsLemma(lemma) => self.make_lemma(cx, lemma)?,
+            Closure::WantsLemma(lemma) => self.make_lemma(cx, shared, lemma)?,
             Closure::Closed(derivation) => return self.go_on_from(cx, *derivation, known),
         }
         Ok(Progress::Working)
@@ -198,11 +198,12 @@ impl BoundedSearch {
     }
 
     /// Starts the present h-goal again with a Split that proves the lemma first.
-    fn make_lemma(&mut self, cx: &mut Context, lemma: Literal) -> Result<(), Limit> {
+    fn make_lemma(&mut self, cx: &mut Context, shared: &Shared, lemma: Literal) -> Result<(), Limit> {
         let Some(task) = self.tasks.last_mut() else { return Ok(()) };
         let Some(opposite) = lemma.complement() else { return Ok(()) };
         let h_goal = &task.path.derivation.s_goal[0];
         if !h_goal.assumes(lemma) && !h_goal.assumes(opposite) {
+            tracing::trace!("making a lemma of {:?}", shared.printer(cx).literal(lemma));
             let mut path = task.path.clone();
             path.split(cx, opposite, Purpose::Lemma)?;
             *task = Task { patience: task.patience, ..Task::new(path, Opening::Lemma, self.depth) };

@@ -10,12 +10,13 @@ use super::alternatives::Alternatives;
 use super::depth::Depth;
 use super::known::KnownAnswers;
 use super::memory::{Call, Mark, Memory, Openness};
-use super::moves::{Move, denial_of};
+use super::moves::Move;
+use super::position::{Latest, Position};
 use super::selection::select;
 use super::shared::Shared;
 use super::trail::Trail;
 use crate::budget::Limit;
-use crate::calculus::{Derivation, HGoal, Inference};
+use crate::calculus::{Derivation, Inference};
 use crate::program::{Context, Literal, RuleId, Stop};
 use crate::support::{Extent, Progress, Prospect};
 use crate::term::{Term, Terms};
@@ -32,20 +33,10 @@ pub(super) enum Closure {
     Failed,
 }
 
-/// A point on the path. A copy costs little.
-#[derive(Clone)]
-struct Position {
-    derivation: Derivation,
-    /// The choice point of the innermost literal that is being proved.
-    parent: Option<usize>,
-    /// See [`Call`].
-    context: Option<Term>,
-    /// The literals without variables that have had a long proof on the way here.
-    proved: HashMap<Literal, (), FxBuildHasher>,
-}
-
 struct ChoicePoint {
     position: Position,
+    /// Where the selected literal is in the goal.
+    place: usize,
     trail_length: usize,
     alternatives: Alternatives,
     /// `None` where the alternatives evaluate a built-in or instantiate a variable.
@@ -67,6 +58,8 @@ struct Subgoal {
     was_passed: bool,
     /// Whether something below it has failed for being a variant of it.
     ends_a_loop: bool,
+    /// If so, what fails below it may rest on a loop to an ancestor that the search has already gone on from.
+    has_waited: bool,
 }
 
 /// A literal and those above it.
@@ -119,9 +112,9 @@ impl Closing {
                 return Ok(closing);
             }
         }
-        let is_supposing = derivation.s_goal.len() > closing.remaining + 1;
-        let context = context(cx.terms, &derivation.s_goal[0], is_supposing);
-        closing.current = Some(Position { derivation, parent: None, context, proved: HashMap::default() });
+        let has_split = derivation.s_goal.len() > closing.remaining + 1;
+        let latest = if has_split { Latest::Supposed } else { Latest::Given };
+        closing.current = Some(Position::new(cx.terms, derivation, latest));
         Ok(closing)
     }
 
@@ -170,8 +163,8 @@ impl Closing {
         };
         let Some(opposite) = self.trail.instance(cx.terms, supposed).complement() else { return Ok(Closure::Working) };
         if self.trail.make(cx, derivation, Move::whole(Inference::Contradiction(opposite)))? {
-            position.context = context(cx.terms, &derivation.s_goal[0], true);
-            self.current = Some(position);
+            let second = Position::new(cx.terms, position.derivation, Latest::Supposed);
+            self.current = Some(Position { proved: position.proved, ..second });
         }
         Ok(Closure::Working)
     }
@@ -213,7 +206,7 @@ impl Closing {
         let choice_point = &mut self.choice_points[place];
         if let Some(subgoal) = &mut choice_point.subgoal {
             subgoal.was_passed = true;
-            if subgoal.ends_a_loop {
+            if subgoal.ends_a_loop || subgoal.has_waited {
                 memory.forget_failures_since(subgoal.began);
             }
         }
@@ -238,14 +231,14 @@ impl Closing {
         }
         if h_goal.assumes(literal) {
             self.trail.make(cx, &mut position.derivation, Move::at(place, Inference::Hypothesis(Some(literal))))?;
+            position.note_replacement(place, None);
             self.current = Some(position);
             return Ok(());
         }
+        let origin = position.origins[place];
         let mut subgoal = None;
         let alternatives = match literal.atom() {
-            _ if let Some(variable) = self.variable_to_ground(cx, &position, literal) => {
-                Alternatives::constants(variable)
-            }
+            _ if let Some(variable) = self.variable_to_ground(cx, origin, literal) => Alternatives::constants(variable),
             Some(_) => {
                 let Some(admitted) = self.admit(cx, around, &position, place) else { return Ok(()) };
                 subgoal = Some(admitted);
@@ -253,21 +246,21 @@ impl Closing {
             }
             None => {
                 if let Err(Stop::Fault(_, message)) = cx.solve(literal, RuleId(0)) {
-                    around.shared.fault = self.rule_above(cx, position.parent).map(|rule| (rule, message));
+                    around.shared.fault = self.rule_above(cx, origin).map(|rule| (rule, message));
                 }
                 Alternatives::new(cx, around.shared, &position.derivation, place, around.depth)?
             }
         };
-        self.choice_points.push(ChoicePoint { position, trail_length: self.trail.len(), alternatives, subgoal });
+        self.choice_points.push(ChoicePoint { position, place, trail_length: self.trail.len(), alternatives, subgoal });
         Ok(())
     }
 
     /// Over a finite universe, a literal with variables that lies below a variant of itself is instantiated. Recursion
     /// then ends at the ancestor check, and what fails is remembered for each instance.
-    fn variable_to_ground(&self, cx: &mut Context, position: &Position, literal: Literal) -> Option<Term> {
+    fn variable_to_ground(&self, cx: &mut Context, origin: Option<usize>, literal: Literal) -> Option<Term> {
         let atom = literal.atom().filter(|&atom| cx.program.universe.is_finite() && cx.terms.has_variable(atom))?;
         let canonical = literal.map(|atom| cx.terms.canonical(atom));
-        self.subgoal(position.parent)?.lineage.ancestors.get(&canonical)?;
+        self.subgoal(origin)?.lineage.ancestors.get(&canonical)?;
         cx.terms.first_variable(atom)
     }
 
@@ -290,12 +283,13 @@ impl Closing {
     ) -> Option<Subgoal> {
         let h_goal = &position.derivation.s_goal[0];
         let literal = h_goal.goal[place];
+        let origin = position.origins[place];
         // A proof of the opposite of a hypothesis closes the h-goal by itself, and has a try of its own.
-        let is_goal_of_contradiction = self.is_contradiction && position.parent.is_none();
+        let is_goal_of_contradiction = self.is_contradiction && origin.is_none();
         if h_goal.assumes(literal.complement()?) && !is_goal_of_contradiction {
             return None;
         }
-        let mut lineage = self.subgoal(position.parent).map(|parent| parent.lineage.clone()).unwrap_or_default();
+        let mut lineage = self.subgoal(origin).map(|above| above.lineage.clone()).unwrap_or_default();
         lineage.length += 1;
         lineage.negations += usize::from(matches!(literal, Literal::Negative(_)));
         let canonical = literal.map(|atom| cx.terms.canonical(atom));
@@ -320,6 +314,7 @@ impl Closing {
             results: FxHashSet::default(),
             was_passed: false,
             ends_a_loop: false,
+            has_waited: origin != position.parent,
         })
     }
 
@@ -368,31 +363,27 @@ impl Closing {
             }
         };
         match alternatives.step(cx, around.shared, &position.derivation, &mut prospect)? {
-            Progress::Found(next) => {
-                let mut position = position.clone();
-                if subgoal.is_some() {
-                    position.parent = Some(latest);
-                }
-                self.take(cx, around, position, next)?;
-            }
+            Progress::Found(next) => self.take(cx, around, latest, next)?,
             Progress::Working => {}
             Progress::Finished => self.give_up_latest(cx.terms, around),
         }
         Ok(Closure::Working)
     }
 
-    /// Goes on with an alternative, unless it makes the query an instance of a known answer.
-    fn take(
-        &mut self,
-        cx: &mut Context,
-        around: &mut Surroundings,
-        mut position: Position,
-        next: Move,
-    ) -> Result<(), Limit> {
+    /// Goes on with an alternative of a choice point, unless it makes the query an instance of a known answer.
+    fn take(&mut self, cx: &mut Context, around: &mut Surroundings, number: usize, next: Move) -> Result<(), Limit> {
+        let choice_point = &self.choice_points[number];
+        let mut position = choice_point.position.clone();
         let answer_before = position.derivation.answer;
         if !self.trail.make(cx, &mut position.derivation, next)? {
             return Ok(());
         }
+        let mut origin = position.origins[choice_point.place];
+        if choice_point.subgoal.is_some() {
+            origin = Some(number);
+            position.parent = origin;
+        }
+        position.note_replacement(choice_point.place, origin);
         let answer = position.derivation.answer;
         if answer == answer_before || !around.known.cover(cx, answer)? {
             self.current = Some(position);
@@ -422,25 +413,12 @@ impl Closing {
                 around.memory.note_open(canonical, Openness::Deep);
             }
         }
-        if !subgoal.was_passed {
+        if subgoal.has_waited {
+            around.memory.forget_failures_since(subgoal.began);
+        } else if !subgoal.was_passed {
             around.memory.note_failure(subgoal.call, around.depth.0 - subgoal.lineage.length, subgoal.began);
         }
     }
-}
-
-/// The hypotheses that a [`Call`] must tell apart: those with variables, and one that only this try supposes.
-fn context(terms: &mut Terms, h_goal: &HGoal, is_supposing: bool) -> Option<Term> {
-    let mut parts = Vec::new();
-    for (place, &hypothesis) in h_goal.hypotheses.iter().enumerate() {
-        let Some(atom) = hypothesis.atom() else { continue };
-        let is_supposed = is_supposing && place + 1 == h_goal.hypotheses.len();
-        // No other rule mentions the head of a denial.
-        if (is_supposed || terms.has_variable(atom)) && denial_of(terms, atom).is_none() {
-            let sign = terms.integer(matches!(hypothesis, Literal::Positive(_)).into());
-            parts.extend([sign, atom]);
-        }
-    }
-    (!parts.is_empty()).then(|| terms.tuple(&parts))
 }
 
 /// The steps that it takes to apply the bindings to a literal.

@@ -23,6 +23,7 @@ mod known;
 mod memory;
 mod moves;
 mod path;
+mod position;
 mod reasons;
 mod selection;
 mod shared;
