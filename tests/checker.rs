@@ -47,6 +47,20 @@ fn resolution_with_a_rule() {
 }
 
 #[test]
+fn the_names_in_a_proof_cannot_make_its_claim_read_as_another() {
+    let claim = |query: &str, values: &str, rule: usize| {
+        let steps = format!("derivation {values}\nresolution {rule}\nsuccess\nanswer {values}");
+        let proof = format!("skepsis proof 2\nquery asp closed \"{query}\"\n{steps}\n");
+        load("e(X,X). p(f(X),X). k(a).").check(&proof, None, &options(Engine::Auto)).unwrap().remove(0)
+    };
+    assert_eq!(claim("e(X,Y)", "_ _", 1), "?- e(X,Y). Y = X, for every X");
+    assert_eq!(claim("e(X,Y)", "f(_) f(_)", 1), "?- e(X,Y). X = f(_A), Y = f(_A)");
+    assert_eq!(claim("e(X,Y)", "f(Y) f(Y)", 1), "?- e(X,Y). X = f(_A), Y = f(_A)");
+    assert_eq!(claim("e(X,Y)", "f(Z) f(Z)", 1), "?- e(X,Y). X = f(Z), Y = f(Z)");
+    assert_eq!(claim("p(X,Y)", "f(X) X", 2), "?- p(X,Y). X = f(Y), for every Y");
+}
+
+#[test]
 fn resolution_with_a_hypothesis() {
     table(
         CHOICE,

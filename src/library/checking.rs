@@ -9,7 +9,7 @@ use super::program::Program;
 use crate::budget::Budget;
 use crate::program::Dialect;
 use crate::proof::{Claim, Rejection, check};
-use crate::prover::{AnswerText, INCONSISTENCY};
+use crate::prover::{AnswerText, INCONSISTENCY, claim_names};
 use crate::syntax::{Diagnostic, Loaded, Printer, Reading};
 
 const BUFFER: usize = 1 << 16;
@@ -74,7 +74,9 @@ fn claim_text(loaded: &Loaded, claim: &Claim) -> String {
     if query.text == INCONSISTENCY {
         return format!("the program has no stable model{universe}");
     }
-    let printer = Printer::new(&loaded.terms, &loaded.program, query.dialect).with_names(claim.names);
+    let printer = Printer::new(&loaded.terms, &loaded.program, query.dialect);
+    let names = claim_names(printer, query, answer, claim.names);
+    let printer = printer.with_names(&names);
     let answer = AnswerText::new(printer, &query.variables[..query.free], answer, exceptions).sentence;
     let spelling = match query.dialect {
         dialect if dialect == loaded.dialect => "",

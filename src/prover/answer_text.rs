@@ -1,6 +1,6 @@
 //! An instance of the query as text, and names for its unknowns.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ground::Tables;
 use crate::program::{Context, Literal, Query};
@@ -109,16 +109,29 @@ pub(crate) fn names(cx: &mut Context, query: &Query, case: Term) -> Names {
     }
     let mut names = direct_names(cx.terms, &query.variables, case);
     names.retain(|_, name| !is_reserved(name));
-    let is_free = |names: &Names, name: &str| !query.variables.iter().chain(names.values()).any(|taken| taken == name);
-    for (parameter, name) in names_in_rules(cx, query, case) {
-        if !is_reserved(name) && is_free(&names, name) {
-            names.entry(parameter).or_insert_with(|| name.into());
+    let mut suggested = names_in_rules(cx, query, case);
+    suggested.retain(|(_, name)| !is_reserved(name));
+    name_the_rest(Printer::new(cx.terms, cx.program, query.dialect), query, case, names, suggested)
+}
+
+/// Names for the parameters of a claim. Those that the proof has chosen are kept only where they cannot mislead.
+pub(crate) fn claim_names(printer: Printer, query: &Query, claim: Term, chosen: &Names) -> Names {
+    let names = direct_names(printer.terms, &query.variables, claim);
+    let parameters = printer.terms.unknowns(&[claim]).into_iter();
+    let suggested = parameters.filter_map(|parameter| Some((parameter, chosen.get(&parameter)?.as_str()))).collect();
+    name_the_rest(printer, query, claim, names, suggested)
+}
+
+/// Gives each parameter of the case that has no name one of its own, which is no variable of the query.
+fn name_the_rest(printer: Printer, query: &Query, case: Term, mut names: Names, suggested: Vec<(Term, &str)>) -> Names {
+    let mut taken: FxHashSet<String> = query.variables.iter().cloned().chain(["_".into()]).collect();
+    for (parameter, name) in suggested {
+        if !names.contains_key(&parameter) && taken.insert(name.into()) {
+            names.insert(parameter, name.into());
         }
     }
-    let printer = Printer::new(cx.terms, cx.program, query.dialect);
-    let taken = names.clone();
-    let mut made_up = (0..).map(|number| printer.term(Term::variable(number))).filter(|name| is_free(&taken, name));
-    for parameter in cx.terms.unknowns(&[case]) {
+    let mut made_up = (0..).map(|number| printer.term(Term::variable(number))).filter(|name| !taken.contains(name));
+    for parameter in printer.terms.unknowns(&[case]) {
         names.entry(parameter).or_insert_with(|| made_up.next().unwrap_or_default());
     }
     names

@@ -30,7 +30,7 @@ mod whole_model;
 mod why_not;
 mod work;
 
-pub(crate) use answer_text::{AnswerText, names};
+pub(crate) use answer_text::{AnswerText, claim_names, names};
 pub(crate) use conclusion::Conclusion;
 pub(crate) use evidence::{Evidence, RuleInstance};
 pub(crate) use extension::{Extension, Harmlessness};
