@@ -73,6 +73,15 @@ fn a_derivation_by_hand() {
         .for_each(|part| assert_has(&said, part));
 }
 
+#[test]
+fn a_derivation_by_hand_proves_a_forall_only_if_it_binds_nothing() {
+    let program = "q(a). k(b). e(a,b). e(X,X). all(a). all(X).";
+    assert_has(&script(program, ":step forall Z: q(Z)\n1\n1\n"), "is not proved: the derivation is only for Z = a");
+    assert_has(&script(program, ":step forall Z: q(Z)\nauto\n"), "finds no way on");
+    assert_has(&script(program, ":step forall X, Y: e(X,Y)\nauto\n"), "finds no way on");
+    assert_has(&script(program, ":step forall Z: all(Z)\nauto\n"), "is successful: for every Z");
+}
+
 #[cfg(unix)]
 #[test]
 fn through_a_terminal() {

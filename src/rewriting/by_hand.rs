@@ -10,7 +10,7 @@ use super::shared::Shared;
 use crate::analysis::Dependencies;
 use crate::budget::Limit;
 use crate::calculus::{Derivation, HGoal, Inference};
-use crate::program::{Context, Dialect, Literal};
+use crate::program::{Context, Dialect, Literal, Query};
 use crate::support::{Progress, Prospect};
 use crate::term::Terms;
 
@@ -72,13 +72,32 @@ impl Assistant {
         Ok(moves)
     }
 
-    /// Moves that make the derivation successful, by the search of the rewriting engine.
-    pub fn finish(&mut self, cx: &mut Context, derivation: &Derivation) -> Result<Option<Vec<Move>>, Limit> {
-        match Deepening::new(derivation.clone()).turn(cx, &mut self.shared, SEARCH_STEPS)? {
-            Turn::Found(moves) => Ok(Some(moves)),
-            Turn::OutOfSteps | Turn::Exhausted => Ok(None),
+    /// Moves that make the derivation successful, by the search of the rewriting engine. For a `forall` they bind none of
+    /// its variables.
+    pub fn finish(
+        &mut self,
+        cx: &mut Context,
+        query: &Query,
+        derivation: &Derivation,
+    ) -> Result<Option<Vec<Move>>, Limit> {
+        let mut search = Deepening::new(derivation.clone());
+        let end = cx.budget.steps() + SEARCH_STEPS;
+        while let Turn::Found(moves) = search.turn(cx, &mut self.shared, end.saturating_sub(cx.budget.steps()))? {
+            let mut finished = derivation.clone();
+            for next in &moves {
+                next.apply(cx, &mut finished)?;
+            }
+            if proves_query(cx.terms, query, &finished) {
+                return Ok(Some(moves));
+            }
         }
+        Ok(None)
     }
+}
+
+/// Whether a successful derivation answers the query. One for some values does not prove a `forall`.
+pub(crate) fn proves_query(terms: &Terms, query: &Query, derivation: &Derivation) -> bool {
+    !query.is_universal() || terms.covers(derivation.answer, query.atom)
 }
 
 /// Literals worth a Split: the negated ones of the goal, then those of ground rules, and the heads of ground denials.

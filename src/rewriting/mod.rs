@@ -31,7 +31,7 @@ mod splitting;
 mod trail;
 mod written;
 
-pub(crate) use by_hand::Assistant;
+pub(crate) use by_hand::{Assistant, proves_query};
 pub(crate) use deepening::{Deepening, Turn};
 pub(crate) use moves::Move;
 pub(crate) use shared::Shared;

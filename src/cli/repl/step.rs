@@ -12,7 +12,7 @@ use crate::cli::teaching::teach;
 use crate::explain::Tracer;
 use crate::program::{Context, Query, Stop};
 use crate::prover::AnswerText;
-use crate::rewriting::{Assistant, Move};
+use crate::rewriting::{Assistant, Move, proves_query};
 use crate::syntax::{Names, Printer};
 
 const NO_WAY: &str = "The search finds no way on from here.";
@@ -45,11 +45,12 @@ fn by_hand(cx: &mut Context, out: &mut Output, lines: &mut Lines, query: &Query)
                     tracer = earlier.pop().unwrap_or(tracer);
                     break None;
                 }
-                "hint" => match assistant.finish(cx, &tracer.derivation)?.and_then(|way| way.into_iter().next()) {
+                "hint" => match assistant.finish(cx, query, &tracer.derivation)?.and_then(|way| way.into_iter().next())
+                {
                     Some(first) => hint(cx, out, &tracer, &mut moves, first),
                     None => out.line(NO_WAY),
                 },
-                "auto" => match assistant.finish(cx, &tracer.derivation)? {
+                "auto" => match assistant.finish(cx, query, &tracer.derivation)? {
                     Some(way) => {
                         follow(cx, out, &mut tracer, &way)?;
                         break None;
@@ -69,6 +70,10 @@ fn by_hand(cx: &mut Context, out: &mut Output, lines: &mut Lines, query: &Query)
     }
     let printer = Printer::new(cx.terms, cx.program, query.dialect).with_names(&tracer.names);
     let answer = AnswerText::new(printer, &query.variables, tracer.derivation.answer, &[]).sentence;
+    if !proves_query(cx.terms, query, &tracer.derivation) {
+        out.headline(Verdict::Unknown, "The `forall` is not proved", &format!(": the derivation is only for {answer}"));
+        return Ok(());
+    }
     let rest = if answer.is_empty() { ".".into() } else { format!(": {answer}") };
     out.headline(Verdict::Yes, "The derivation is successful", &rest);
     Ok(())
