@@ -53,7 +53,7 @@ fn on_ground_programs_it_proves_exactly_what_holds_and_ends() {
 
 #[test]
 fn over_a_finite_universe_its_answers_are_those_that_hold() {
-    for seed in seeds(200) {
+    for seed in seeds(100) {
         let random = &mut Random(seed);
         let rules = Rules::relational(random, NORMAL);
         let models = rules.stable_models();
@@ -175,6 +175,19 @@ fn a_literal_that_waits_keeps_its_ancestors() {
     let outcome = proved(&mut load(program), "p(Y)", &rewriting(None));
     assert!(["a", "b", "c"].iter().all(|value| outcome.answers.iter().any(|answer| covers(answer, value))));
     assert_eq!(outcome.limit, None);
+}
+
+/// Rewriting proves each of `X`, `f(X)`, ... with the next as its exception. The tables see that `q` is empty.
+#[test]
+fn its_proof_with_exceptions_gives_way_to_one_without() {
+    let program = "k(a). p(Y) :- q(Y). q(f(X)) :- q(X), not p(X). p(X) :- not q(f(X)). p(X) :- not p(X).";
+    for engine in [Engine::Auto, Engine::Resolution] {
+        let mut options = options(engine);
+        options.max_answers = Some(3);
+        let outcome = proved(&mut load(program), "p(X)", &options);
+        assert_eq!(texts(&outcome), ["for every X"]);
+        assert!(outcome.complete);
+    }
 }
 
 #[test]

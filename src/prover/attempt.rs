@@ -25,7 +25,7 @@ use crate::term::Term;
 /// A module of at most this many instances or atoms is small: it is not worth a try without its sources, and all its
 /// coincidences are worth becoming cases.
 const SMALL: usize = 5000;
-/// After failing at this many cases, rewriting leaves the others to the tactic.
+/// After falling short at this many cases in a round, rewriting leaves the others to the tactic.
 const HARD_CASES: usize = 3;
 
 /// What was found about a case. For a credulous query it is about the opposite of the case.
@@ -66,7 +66,8 @@ pub(super) struct Attempt {
     cases: std::vec::IntoIter<Term>,
     /// The case that an inconsistent program proves.
     most_general_case: Term,
-    hard_cases: usize,
+    /// Rewriting's proof of a generic case, if it has exceptions. The other engines may do without those, so they go first.
+    proof_in_reserve: Option<Proof>,
     certain: Certain,
     builder: Builder,
     /// The cases that are in the module and still open. From the first pass on, the last comes first.
@@ -88,7 +89,7 @@ impl Attempt {
             stage: Stage::Cases,
             cases: cases.into_iter(),
             most_general_case,
-            hard_cases: 0,
+            proof_in_reserve: None,
             certain: Certain::new(need(work, purpose)),
             builder: Builder::default(),
             targets: Vec::new(),
@@ -110,7 +111,7 @@ impl Attempt {
             } else if let Some(case) = self.cases.next() {
                 self.take_case(cx, work, case)?;
             } else if self.stage == Stage::End || self.targets.is_empty() && !self.wants_model(work) {
-                self.finish(cx)?;
+                self.finish(cx, work)?;
                 break;
             } else {
                 self.begin_stage(cx, work)?;
@@ -147,15 +148,19 @@ impl Attempt {
     /// Gives the rewriting engine a turn at a case, if the method has that. Gives whether it proved the case.
     fn rewrite(&mut self, cx: &mut Context, work: &mut Work, case: Term) -> Result<bool, Stop> {
         let is_alone = work.bench.method == Method::Rewriting;
-        let has_turn = is_alone || work.bench.method != Method::Solver && self.hard_cases < HARD_CASES;
+        let has_turn = is_alone || work.bench.method != Method::Solver && work.notes.hard_cases < HARD_CASES;
         let Some(rewriter) = work.rewriter.as_mut().filter(|_| has_turn) else { return Ok(false) };
         match rewriter.decide(cx, &work.bench, &self.builder.module, Target { case, literal: None })? {
+            Decision::Proved(proof) if !is_alone && proof.has_exceptions() => {
+                work.notes.hard_cases += 1;
+                self.proof_in_reserve = Some(proof);
+            }
             Decision::Proved(proof) => {
                 self.accept(cx, work, case, proof);
                 return Ok(true);
             }
             Decision::Open(obstacle) if is_alone => work.notes.meet(obstacle),
-            Decision::Open(_) | Decision::Refuted(_) => self.hard_cases += 1,
+            Decision::Open(_) | Decision::Refuted(_) => work.notes.hard_cases += 1,
         }
         Ok(false)
     }
@@ -374,7 +379,10 @@ impl Attempt {
     }
 
     /// Where a generic case stays open, its instances in which two atoms meet may be easier.
-    fn finish(&mut self, cx: &mut Context) -> Result<(), Stop> {
+    fn finish(&mut self, cx: &mut Context, work: &Work) -> Result<(), Stop> {
+        if let Some(proof) = self.proof_in_reserve.take() {
+            self.accept(cx, work, self.most_general_case, proof);
+        }
         let module = &self.builder.module;
         if self.purpose == Purpose::Generic && !self.targets.is_empty() && module.atom_count() <= SMALL {
             note_coincidences(cx, module)?;

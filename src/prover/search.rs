@@ -243,6 +243,7 @@ impl Search {
         );
         cx.budget.enter(Phase::Instantiating);
         notes.deserves_more_effort = false;
+        notes.hard_cases = 0;
         self.results.agenda.begin_round(cx.terms);
         self.stage = Stage::GenericCases(bench.tables.width());
         if bench.method == Method::Rewriting {

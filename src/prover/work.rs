@@ -30,6 +30,8 @@ pub(super) struct Notes {
     pub obstacle: Option<Obstacle>,
     /// Whether something in this round has stayed open for lack of effort.
     pub deserves_more_effort: bool,
+    /// How many cases rewriting has not proved whole in this round.
+    pub hard_cases: usize,
     /// Whether the verdict could change if the universe had more terms.
     pub used_up_universe: bool,
     /// For a query without variables that has a countermodel: whether it is false in every stable model.

@@ -14,6 +14,8 @@ const WINDOW: usize = 32;
 pub(super) enum Urgency {
     /// A built-in that can be evaluated, or a literal without variables that the facts decide.
     Decided,
+    /// Another literal without variables. It has one result at most, so it narrows the search and never widens it.
+    Test,
     Ready,
     /// A negative literal with variables. It has fewer counter-supports to try once they are bound.
     Unbound,
@@ -33,7 +35,7 @@ fn urgency(cx: &mut Context, literal: Literal) -> Urgency {
         return if matches!(literal, Literal::Positive(_)) { Urgency::Ready } else { Urgency::Unbound };
     }
     let is_data = !cx.program.is_derived(cx.terms.predicate(atom)) && !cx.program.is_made_up(cx.terms, atom);
-    if is_data { Urgency::Decided } else { Urgency::Ready }
+    if is_data { Urgency::Decided } else { Urgency::Test }
 }
 
 fn most_urgent(cx: &mut Context, goal: &Vector<Literal>, places: Range<usize>) -> Option<(Urgency, usize)> {

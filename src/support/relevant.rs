@@ -18,6 +18,8 @@ use crate::term::{Term, Terms};
 const FIRST_STAND_IN: u32 = 1 << 29;
 /// How many atoms a module may have at the least reach.
 const ATOMS: usize = 320;
+/// An atom with parameters is walked through whenever it is unified. It counts once more for this many symbols.
+const SYMBOLS_PER_ATOM: usize = 4;
 
 /// A counter-support, or the atoms under `not` in a support.
 pub(crate) type AtomSet = BTreeSet<Term>;
@@ -217,8 +219,12 @@ impl<'a> Collector<'a> {
             reliances: Vec::new(),
             head: 0,
         };
+        let mut count = 0;
         while let Some(&atom) = collector.atoms.get(collector.head) {
-            if collector.head < most {
+            if count < most {
+                let symbols = if cx.terms.is_ground(atom) { 0 } else { cx.terms.weight(atom) as usize };
+                cx.budget.spend(symbols.min(most.saturating_mul(SYMBOLS_PER_ATOM)))?;
+                count += 1 + symbols / SYMBOLS_PER_ATOM;
                 collector.define(cx, atom)?;
             } else {
                 collector.extent = Extent::Cut;

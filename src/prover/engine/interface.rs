@@ -39,6 +39,10 @@ pub struct Proof {
 }
 
 impl Proof {
+    pub fn has_exceptions(&self) -> bool {
+        self.evidence.as_ref().is_some_and(|evidence| !evidence.exceptions.is_empty())
+    }
+
     /// For a case with parameters: whether the proof shows that there is no stable model, and can be given as one of
     /// the most general case.
     pub fn refutes_program(&self, terms: &mut Terms, query: &Query) -> bool {
