@@ -24,6 +24,11 @@ impl HGoal {
     pub fn assumes(&self, literal: Literal) -> bool {
         self.index.contains_key(&literal)
     }
+
+    /// Whether the atom or its negation is a hypothesis.
+    pub fn decides(&self, atom: Term) -> bool {
+        self.assumes(Literal::Positive(atom)) || self.assumes(Literal::Negative(atom))
+    }
 }
 
 /// A skeptical goal: a sequence of h-goals.

@@ -137,11 +137,7 @@ impl Asking<'_> {
             _ => Vec::new(),
         };
         if out.is_json() {
-            let mut record = QueryRecord::new(answers.query(), outcome, &printed.records, explanation);
-            if options.credulous {
-                record.extension = outcome.extension.as_deref();
-            }
-            out.record(&record);
+            out.record(&QueryRecord::new(answers.query(), options, outcome, &printed.records, explanation));
         } else if !printed.was_stopped_by_user {
             let has_variables = !answers.variables().is_empty();
             Summary { outcome, count: printed.count, has_variables, is_credulous: options.credulous }.print(out);

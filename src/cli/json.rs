@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use crate::{Answer, Instance, Membership, Model, Outcome, Term, Verdict};
+use crate::{Answer, Instance, Membership, Model, Options, Outcome, Term, Verdict};
 
 /// A value that appears as its text.
 pub struct Text<T>(pub T);
@@ -89,7 +89,7 @@ pub struct QueryRecord<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     countermodels: Option<Vec<ModelRecord<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub extension: Option<&'a str>,
+    extension: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     false_in_all: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -103,7 +103,13 @@ pub struct QueryRecord<'a> {
 }
 
 impl<'a> QueryRecord<'a> {
-    pub fn new(query: &'a str, outcome: &'a Outcome, answers: &'a [Box<RawValue>], explanation: Vec<String>) -> Self {
+    pub fn new(
+        query: &'a str,
+        options: &Options,
+        outcome: &'a Outcome,
+        answers: &'a [Box<RawValue>],
+        explanation: Vec<String>,
+    ) -> Self {
         let is_no = outcome.verdict == Verdict::No;
         Self {
             query,
@@ -113,7 +119,7 @@ impl<'a> QueryRecord<'a> {
             engine: Text(outcome.engine),
             answers,
             countermodels: is_no.then(|| outcome.countermodels.iter().map(ModelRecord::new).collect()),
-            extension: outcome.extension.as_deref().filter(|_| is_no),
+            extension: outcome.extension.as_deref().filter(|_| is_no || options.credulous),
             false_in_all: outcome.false_in_all,
             reason: outcome.reason.as_deref(),
             indefinite: &outcome.indefinite,

@@ -30,5 +30,5 @@ pub(crate) use module::{Cycles, Instance, Module};
 pub(crate) use reliance::{Fact, Premise, Reliance, Status, TableId};
 pub(crate) use supply::{Justification, Supplied, Supply};
 pub(crate) use tables::{Candidate, Quality, Recording, Rival, Tables};
-pub(crate) use universe::first_terms;
+pub(crate) use universe::{first_terms, tuples};
 pub(crate) use witness::witness;

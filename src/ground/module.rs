@@ -113,6 +113,11 @@ impl Module {
         instance.needed().map(Lit::atom).chain(instance.head).chain(self.elements_of(instance))
     }
 
+    /// Whether the instance has at most one head atom, and stands for no aggregate.
+    pub fn is_normal_instance(&self, instance: &Instance) -> bool {
+        instance.other_heads.is_empty() && self.threshold_of(instance).is_none()
+    }
+
     /// Whether each instance has at most one head atom, and there is no aggregate.
     pub fn is_normal(&self) -> bool {
         self.thresholds.is_empty() && self.instances.iter().all(|instance| instance.other_heads.is_empty())

@@ -43,6 +43,13 @@ pub(crate) fn first_terms(cx: &mut Context, count: usize) -> Result<Vec<Term>, L
     Ok(found)
 }
 
+/// Every tuple of this length over the terms. The first item changes fastest.
+pub(crate) fn tuples(terms: &[Term], length: u32) -> impl Iterator<Item = Vec<Term>> {
+    let base = terms.len();
+    let tuple = move |number| (0..length).map(|place| terms[number / base.saturating_pow(place) % base]).collect();
+    (0..base.saturating_pow(length)).map(tuple)
+}
+
 /// 0, 1, -1, 2, -2 and so on.
 fn nth_integer(turn: usize) -> i64 {
     let turn = turn as i64;

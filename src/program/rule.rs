@@ -46,6 +46,11 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
+    /// Whether it has neither a disjunction nor an aggregate, so that the calculus can use it.
+    pub fn is_normal(&self) -> bool {
+        self.heads.len() <= 1 && self.body.iter().all(|literal| literal.aggregate().is_none())
+    }
+
     /// The predicates of its head, of its body and of its aggregates' elements.
     pub fn predicates<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = Functor> + 'a {
         let atoms = self.heads.iter().copied().chain(self.body.iter().filter_map(|literal| literal.atom()));

@@ -391,7 +391,7 @@ impl Attempt {
     }
 }
 
-fn need(work: &Work, purpose: Purpose) -> Need {
+pub(super) fn need(work: &Work, purpose: Purpose) -> Need {
     let settings = work.bench.settings;
     if work.bench.is_credulous() {
         Need::Nothing

@@ -3,9 +3,9 @@
 //! The variables become parameters, and the case is decided like a ground one. The near misses are the exceptions of
 //! what is found, and become cases of their own.
 
-use super::attempt::{Attempt, Finding, Purpose, explain_absences};
+use super::attempt::{Attempt, Finding, Purpose, explain_absences, need};
 use super::case::{Case, most_general};
-use super::engine::{Certain, Decision, Need, Proof};
+use super::engine::{Certain, Decision, Proof};
 use super::evidence::Evidence;
 use super::work::Work;
 use crate::ground::{Fact, Recording, first_terms};
@@ -26,11 +26,8 @@ pub(super) struct Decided {
 /// For a pattern that the tables found certain. `None` if the engine cannot prove it from that.
 pub(super) fn prove_certain(cx: &mut Context, work: &mut Work, pattern: Term) -> Result<Option<Decided>, Stop> {
     let frozen = work.bench.freeze(cx.terms, pattern);
-    let need = match work.bench.settings {
-        settings if settings.argument => Need::Checked,
-        settings if settings.wants_evidence() => Need::Lines,
-        _ => Need::Verdict,
-    };
+    // A certain answer has no exceptions for a checker to find.
+    let need = need(work, Purpose::Ground);
     let fact = Fact { atom: frozen, answer: pattern };
     let Decision::Proved(Proof { mut evidence, .. }) = Certain::new(need).prove(cx, &work.bench, fact)? else {
         return Ok(None);

@@ -8,7 +8,7 @@ use super::kernel::Listing;
 use super::model::shown;
 use crate::analysis::Dependencies;
 use crate::calculus::denial_atom;
-use crate::ground::{Builder, Lit, Quality, Recording, Reliance, Required, Tables, first_terms};
+use crate::ground::{Builder, Lit, Quality, Recording, Reliance, Required, Tables, first_terms, tuples};
 use crate::program::{Context, RuleId, Stop};
 use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;
@@ -160,10 +160,8 @@ impl Heads {
             base = (terms.len() as f64).powf(1.0 / f64::from(variables)) as usize;
             self.are_all = false;
         }
-        for number in 0..base.saturating_pow(variables) {
+        for values in tuples(&terms[..base], variables) {
             cx.budget.tick()?;
-            let values: Vec<_> =
-                (0..variables).map(|place| terms[number / base.saturating_pow(place) % base]).collect();
             let instance = cx.terms.instantiate(atom, &values);
             self.heads.push(Head { atom: instance, weight: weight(cx, cx.terms.arguments(instance)), denial: None });
         }

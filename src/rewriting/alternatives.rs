@@ -176,10 +176,10 @@ fn clauses(cx: &mut Context, shared: &mut Shared, call: Term) -> Result<Rest, Li
         for row in Tables::rows(cx, call) {
             let (id, _) = predicate.rules[row as usize];
             let rule = cx.program.rule(id);
-            if rule.heads.len() > 1 || rule.body.iter().any(|literal| literal.aggregate().is_some()) {
-                shared.has_met_non_normal_rule = true;
-            } else {
+            if rule.is_normal() {
                 rules.push(rule.label);
+            } else {
+                shared.has_met_non_normal_rule = true;
             }
         }
     }

@@ -123,7 +123,7 @@ impl Task {
             Opening::Source(number) => {
                 let Some(&head) = shared.source_heads(cx)?.get(number) else { return Ok(false) };
                 self.next_opening = Opening::Source(number + 1);
-                if latest_first.any(|hypothesis| hypothesis.atom() == Some(head) && !cx.terms.has_variable(head)) {
+                if !cx.terms.has_variable(head) && derivation.s_goal[0].decides(head) {
                     return Ok(true);
                 }
                 let supposed = standardize_apart(cx.terms, &mut derivation, Literal::Negative(head));

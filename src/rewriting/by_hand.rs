@@ -113,8 +113,7 @@ fn splits(cx: &mut Context, h_goal: &HGoal) -> Vec<Literal> {
     let mut offered = Vec::new();
     for literal in literals {
         let Literal::Negative(atom) = literal else { continue };
-        let is_decided = h_goal.assumes(literal) || h_goal.assumes(Literal::Positive(atom));
-        if !is_decided && !offered.contains(&literal) && offered.len() < SPLITS {
+        if !h_goal.decides(atom) && !offered.contains(&literal) && offered.len() < SPLITS {
             offered.push(literal);
         }
     }

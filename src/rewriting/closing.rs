@@ -47,8 +47,7 @@ struct ChoicePoint {
 struct Subgoal {
     literal: Literal,
     call: Call,
-    /// How many literals of the goal lie before and after those that replace it.
-    before: usize,
+    /// How many literals of the goal lie after those that replace it.
     after: usize,
     lineage: Lineage,
     began: Mark,
@@ -148,7 +147,10 @@ impl Closing {
 
     /// Where the literals lie that are left of a proof.
     fn places_below(&self, parent: Option<usize>, goal_length: usize) -> std::ops::Range<usize> {
-        self.subgoal(parent).map_or(0..goal_length, |subgoal| subgoal.before..goal_length - subgoal.after)
+        match parent.map(|parent| &self.choice_points[parent]) {
+            Some(ChoicePoint { place, subgoal: Some(subgoal), .. }) => *place..goal_length - subgoal.after,
+            _ => 0..goal_length,
+        }
     }
 
     /// Success. After a Split of the opening, the second h-goal follows.
@@ -307,7 +309,6 @@ impl Closing {
         Some(Subgoal {
             literal,
             call,
-            before: place,
             after: h_goal.goal.len() - place - 1,
             lineage,
             began: around.memory.mark(),

@@ -23,7 +23,7 @@ impl Call {
 }
 
 /// Why a literal stayed open. The best reason for a Split comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Openness {
     /// It met itself through negation.
     Loop,
@@ -57,7 +57,7 @@ pub(super) struct Memory {
     cuts: usize,
     /// In the order in which they came up.
     pub open: Vec<OpenLiteral>,
-    noted: FxHashSet<(Literal, u8)>,
+    noted: FxHashSet<(Literal, Openness)>,
 }
 
 impl Memory {
@@ -79,7 +79,7 @@ impl Memory {
     }
 
     pub fn note_open(&mut self, literal: Literal, openness: Openness) {
-        if self.noted.insert((literal, openness as u8)) {
+        if self.noted.insert((literal, openness)) {
             self.open.push(OpenLiteral { literal, openness });
         }
     }

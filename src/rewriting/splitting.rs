@@ -10,7 +10,7 @@ use super::moves::denial_of;
 use super::path::Path;
 use crate::budget::Limit;
 use crate::calculus::HGoal;
-use crate::ground::first_terms;
+use crate::ground::{first_terms, tuples};
 use crate::program::{Context, Literal};
 use crate::term::{Term, Terms};
 
@@ -70,7 +70,7 @@ pub(super) fn choose(
 /// Whether a variant of a canonical atom, or of its negation, is a hypothesis.
 fn is_decided(terms: &mut Terms, h_goal: &HGoal, atom: Term) -> bool {
     if !terms.has_variable(atom) {
-        return h_goal.assumes(Literal::Positive(atom)) || h_goal.assumes(Literal::Negative(atom));
+        return h_goal.decides(atom);
     }
     h_goal.hypotheses.iter().filter_map(|hypothesis| hypothesis.atom()).any(|assumed| terms.canonical(assumed) == atom)
 }
@@ -88,10 +88,8 @@ fn undecided_instance(
     let count = depth.values().min(h_goal.hypotheses.len() + 1);
     let terms = first_terms(cx, count)?;
     for used in 1..=terms.len() {
-        for number in 0..used.saturating_pow(variables) {
+        for values in tuples(&terms[..used], variables) {
             cx.budget.spend(4)?;
-            let digits = (0..variables).map(|place| number / used.saturating_pow(place) % used);
-            let values: Vec<_> = digits.map(|digit| terms[digit]).collect();
             let instance = cx.terms.instantiate(atom, &values);
             if !is_decided(cx.terms, h_goal, instance) {
                 return Ok(Some(instance));

@@ -29,7 +29,7 @@ impl Licence<'_> {
     pub(super) fn allows_instance(self, module: &Module, number: usize) -> bool {
         let instance = &module.instances[number];
         let Self::Certificate(core) = self else {
-            return !instance.is_gap && instance.other_heads.is_empty() && module.threshold_of(instance).is_none();
+            return !instance.is_gap && module.is_normal_instance(instance);
         };
         // A disjunctive instance is listed under each head atom, and the certificate may have any of those copies.
         let is_cited_copy =

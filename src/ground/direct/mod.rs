@@ -11,7 +11,7 @@ mod machine;
 mod watch;
 
 use super::tables::{Quality, Recording, Tables};
-use crate::program::{Context, Rule, Stop};
+use crate::program::{Context, Stop};
 use crate::term::Term;
 use compile::compile;
 use machine::{Machine, Progress};
@@ -58,7 +58,7 @@ impl Tables {
         let mut is_recursive = false;
         for predicate in cone {
             let mut rules = cx.program.predicate(predicate).into_iter().flat_map(|definition| &definition.rules);
-            if !rules.all(|&(rule, _)| is_normal(cx.program.rule(rule))) {
+            if !rules.all(|&(rule, _)| cx.program.rule(rule).is_normal()) {
                 return false;
             }
             let component = self.graph.component(predicate);
@@ -80,8 +80,4 @@ impl Tables {
         scratch.next_round(cx)?;
         Ok(scratch.candidates(cx, call)?.quality)
     }
-}
-
-fn is_normal(rule: &Rule) -> bool {
-    rule.heads.len() == 1 && rule.body.iter().all(|literal| literal.aggregate().is_none())
 }

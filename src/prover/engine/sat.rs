@@ -141,7 +141,7 @@ impl Sat {
         let goal = GroundGoal::new(cx, bench, module, target);
         let steps = TREE_STEPS + TREE_STEPS_PER_INSTANCE * module.instances.len();
         let mut used = core.instances.iter().map(|&number| &module.instances[number as usize]);
-        let is_normal = used.all(|instance| instance.other_heads.is_empty() && module.threshold_of(instance).is_none());
+        let is_normal = used.all(|instance| module.is_normal_instance(instance));
         if is_normal && let Searched::Found(tree) = tactic.search(cx, module, Licence::Calculus, &goal, steps)? {
             let argument = Argument::from_tree(cx, &bench.tables, &tree)?;
             if let Decision::Proved(proof) = derive(cx, bench, argument, target.case, target.literal.is_none())? {

@@ -101,9 +101,7 @@ fn obligation(cx: &Context, argument: &Argument, id: ClaimId) -> Result<Option<O
 }
 
 fn is_normal(cx: &Context, label: Label) -> bool {
-    let Some(id) = cx.program.labelled(label) else { return true };
-    let rule = cx.program.rule(id);
-    rule.heads.len() <= 1 && rule.body.iter().all(|literal| literal.aggregate().is_none())
+    cx.program.labelled(label).is_none_or(|id| cx.program.rule(id).is_normal())
 }
 
 /// One Failure step covers all the failures that a claim rests on. The true atoms behind them are its counter-support.
