@@ -36,6 +36,7 @@ mod analysis;
 mod budget;
 mod calculus;
 mod cli;
+mod conditions;
 mod explain;
 mod graph;
 mod ground;
@@ -43,9 +44,11 @@ mod library;
 mod program;
 mod proof;
 mod prover;
+mod regions;
 mod rewriting;
 mod stable;
 mod support;
+mod symbolic;
 mod syntax;
 mod tactic;
 mod term;
@@ -58,5 +61,5 @@ pub use library::{
     Program, Progress, Reason, Report, Statement, Step, Term, View, WrittenQuery,
 };
 pub use program::Dialect;
-pub use prover::{Engine, Verdict};
+pub use prover::{AnswerForm, Engine, Verdict};
 pub use syntax::Diagnostic;

@@ -6,10 +6,12 @@ mod fdnc;
 mod finiteness;
 mod integers;
 mod measure;
+mod ranges;
 mod rule_graph;
 mod sources;
 
 pub(crate) use classes::{Class, Classes};
 pub(crate) use dependencies::{Dependencies, Sign, calls};
 pub(crate) use measure::{Descent, Scale};
+pub(crate) use ranges::{Argument, Interval, ranges};
 pub(crate) use sources::sources;

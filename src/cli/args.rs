@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::{Dialect, Engine, Options};
+use crate::{AnswerForm, Dialect, Engine, Options};
 
 /// How many modules are shown by default, and how many stable models of each.
 pub const MODULES: usize = 10;
@@ -96,6 +96,7 @@ impl Cli {
             dialect: self.common.dialect,
             constants: self.repeatable.constants.clone(),
             open_universe: self.common.open_universe,
+            answer_form: if self.common.json { AnswerForm::Values } else { AnswerForm::Constraints },
             timeout: Some(self.common.timeout).filter(|timeout| !timeout.is_zero()),
             max_memory: Some(self.common.max_memory).filter(|&bytes| bytes > 0),
             ..Options::default()
@@ -152,6 +153,9 @@ pub struct Prove {
     /// At most this many answers; 0 for all
     #[arg(short = 'n', value_name = "N", default_value_t = 100)]
     pub most: usize,
+    /// Whether an answer lists values, or can have conditions on numbers [default: values with --json, else constraints]
+    #[arg(long = "answers", value_name = "FORM", value_parser = PossibleValuesParser::new(["values", "constraints"]).try_map(|name| answer_form(&name)))]
+    pub form: Option<AnswerForm>,
     /// The method
     #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(ENGINES.map(|(name, _)| name)).try_map(|name| engine(&name)))]
     pub engine: Engine,
@@ -240,6 +244,11 @@ const ENGINES: [(&str, Engine); 4] = [
     ("resolution", Engine::Resolution),
     ("modules", Engine::Modules),
 ];
+
+pub fn answer_form(name: &str) -> Result<AnswerForm, String> {
+    let mut forms = [AnswerForm::Values, AnswerForm::Constraints].into_iter();
+    forms.find(|form| form.to_string() == name).ok_or_else(|| "expected values or constraints".into())
+}
 
 pub fn engine(name: &str) -> Result<Engine, String> {
     let (_, engine) = ENGINES

@@ -5,7 +5,7 @@ use super::json::TestRecord;
 use super::session::Session;
 use super::status::Status;
 use crate::syntax::squeezed;
-use crate::{Dialect, Error, Verdict, WrittenQuery};
+use crate::{AnswerForm, Dialect, Error, Verdict, WrittenQuery};
 
 const VERDICTS: [Verdict; 3] = [Verdict::Yes, Verdict::No, Verdict::Unknown];
 /// Among the expected answers it says that there may be others.
@@ -28,9 +28,11 @@ struct Expectation {
 }
 
 /// What a query came to. It has no verdict if it has an error.
+#[derive(Default)]
 struct Actual {
     verdict: Option<Verdict>,
     answers: Vec<String>,
+    has_conditions: bool,
 }
 
 impl Case {
@@ -112,8 +114,16 @@ pub fn run(session: &mut Session, args: &Test) -> Result<Status, Status> {
 }
 
 fn test(session: &mut Session, case: &Case, expectation: &Expectation) -> Status {
-    let actual = ask(session, case, expectation.answers.len() + EXTRA_ANSWERS);
-    let differences = expectation.differences(&actual);
+    let most = expectation.answers.len() + EXTRA_ANSWERS;
+    let actual = ask(session, case, most, AnswerForm::Constraints);
+    let mut differences = expectation.differences(&actual);
+    if !differences.is_empty() && actual.has_conditions {
+        let listed = expectation.differences(&ask(session, case, most, AnswerForm::Values));
+        // Of two failures, the shorter is taken to be about the form that was meant.
+        if listed.len() < differences.len() {
+            differences = listed;
+        }
+    }
     let passed = differences.is_empty();
     session.out.record(&TestRecord { query: &case.query, at: &case.place, passed, differences: &differences });
     if passed {
@@ -124,22 +134,26 @@ fn test(session: &mut Session, case: &Case, expectation: &Expectation) -> Status
     if actual.verdict.is_some() { Status::No } else { Status::Error }
 }
 
-fn ask(session: &mut Session, case: &Case, most: usize) -> Actual {
+fn ask(session: &mut Session, case: &Case, most: usize, form: AnswerForm) -> Actual {
     let mut options = session.options_for_query();
     options.query_dialect = Some(case.dialect);
     options.max_answers = Some(most);
+    options.answer_form = form;
     match session.program.prove(&case.query, &options) {
         Ok(outcome) => {
-            session.out.diagnostics(&outcome.warnings);
+            if form == AnswerForm::Constraints {
+                session.out.diagnostics(&outcome.warnings);
+            }
             Actual {
                 verdict: Some(outcome.verdict),
                 answers: outcome.answers.iter().map(ToString::to_string).collect(),
+                has_conditions: outcome.answers.iter().any(|answer| !answer.conditions().is_empty()),
             }
         }
-        Err(Error::Limit(_)) => Actual { verdict: Some(Verdict::Unknown), answers: Vec::new() },
+        Err(Error::Limit(_)) => Actual { verdict: Some(Verdict::Unknown), ..Actual::default() },
         Err(error) => {
             session.out.fail(&error, None);
-            Actual { verdict: None, answers: Vec::new() }
+            Actual::default()
         }
     }
 }

@@ -35,6 +35,8 @@ impl Serialize for Bindings<'_> {
 pub struct AnswerRecord<'a> {
     bindings: Bindings<'a>,
     except: Vec<Bindings<'a>>,
+    #[serde(rename = "where", skip_serializing_if = "<[_]>::is_empty")]
+    conditions: &'a [String],
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     cut_short: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -50,6 +52,7 @@ impl<'a> AnswerRecord<'a> {
         Self {
             bindings: Bindings(answer.bindings()),
             except: answer.exceptions().map(Bindings).collect(),
+            conditions: answer.conditions(),
             cut_short: answer.is_cut_short(),
             model: answer.model().map(ModelRecord::new),
             trace,
@@ -65,6 +68,8 @@ pub struct ModelRecord<'a> {
     #[serde(rename = "false")]
     false_atoms: Vec<Text<&'a Term>>,
     whole: bool,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    instance: &'a str,
 }
 
 impl<'a> ModelRecord<'a> {
@@ -73,6 +78,7 @@ impl<'a> ModelRecord<'a> {
             true_atoms: model.true_atoms().iter().map(Text).collect(),
             false_atoms: model.false_atoms().iter().map(Text).collect(),
             whole: model.is_whole(),
+            instance: model.instance(),
         }
     }
 }

@@ -25,6 +25,7 @@ struct Outputs {
 
 pub fn run(session: &mut Session, args: &Prove) -> Result<Status, Status> {
     session.options.engine = args.engine;
+    session.options.answer_form = args.form.unwrap_or(session.options.answer_form);
     session.options.credulous = args.credulous;
     session.options.max_answers = Some(args.most).filter(|&most| most > 0);
     let prepared = prepare(session, args);

@@ -67,7 +67,10 @@ impl Summary<'_> {
             out.line(&format!("  but every stable model has some instance: {}", outcome.indefinite.join(" or ")));
         }
         if let Some(model) = outcome.countermodels.first()
-            && (model.is_whole() || !model.true_atoms().is_empty() || !model.false_atoms().is_empty())
+            && (model.is_whole()
+                || !self.has_variables && !model.instance().is_empty()
+                || !model.true_atoms().is_empty()
+                || !model.false_atoms().is_empty())
         {
             let instance =
                 if model.instance().is_empty() { String::new() } else { format!(" for {}", model.instance()) };

@@ -33,6 +33,10 @@ struct Kind {
 impl Tree {
     /// Why an answer holds. `None` if it came without a proof.
     pub fn why(cx: &mut Context, query: &Query, found: &Found) -> Result<Option<Self>, Limit> {
+        if let Some(account) = &found.account {
+            let goal = Wording::new(cx, query, found.pattern).goal();
+            return Ok(Some(Self::of_account(cx, query, account, goal)));
+        }
         let cases: Vec<_> = found.proved_cases().collect();
         match cases[..] {
             [] => return Ok(None),

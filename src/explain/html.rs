@@ -104,7 +104,7 @@ impl Page {
     fn derivations(&mut self, traces: &[Arc<Trace>]) {
         let mut derivations = Vec::new();
         for trace in traces {
-            if let Trace::Derivation(lines) = &**trace {
+            if let Trace::Derivation(lines) | Trace::Lemmas(lines) = &**trace {
                 derivations.push(lines);
             }
         }

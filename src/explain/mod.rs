@@ -1,5 +1,6 @@
 //! Proofs and countermodels for people: traces of derivations, trees by cases, and their renderings.
 
+mod account;
 mod answer;
 mod dot;
 mod general;

@@ -19,6 +19,7 @@ const COLUMN: usize = 64;
 /// How many of a certificate's rule instances are listed.
 const INSTANCES: usize = 200;
 
+#[derive(Clone)]
 pub(crate) struct TraceLine {
     pub s_goal: String,
     /// Empty on the first line.
@@ -30,6 +31,8 @@ pub(crate) enum Trace {
     Derivation(Vec<TraceLine>),
     /// The rule instances that a certificate uses, and how many more there are.
     Certificate(Vec<Used>, usize),
+    /// Statements with conditions on numbers, each from earlier ones.
+    Lemmas(Vec<TraceLine>),
 }
 
 /// A rule instance that a certificate uses.
@@ -233,6 +236,7 @@ impl Trace {
     pub fn text(&self) -> Vec<String> {
         match self {
             Self::Derivation(lines) => derivation_text(lines),
+            Self::Lemmas(lines) => lemma_text(lines),
             Self::Certificate(instances, more) => certificate_text(instances, *more),
         }
     }
@@ -247,6 +251,14 @@ fn derivation_text(lines: &[TraceLine]) -> Vec<String> {
         _ => format!("{number:digits$}  {:width$}  {}", line.s_goal, line.reason),
     };
     lines.iter().enumerate().map(text).collect()
+}
+
+fn lemma_text(lines: &[TraceLine]) -> Vec<String> {
+    let heading = "The proof is by lemmas, each for all values that satisfy its conditions:";
+    let heading = TraceLine { s_goal: heading.into(), reason: String::new(), rule: None };
+    let mut text = derivation_text(&[&[heading], lines].concat());
+    text[0] = text[0].trim_start().into();
+    text.into_iter().map(|line| line.trim_end().into()).collect()
 }
 
 fn certificate_text(instances: &[Used], more: usize) -> Vec<String> {

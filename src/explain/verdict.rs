@@ -3,6 +3,7 @@
 use crate::analysis::{Descent, Scale};
 use crate::program::RuleId;
 use crate::prover::{Conclusion, Ending, Engine, Extension, Harmlessness, ModuleSummary, Obstacle, Settings};
+use crate::symbolic::Hindrance;
 use crate::syntax::{Printer, signature};
 use crate::term::Kind;
 
@@ -47,9 +48,30 @@ fn describe(printer: Printer, settings: Settings, obstacle: &Obstacle) -> String
         }
         Obstacle::NeedsModel => "rewriting only proves what holds in every model; the auto engine finds models".into(),
         Obstacle::RejectedProof => "the checker has rejected a proof that was found, which is a bug in skepsis".into(),
+        Obstacle::Symbolic(hindrance) => hindering(printer, *hindrance),
         Obstacle::UnboundVariable { rule, name } => {
             format!("nothing binds the variable {name} in the rule at {}", place(printer, *rule))
         }
+    }
+}
+
+fn hindering(printer: Printer, hindrance: Hindrance) -> String {
+    let at = |rule: RuleId| printer.position(printer.program.rule(rule).label);
+    match hindrance {
+        Hindrance::Nonlinear(rule) => {
+            format!(
+                "the rule at {} has a built-in that is nonlinear, too large, or about terms that are no numbers",
+                at(rule)
+            )
+        }
+        Hindrance::Uncounted(rule) => format!("the elements of the aggregate at {} cannot be listed", at(rule)),
+        Hindrance::Unprojected(rule) => {
+            format!("no short list of conditions says where the variables of the rule at {} have values", at(rule))
+        }
+        Hindrance::Recursion(rule) => format!("the recursion at {} gives ever more calls or answers", at(rule)),
+        Hindrance::Choices(rule) => format!("the rule at {} leaves infinitely many atoms to choose", at(rule)),
+        Hindrance::Size(Some(rule)) => format!("a number or a case distinction grows too large at {}", at(rule)),
+        Hindrance::Size(None) => "a number or a case distinction grows too large".into(),
     }
 }
 
@@ -79,6 +101,14 @@ pub(crate) fn why_models_extend(printer: Printer, extension: &Extension) -> Stri
                 refuted.push(*denial);
                 case_count += cases.len();
             }
+            Harmlessness::IndependentCopies(rules) => clauses.push(format!(
+                "the instances of the rules at {} fall into independent copies, each of which has a model",
+                places(printer, rules)
+            )),
+            Harmlessness::SatisfiedEverywhere(rules) => clauses.push(format!(
+                "it satisfies the rules that could make the program inconsistent ({}) at all values",
+                places(printer, rules)
+            )),
             Harmlessness::Descends(descent) => descents.push(descent),
             Harmlessness::NoOddCycle => {}
         }

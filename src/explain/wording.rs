@@ -20,6 +20,16 @@ impl<'a, 'b> Wording<'a, 'b> {
         Self { cx, query, case, names }
     }
 
+    pub fn with_names(cx: &'a mut Context<'b>, query: &'a Query, names: Names) -> Self {
+        Self { cx, query, case: query.atom, names }
+    }
+
+    /// The goal for another instance of the query's atom.
+    pub fn goal_at(&mut self, case: Term) -> String {
+        self.case = case;
+        self.goal()
+    }
+
     pub fn printer(&self) -> Printer<'_> {
         Printer::new(self.cx.terms, self.cx.program, self.query.dialect).with_names(&self.names).brief()
     }

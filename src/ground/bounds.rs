@@ -18,6 +18,10 @@ impl Growth {
         Self { peak: weight, steps: 0 }
     }
 
+    pub fn is_steady(self) -> bool {
+        self.steps > FREE_STEPS
+    }
+
     /// The growth of the chain with one more atom, of this weight.
     pub fn then(self, weight: u32) -> Self {
         let is_record = weight > self.peak || weight == MAX_WEIGHT;

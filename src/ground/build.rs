@@ -73,6 +73,27 @@ impl Builder {
         Ok(!harvest.has_gap && !harvest.may_miss_instances)
     }
 
+    /// Adds the instances of a source in which a term of the rule has this value. A gap stands for any that are missing.
+    pub fn add_source_at(
+        &mut self,
+        cx: &mut Context,
+        tables: &mut Tables,
+        rule: RuleId,
+        term: Term,
+        value: Term,
+    ) -> Result<(), Stop> {
+        let bound = cx.terms.tuple(&[term]);
+        let mut start = Partial::new(cx, rule, tables.planner.order_from(cx, &tables.graph, rule, bound));
+        let mut collector = Collector::new(self, tables, Growth::default());
+        if start.equate(cx, term, value) {
+            collector.collect(cx, start, Purpose::Source)?;
+        }
+        if collector.finish().may_miss_instances {
+            self.push_gap(tables, rule, None);
+        }
+        Ok(())
+    }
+
     /// Adds, as the module's first atom, one that is true where the body of a denial is, for these values.
     pub fn add_probe(
         &mut self,

@@ -11,6 +11,7 @@ use super::builder::Builder;
 use super::literal::{Atom, Lit};
 use super::module::{Instance, Record};
 use super::reliance::{Fact, Premise, Reliance, Status};
+use super::sighting::Sighting;
 use super::tables::Tables;
 use super::universe::{any_term, fill_variables, first_terms};
 use crate::program::{Context, Literal, Need, Oracle, Partial, Stop, Threshold, join};
@@ -304,6 +305,7 @@ impl Oracle for Collector<'_> {
         if self.purpose == Purpose::Sample {
             return Ok(None);
         }
+        self.asker.tables.sight(Sighting::of_waiting(cx.program.rule(partial.rule), &partial.waiting));
         let mut free = cx.terms.unknowns(&remainder.unknown);
         free.retain(|unknown| unknown.as_variable().is_some());
         self.builder.is_stuck |= free.is_empty();

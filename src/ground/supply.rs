@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::reliance::{Fact, Premise, Reliance, TableId};
 use super::tables::Tables;
 use super::universe::{any_term, fill_variables};
+use crate::analysis::Argument;
 use crate::program::{Context, Literal, RuleId, Stop, bound_arguments};
 use crate::proof::Line;
 use crate::term::{Functor, Term};
@@ -16,6 +17,7 @@ pub(crate) struct Supply {
     given: FxHashSet<Reliance>,
     /// The predicates, each with the arguments that a call binds, whose rules have been given their orders.
     ordered: FxHashSet<(Functor, u32)>,
+    ranges: FxHashSet<Argument>,
 }
 
 /// Which lines a section of a proof takes from the tables.
@@ -112,9 +114,14 @@ impl Tables {
         cx.terms.has_variable(table.call) || table.answers.rows().is_empty()
     }
 
-    /// The table as a line, after adding to `lines` the orders that checking it needs.
+    /// The table as a line, after adding to `lines` the lemmas and the orders that checking it needs.
     pub fn table_line(&self, cx: &Context, supply: &mut Supply, id: TableId, lines: &mut Vec<Line>) -> Line {
         let table = self.table(id);
+        if let Some((argument, lemmas)) = self.pruning.lemmas(id)
+            && supply.ranges.insert(argument)
+        {
+            lines.extend_from_slice(lemmas);
+        }
         self.supply_orders(cx, supply, table.call, lines);
         Line::Table(table.call, table.answers.rows().to_vec())
     }

@@ -12,7 +12,9 @@ use smallvec::SmallVec;
 use super::bounds::Bounds;
 use super::ledger::Ledger;
 use super::plan::{NO_HEAD, Planner};
+use super::pruning::Pruning;
 use super::reliance::{Fact, Status, TableId};
+use super::sighting::Sighting;
 use crate::analysis::Dependencies;
 use crate::program::{Context, Partial, Relation, RuleId, Stop, bound_arguments};
 use crate::term::{Functor, Term};
@@ -77,6 +79,8 @@ pub(crate) struct Tables {
     /// The predicates whose calls kept growing in this round.
     pub(super) runaway: BTreeSet<Functor>,
     pub(super) ledger: Option<Ledger>,
+    pub(super) pruning: Pruning,
+    pub sighting: Sighting,
     /// The tables from this one on were made in this round.
     pub(super) first_of_round: usize,
     /// How many more tables and answers may be made.
@@ -102,6 +106,8 @@ impl Tables {
             schemas: FxHashMap::default(),
             runaway: BTreeSet::new(),
             ledger: (recording == Recording::On).then(Ledger::default),
+            pruning: Pruning::default(),
+            sighting: Sighting::None,
             first_of_round: 0,
             effort: usize::MAX,
             ignores_negation: false,
@@ -118,6 +124,7 @@ impl Tables {
             runaway: self.runaway.clone(),
             rival: self.rival.clone(),
             next_turn: self.next_turn,
+            sighting: self.sighting,
             ..Self::new(self.graph.clone(), recording)
         }
     }
@@ -261,6 +268,10 @@ impl Tables {
             self.next_turn = rival.take_turn(cx)?;
         }
         Ok(())
+    }
+
+    pub(super) fn sight(&mut self, sighting: Sighting) {
+        self.sighting = self.sighting.max(sighting);
     }
 
     pub(super) fn spend_effort(&mut self) -> Result<(), Stop> {

@@ -7,12 +7,13 @@ use super::options::Options;
 use super::reasons::{Derivation, Explanation};
 use super::term::{Export, Spelling, Term};
 use crate::budget::Limit;
+use crate::conditions::Restriction;
 use crate::explain::{Trace, Tree};
 use crate::program::{Context, Query};
 use crate::prover::{AnswerText, Found, names};
 use crate::syntax::{CUT_MARK, Printer};
 
-/// An instance of the query that holds. Variables in it stand for every term.
+/// An instance of the query that holds. Variables in it stand for every term that its conditions allow.
 ///
 /// It displays as in `X = f(Y), except X = f(a)`. Two answers are equal if they read the same.
 #[derive(Clone, Debug)]
@@ -30,14 +31,21 @@ impl Answer {
     pub(super) fn new(cx: &mut Context, query: &Query, spelling: &Spelling, found: &Found) -> Self {
         let names = names(cx, query, found.pattern);
         let printer = Printer::new(cx.terms, cx.program, query.dialect).with_names(&names);
+        let Restriction { exceptions, conditions } = &found.restriction;
         let mut export = Export::new(printer);
-        for &atom in [found.pattern].iter().chain(&found.exceptions) {
+        for &atom in [found.pattern].iter().chain(exceptions) {
             for &value in &cx.terms.arguments(atom)[..query.free] {
                 export.add(value);
             }
         }
         Self {
-            text: AnswerText::new(printer, &query.variables[..query.free], found.pattern, &found.exceptions),
+            text: AnswerText::restricted(
+                printer,
+                &query.variables[..query.free],
+                found.pattern,
+                exceptions,
+                conditions,
+            ),
             terms: export.finish(spelling),
             is_vacuous: found.vacuous,
             model: found.model.as_ref().map(|model| Box::new(Model::new(cx, query, spelling, model))),
@@ -54,7 +62,9 @@ impl Answer {
         found: &Found,
         options: &Options,
     ) -> Result<(), Limit> {
-        if options.derivations {
+        if let Some(account) = found.account.as_ref().filter(|_| options.derivations) {
+            self.derivations.push(Derivation::new(Trace::of_account(cx, query, account)));
+        } else if options.derivations {
             for evidence in found.proved_cases() {
                 self.derivations.push(Derivation::new(Trace::new(cx, query, evidence)?));
             }
@@ -73,6 +83,22 @@ impl Answer {
     /// The instances that the answer leaves out. Each has every free variable, and variables of its own.
     pub fn exceptions(&self) -> impl Iterator<Item = &[(String, String)]> {
         self.text.exceptions.iter().map(Vec::as_slice)
+    }
+
+    /// What the variables of the [`bindings`](Self::bindings) must satisfy, as in `A >= 18`. There are none unless
+    /// [`Options::answer_form`] allows them. They have the spelling of `where` in JSON, whatever the dialect.
+    ///
+    /// ```
+    /// use skepsis::{AnswerForm, Options, Program};
+    ///
+    /// let mut options = Options::default();
+    /// options.answer_form = AnswerForm::Constraints;
+    /// let mut program = Program::from_text("adult(A) :- A >= 18.", &options)?;
+    /// assert_eq!(program.prove("adult(A)", &options)?.answers[0].conditions(), ["A >= 18"]);
+    /// # Ok::<(), skepsis::Error>(())
+    /// ```
+    pub fn conditions(&self) -> &[String] {
+        &self.text.conditions
     }
 
     /// The values of the free variables, in the order of [`bindings`](Self::bindings).

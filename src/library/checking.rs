@@ -69,7 +69,7 @@ fn error_of_rejection(rejection: Rejection, file: &str) -> Error {
 
 /// What a verified claim says, in words.
 fn claim_text(loaded: &Loaded, claim: &Claim) -> String {
-    let Claim { query, answer, exceptions, .. } = *claim;
+    let Claim { query, answer, exceptions, conditions, .. } = *claim;
     let universe = if claim.open_universe { " (open universe)" } else { "" };
     if query.text == INCONSISTENCY {
         return format!("the program has no stable model{universe}");
@@ -77,7 +77,8 @@ fn claim_text(loaded: &Loaded, claim: &Claim) -> String {
     let printer = Printer::new(&loaded.terms, &loaded.program, query.dialect);
     let names = claim_names(printer, query, answer, claim.names);
     let printer = printer.with_names(&names);
-    let answer = AnswerText::new(printer, &query.variables[..query.free], answer, exceptions).sentence;
+    let answer =
+        AnswerText::restricted(printer, &query.variables[..query.free], answer, exceptions, conditions).sentence;
     let spelling = match query.dialect {
         dialect if dialect == loaded.dialect => "",
         Dialect::Prolog => " (in Prolog spelling)",

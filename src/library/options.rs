@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::budget::{Budget, Observer, Phase};
 use crate::program::Dialect;
-use crate::prover::{Engine, Mode, Settings};
+use crate::prover::{AnswerForm, Engine, Mode, Settings};
 use crate::syntax::{LoadOptions, Reading};
 
 /// How to read a program and answer its queries. Start from the default, and set the fields that should differ.
@@ -28,6 +28,8 @@ pub struct Options {
     pub engine: Engine,
     /// Asks what is true in some stable model, instead of in all. Such answers have a model, and no proof.
     pub credulous: bool,
+    /// Whether an answer can have conditions on numbers. By default it has values.
+    pub answer_form: AnswerForm,
     /// The most answers to give. The default is 100.
     pub max_answers: Option<usize>,
     /// Whether outcomes come with a proof.
@@ -60,6 +62,7 @@ impl Default for Options {
             open_universe: false,
             engine: Engine::Auto,
             credulous: false,
+            answer_form: AnswerForm::Values,
             max_answers: Some(100),
             proof: false,
             derivations: false,
@@ -117,7 +120,12 @@ pub(super) fn loading(options: &Options) -> LoadOptions {
 }
 
 pub(super) fn settings(options: &Options) -> Settings {
-    let settings = Settings { engine: options.engine, most: options.max_answers, ..Settings::default() };
+    let settings = Settings {
+        engine: options.engine,
+        form: options.answer_form,
+        most: options.max_answers,
+        ..Settings::default()
+    };
     if options.credulous {
         return Settings { mode: Mode::Credulous, ..settings };
     }

@@ -66,7 +66,11 @@ impl Outcome {
     ) -> Self {
         let countermodels =
             conclusion.countermodels.iter().map(|model| Model::new(cx, query, spelling, model)).collect();
-        let tree = if conclusion.verdict == Verdict::No { Tree::why_not(cx, query, &conclusion.why_not) } else { None };
+        let tree = match &conclusion.account {
+            _ if conclusion.verdict != Verdict::No => None,
+            Some(account) => Some(Tree::of_account(cx, query, account, query.text.clone())),
+            None => Tree::why_not(cx, query, &conclusion.why_not),
+        };
         let printer = Printer::new(cx.terms, cx.program, query.dialect);
         let rests_on_closed_universe = conclusion.verdict == Verdict::No && conclusion.used_up_universe;
         Self {

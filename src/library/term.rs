@@ -29,6 +29,14 @@ pub struct Term {
 pub enum View<'a> {
     /// An integer.
     Integer(i64),
+    /// A number that is no integer, in lowest terms. Its parts are decimal digits, since they can be of any size.
+    #[non_exhaustive]
+    Fraction {
+        /// With a `-` if the number is negative.
+        numerator: &'a str,
+        /// It is 2 or more.
+        denominator: &'a str,
+    },
     /// A string, without its quotes and escapes.
     String(&'a str),
     /// A variable, by its name. In an answer it stands for every term.
@@ -223,6 +231,9 @@ impl Term {
         match self.node().head {
             Head::Integer(value) => View::Integer(value),
             Head::Variable => View::Variable(name),
+            Head::Symbol(Kind::Fraction) if let Some((numerator, denominator)) = name.split_once('r') => {
+                View::Fraction { numerator, denominator }
+            }
             Head::Symbol(Kind::String) => View::String(name),
             Head::Symbol(Kind::Internal) => View::Special { name, arguments: arguments() },
             _ if self.is_symbol(self.index, CONS, 2) || self.is_symbol(self.index, NIL, 0) => self.list(),

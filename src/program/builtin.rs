@@ -67,7 +67,7 @@ impl Context<'_> {
         match self.terms.compute(operator, left, right) {
             Ok(value) => Ok(Solution::Equal(result, value)),
             // The value is none that a term can be, so it is not the given one.
-            Err(Undefined::Overflow | Undefined::Fraction)
+            Err(Undefined::Overflow | Undefined::Fraction | Undefined::LongFraction)
                 if operator != Operator::Evaluate && self.terms.is_ground(result) =>
             {
                 Ok(Solution::Holds(false))
@@ -92,7 +92,7 @@ impl Context<'_> {
     fn invert(&mut self, operator: Operator, result: Term, left: Term, right: Term) -> Result<Solution, Undefined> {
         use Operator::*;
         let (unknown, known) = if self.terms.is_ground(right) { (left, right) } else { (right, left) };
-        if operator != Negate && self.terms.as_integer(result).is_none() {
+        if operator != Negate && !self.terms.is_number(result) {
             return Ok(Solution::Holds(false));
         }
         // Proofs of version 1 have their tables for the calls that are made when this waits.
@@ -100,7 +100,7 @@ impl Context<'_> {
         if operator == Identity && is_first_edition && self.program.universe.has_expressions() {
             return Ok(Solution::Waiting);
         }
-        if !operator.is_unary() && self.terms.as_integer(known).is_none() {
+        if !operator.is_unary() && !self.terms.is_number(known) {
             return Ok(Solution::Waiting);
         }
         let value = match operator {

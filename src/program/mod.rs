@@ -67,8 +67,10 @@ struct Statement {
 pub(crate) enum Edition {
     /// Only for checking. It can have more stable models than the program, and never fewer.
     First,
-    #[default]
+    /// Only for checking. It refuses decimals and constraints.
     Second,
+    #[default]
+    Third,
 }
 
 #[derive(Default)]
@@ -84,6 +86,8 @@ pub(crate) struct Program {
     /// From `#pred`: a literal and its sentence, whose pieces name the literal's variables by number.
     pub templates: Vec<(Literal, Vec<Piece>)>,
     pub operators: Operators,
+    /// Whether it uses `library(clpfd)`, so that `#=` and its kin are about integers.
+    pub has_finite_domains: bool,
     /// The predicates whose meaning is not known, each with a refusal that it depends on. No query may reach one, and no
     /// source of inconsistency.
     pub refused: FxHashMap<Functor, Arc<Refusal>>,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Aggregate, Context, Function, RuleId, Stop};
-use crate::term::{Comparison, Term, Terms, Undefined};
+use crate::term::{Comparison, Operator, Term, Terms, Undefined};
 
 /// True where the weights of the true literals add up to `bound` or more.
 #[derive(Clone, Debug)]
@@ -33,7 +33,16 @@ impl Aggregate {
         })
     }
 
-    fn addend(self, terms: &Terms, element: Term) -> i64 {
+    fn refuse_fractions(self, terms: &Terms, rule: RuleId, elements: &[Term]) -> Result<(), Stop> {
+        let is_fraction = |&element: &Term| terms.is_fraction(terms.arguments(element)[1]);
+        if self.function != Function::Count && elements.iter().any(is_fraction) {
+            let message = "a fraction as a weight in a sum is not supported; add the numbers up by recursion";
+            return Err(Stop::Fault(rule, message.into()));
+        }
+        Ok(())
+    }
+
+    pub fn addend(self, terms: &Terms, element: Term) -> i64 {
         let weight = terms.as_integer(terms.arguments(element)[1]).unwrap_or(0);
         match self.function {
             Function::Sum => weight,
@@ -43,7 +52,7 @@ impl Aggregate {
     }
 
     /// The value of `#min` or `#max` over no element, and the comparison by which a weight improves on a value.
-    fn extreme(self, terms: &mut Terms) -> Option<(Term, Comparison)> {
+    pub fn extreme(self, terms: &mut Terms) -> Option<(Term, Comparison)> {
         match self.function {
             Function::Min => Some((terms.supremum(), Comparison::Less)),
             Function::Max => Some((terms.infimum(), Comparison::Greater)),
@@ -71,6 +80,10 @@ impl Context<'_> {
                 bound: (!reaches(empty)).into(),
             });
         }
+        aggregate.refuse_fractions(self.terms, rule, elements)?;
+        // A sum is an integer, so it reaches a fraction where it passes the integer below.
+        let strict = strict || self.terms.is_fraction(bound);
+        let bound = self.terms.compute(Operator::Floor, bound, bound).unwrap_or(bound);
         let Some(bound) = self.terms.as_integer(bound) else {
             return Ok(Threshold { literals: Vec::new(), bound: (bound != self.terms.infimum()).into() });
         };
@@ -105,6 +118,8 @@ impl Context<'_> {
                 optional.iter().map(weight).filter(|&new| better(new, least)).chain([least]).collect();
             return Ok(values.into_iter().collect());
         }
+        aggregate.refuse_fractions(self.terms, rule, certain)?;
+        aggregate.refuse_fractions(self.terms, rule, optional)?;
         let addend = |&element: &Term| i128::from(aggregate.addend(self.terms, element));
         let mut sums = vec![certain.iter().map(addend).sum::<i128>()];
         for weight in optional.iter().map(addend) {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::term::{Functor, Kind, Operator, Term, Terms, View};
+use crate::term::{Functor, Kind, Numbers, Operator, Term, Terms, View};
 
 const UNNAMED_CONSTANT: &str = "c";
 const UNNAMED_FUNCTION: &str = "f";
@@ -24,6 +24,7 @@ pub(crate) struct Universe {
     integers: bool,
     signs: bool,
     expressions: bool,
+    only_numbers: bool,
     /// While a query is posed: the extent of the program's own symbols.
     before_query: Option<Extent>,
 }
@@ -69,12 +70,15 @@ impl Universe {
 
     /// Ends a query's symbols by adding the unnamed ones, where the universe is open or would be empty.
     pub fn finish_query(&mut self, terms: &mut Terms, open: bool) {
+        self.integers |= terms.numbers == Numbers::Rationals;
         if open || self.constants.is_empty() && !self.integers {
             self.add_constant(terms.build(UNNAMED_CONSTANT, Kind::Internal, &[]));
         }
         if open {
             self.add_function(terms.functor(UNNAMED_FUNCTION, 1, Kind::Internal));
         }
+        self.only_numbers =
+            self.integers && self.functions.is_empty() && self.constants.iter().all(|&term| terms.is_number(term));
         self.expressions =
             self.functions.iter().any(|&f| Operator::from_prolog(terms.name(f), terms.arity(f)).is_some());
     }
@@ -98,6 +102,7 @@ impl Universe {
         &self.functions
     }
 
+    /// Where arithmetic is over the rationals, it has all of those too.
     pub fn has_all_integers(&self) -> bool {
         self.integers
     }
@@ -120,10 +125,45 @@ impl Universe {
             .collect()
     }
 
+    pub fn has_only_numbers(&self) -> bool {
+        self.only_numbers
+    }
+
+    /// The shapes under either sign that it has, without the numbers if it has all of those.
+    pub fn other_shapes(&self, terms: &mut Terms) -> Vec<Term> {
+        let mut shapes = self.shapes(terms);
+        shapes.retain(|&shape| !self.integers || !terms.is_number(shape));
+        if self.signs {
+            let opposites = shapes.iter().filter_map(|&shape| terms.compute(Operator::Negate, shape, shape).ok());
+            let listed: FxHashSet<_> = shapes.iter().copied().collect();
+            shapes.extend(opposites.filter(|opposite| !listed.contains(opposite)).collect::<Vec<_>>());
+        }
+        shapes
+    }
+
+    /// Whether every symbol of the term is in it. `admitted` keeps the compound terms that have passed.
+    pub fn has_term(&self, terms: &mut Terms, root: Term, admitted: &mut FxHashSet<Term>) -> bool {
+        let mut stack = vec![root];
+        while let Some(term) = stack.pop() {
+            if !admitted.contains(&term) {
+                if !self.has_symbol(terms, term) {
+                    admitted.clear();
+                    return false;
+                }
+                if !terms.arguments(term).is_empty() {
+                    admitted.insert(term);
+                }
+                stack.extend(terms.arguments(term));
+            }
+        }
+        true
+    }
+
     /// Whether the term's outermost symbol is in the universe. Unknowns pass.
     pub fn has_symbol(&self, terms: &mut Terms, term: Term) -> bool {
         let listed = |terms: &Terms, term| match terms.view(term) {
             View::Integer(_) => self.integers || self.constant_set.contains(&term),
+            _ if terms.is_fraction(term) => terms.numbers == Numbers::Rationals,
             View::Apply(_, []) => self.constant_set.contains(&term),
             View::Apply(function, _) => self.function_set.contains(&function),
             View::Variable(_) | View::Parameter(_) => true,

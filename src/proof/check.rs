@@ -10,9 +10,10 @@ use super::read::Reader;
 use super::rejection::Rejection;
 use super::write::Writer;
 use crate::budget::{Budget, Phase};
+use crate::conditions::Condition;
 use crate::program::{Context, Literal, Query, Stop};
 use crate::syntax::{Failure, Loaded, Names, Reading};
-use crate::term::Term;
+use crate::term::{Numbers, Term};
 
 /// An answer that has been verified. Its terms are instances of the query's atom.
 pub(crate) struct Claim<'a> {
@@ -20,6 +21,7 @@ pub(crate) struct Claim<'a> {
     pub open_universe: bool,
     pub answer: Term,
     pub exceptions: &'a [Term],
+    pub conditions: &'a [Condition],
     pub names: &'a Names,
 }
 
@@ -54,7 +56,14 @@ pub(crate) fn check(
             has_claim = true;
             claim(
                 loaded,
-                Claim { query: &query, open_universe, answer: case.pattern, exceptions: &case.exceptions, names },
+                Claim {
+                    query: &query,
+                    open_universe,
+                    answer: case.pattern,
+                    exceptions: &case.exceptions,
+                    conditions: &case.conditions,
+                    names,
+                },
             );
         })?;
     }
@@ -124,6 +133,7 @@ fn pose(
 struct Outline {
     free: usize,
     has_all_integers: bool,
+    numbers: Numbers,
     rules: Vec<RuleOutline>,
 }
 
@@ -146,5 +156,6 @@ fn outline(loaded: &Loaded, query: &Query) -> Outline {
         let literals = rule.body.iter().map(|literal| literal.map(|_| Term::variable(0))).collect();
         rules.push(RuleOutline { heads: rule.heads.len(), literals, terms: writer.take() });
     }
-    Outline { free: query.free, has_all_integers: loaded.program.universe.has_all_integers(), rules }
+    let has_all_integers = loaded.program.universe.has_all_integers();
+    Outline { free: query.free, has_all_integers, numbers: loaded.terms.numbers, rules }
 }

@@ -5,10 +5,12 @@
 use rustc_hash::FxHashSet;
 
 use super::certificate::Certificate;
+use super::claim::claim;
 use super::knowledge::Knowledge;
 use super::line::{ClauseId, Line, Reason};
 use crate::calculus::{Derivation, Inference};
-use crate::program::{Context, Query, Relation, Stop};
+use crate::conditions::{Condition, Restriction};
+use crate::program::{Context, Edition, Query, Relation, Stop};
 use crate::term::Term;
 
 /// The query holds for the instances of `pattern` that are instances of none of the `exceptions`.
@@ -16,6 +18,14 @@ use crate::term::Term;
 pub(crate) struct Case {
     pub pattern: Term,
     pub exceptions: Vec<Term>,
+    /// Only for an answer that comes from a lemma: what the pattern's parameters must satisfy.
+    pub conditions: Vec<Condition>,
+}
+
+impl Case {
+    fn new(pattern: Term, exceptions: Vec<Term>) -> Self {
+        Self { pattern, exceptions, conditions: Vec::new() }
+    }
 }
 
 enum Section {
@@ -49,10 +59,24 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Checks one line. An `answer` line gives the answer and its exceptions.
+    /// Checks one line. An `answer` or `claim` line gives the answer.
     pub fn apply(&mut self, cx: &mut Context, line: &Line) -> Result<Option<Case>, Reason> {
         if line.new_atom().is_some_and(|atom| cx.program.refused.contains_key(&cx.terms.predicate(atom))) {
             return Err(Reason::Refused);
+        }
+        let lemmas = &mut self.knowledge.lemmas;
+        match line {
+            Line::Lemma(..) if cx.program.edition != Edition::Third => return Err(Reason::OutOfPlace),
+            Line::Lemma(id, lemma) => return lemmas.state(cx, *id, lemma).map(|()| None),
+            Line::Prove(method) => return lemmas.begin(cx, *method).map(|()| None),
+            Line::LemmaStep(step) => return lemmas.step(cx, step).map(|()| None),
+            _ if !lemmas.is_idle() => return Err(Reason::OpenBranch),
+            Line::Claim(id, witness) => {
+                let (pattern, conditions) = claim(cx, self.query, lemmas.get(*id)?, witness)?;
+                let (pattern, Restriction { exceptions, conditions }) = Restriction::new(cx, pattern, &conditions);
+                return Ok(Some(Case { pattern, exceptions, conditions }));
+            }
+            _ => {}
         }
         if self.knowledge.has_unchecked_tables() && !may_follow_unchecked_tables(line) {
             return Err(Reason::OutOfPlace);
@@ -81,7 +105,7 @@ impl<'a> Checker<'a> {
             (Line::Shapes(..), _) if cx.program.universe.has_all_integers() => return Err(Reason::NoShapes),
             (Line::Shapes(values, parameter), _) => {
                 let case = self.instance(cx, values)?;
-                self.cases.push(Case { pattern: cx.terms.generalise(case), exceptions: cx.shapes(case, *parameter) });
+                self.cases.push(Case::new(cx.terms.generalise(case), cx.shapes(case, *parameter)));
             }
             (Line::Except(values), _) => {
                 let exception = self.padded(cx, values)?;
@@ -97,7 +121,9 @@ impl<'a> Checker<'a> {
 
     /// A section starts with no knowledge.
     fn begin(&mut self, cx: &Context, section: Section) {
+        let lemmas = std::mem::take(&mut self.knowledge.lemmas);
         self.knowledge = Knowledge::default();
+        self.knowledge.lemmas = lemmas;
         self.knowledge.knows_facts = matches!(section, Section::Certificate(_));
         self.first_near_miss = cx.near_misses.len();
         self.section = section;
@@ -115,7 +141,7 @@ impl<'a> Checker<'a> {
 
     fn establish(&mut self, cx: &mut Context, case: Term) -> Result<(), Reason> {
         let exceptions = cx.exceptions(case, self.first_near_miss).map_err(Stop::from)?;
-        self.cases.push(Case { pattern: cx.terms.generalise(case), exceptions });
+        self.cases.push(Case::new(cx.terms.generalise(case), exceptions));
         Ok(())
     }
 
@@ -160,7 +186,7 @@ impl<'a> Checker<'a> {
                 return Err(Reason::NoWitness);
             }
         }
-        Ok(Case { pattern: answer, exceptions })
+        Ok(Case::new(answer, exceptions))
     }
 
     /// Uses up the cases. Each in turn replaces the patterns that it covers by its exceptions.
@@ -179,6 +205,7 @@ impl<'a> Checker<'a> {
     pub(super) fn finish(&self) -> Result<(), Reason> {
         let is_finished = self.cases.is_empty()
             && self.exceptions.is_empty()
+            && self.knowledge.lemmas.is_idle()
             && !self.knowledge.has_unchecked_tables()
             && !matches!(self.section, Section::Derivation(_));
         if is_finished { Ok(()) } else { Err(Reason::Unfinished) }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::program::{Label, Literal};
 use crate::syntax::Names;
-use crate::term::{Kind, TUPLE, Term, Terms};
+use crate::term::{Kind, Number, TUPLE, Term, Terms, parse_number};
 
 /// The error says what was expected where the reading stopped.
 pub(super) type Read<T> = Result<T, &'static str>;
@@ -75,6 +75,14 @@ impl<'a> Fields<'a> {
         self.word().parse().map_err(|_| "expected a number in range")
     }
 
+    pub fn rational(&mut self) -> Read<Number> {
+        let word = self.word();
+        match word.parse::<i64>() {
+            Ok(integer) => Ok(integer.into()),
+            Err(_) => parse_number(word).filter(|_| !word.contains(['e', 'E'])).ok_or("expected a number"),
+        }
+    }
+
     pub fn label(&mut self) -> Read<Label> {
         Ok(Label { statement: self.number()?, part: if self.eat('.') { self.number()? } else { 0 } })
     }
@@ -108,7 +116,11 @@ impl<'a> Fields<'a> {
 
     pub fn atom(&mut self) -> Read<Term> {
         let atom = self.term()?;
-        if self.terms.functor_of(atom).is_some() { Ok(atom) } else { Err("expected an atom") }
+        if self.terms.functor_of(atom).is_some() && !self.terms.is_fraction(atom) {
+            Ok(atom)
+        } else {
+            Err("expected an atom")
+        }
     }
 
     /// The text up to the closing mark.
@@ -148,7 +160,7 @@ impl<'a> Fields<'a> {
             }
         }
         if !self.allows_variables && self.terms.has_variable(items[0]) {
-            return Err("only a table or an exception can have a variable");
+            return Err("only a table, an exception or a lemma can have a variable");
         }
         Ok(items[0])
     }
@@ -194,8 +206,8 @@ impl<'a> Fields<'a> {
             }
             self.terms.tuple(&[])
         } else if self.rest.trim_start_matches('-').starts_with(|letter: char| letter.is_ascii_digit()) {
-            let value = self.number()?;
-            self.terms.integer(value)
+            let value = self.rational()?;
+            self.terms.number(&value).map_err(|_| "expected a number in range")?
         } else {
             return self.start_with_name();
         };

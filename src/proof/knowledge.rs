@@ -5,6 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lemmas::Lemmas;
 use super::line::Reason;
 use crate::calculus::Misstep;
 use crate::program::{
@@ -25,6 +26,8 @@ pub(crate) struct Knowledge {
     orders: FxHashMap<(RuleId, u32, u32), Order>,
     /// Compound terms that are known to be in the universe.
     admitted: FxHashSet<Term>,
+    /// Unlike the rest, they outlast a section.
+    pub(super) lemmas: Lemmas,
 }
 
 /// A join over the knowledge, which hands each instance on.
@@ -100,7 +103,7 @@ impl Knowledge {
         let mut culprit = None;
         for &(call, _) in &self.unchecked {
             let table = &self.tables[&call];
-            if table.rows().contains(&call) {
+            if table.rows().contains(&call) || table.rows().is_empty() && self.lemmas.rule_out(cx, call)? {
                 continue;
             }
             if let Some(fact) = cx.facts(call).into_iter().find(|&fact| !table.covers(cx.terms, fact)) {
@@ -226,19 +229,7 @@ impl Knowledge {
 
     /// Checks that every symbol of the term is in the universe.
     pub(super) fn check_universe(&mut self, cx: &mut Context, root: Term) -> Result<(), Misstep> {
-        let mut stack = vec![root];
-        while let Some(term) = stack.pop() {
-            if !self.admitted.contains(&term) {
-                if !cx.program.universe.has_symbol(cx.terms, term) {
-                    self.admitted.clear();
-                    return Err(Misstep::OutsideUniverse);
-                }
-                if !cx.terms.arguments(term).is_empty() {
-                    self.admitted.insert(term);
-                }
-                stack.extend(cx.terms.arguments(term));
-            }
-        }
-        Ok(())
+        let is_inside = cx.program.universe.has_term(cx.terms, root, &mut self.admitted);
+        if is_inside { Ok(()) } else { Err(Misstep::OutsideUniverse) }
     }
 }

@@ -1,5 +1,6 @@
 //! The lines of a proof, and the reasons for which one is rejected.
 
+use super::lemma::{Lemma, LemmaId, LemmaStep, Method};
 use super::propositions::{ClauseLiteral, Proposition};
 use crate::calculus::{Inference, Misstep, Step};
 use crate::program::{Dialect, Label, Order, Stop};
@@ -7,7 +8,7 @@ use crate::term::Term;
 
 pub(crate) type ClauseId = u64;
 
-/// One line. Its terms have parameters for unknowns, and only those of tables and exceptions have variables.
+/// One line. Its terms have parameters for unknowns, and only those of tables, exceptions and lemmas have variables.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Line {
     Query {
@@ -47,6 +48,12 @@ pub(crate) enum Line {
     Except(Vec<Term>),
     /// Values of the free variables, and a ground instance of them that no exception covers.
     Answer(Vec<Term>, Option<Vec<Term>>),
+    Lemma(LemmaId, Lemma),
+    /// Begins the proof of the lemmas that have been stated.
+    Prove(Method),
+    LemmaStep(LemmaStep),
+    /// The answer that a lemma amounts to, and values of its variables at which its conditions hold.
+    Claim(LemmaId, Vec<Term>),
 }
 
 impl Line {
@@ -101,12 +108,32 @@ pub(crate) enum Reason {
     NotShown,
     #[error("some instances of the answer are neither proved nor excepted")]
     Uncovered,
-    #[error("an answer with exceptions needs a ground instance that none of them covers")]
+    #[error("an answer with exceptions or conditions needs a ground instance that they leave")]
     NoWitness,
     #[error("the proof ends in the middle of a derivation, or without the answer that it leads to")]
     Unfinished,
     #[error("the proof makes no claim")]
     NoClaim,
+    #[error("there is no lemma {0}")]
+    NoLemma(LemmaId),
+    #[error("a lemma has been stated, and its proof is not finished")]
+    OpenBranch,
+    #[error("the step does not fit the condition, alternative or case that it names")]
+    WrongCondition,
+    #[error("the values do not fit the lemma's variables")]
+    WrongValues,
+    #[error("a lemma can have no parameter, and no variable that is not yet in use")]
+    BadUnknown,
+    #[error("the lemma is not established, and its first premise is no atom that is derived earlier")]
+    NotEarlier,
+    #[error("a factor is 0 or turns an inequality the wrong way, or the sum is too long")]
+    WrongFactor,
+    #[error("the universe may not have that number")]
+    NoSuchNumber,
+    #[error("these are not distinct elements of the aggregate, with weights that it can add up")]
+    WrongElements,
+    #[error("the lemma is not in the form of an answer to the query")]
+    NoAnswer,
 }
 
 impl From<Stop> for Reason {

@@ -3,23 +3,33 @@
 //! This folder and those that it imports are all that a user must trust. The checker does no search and calls no
 //! solver. docs/proofs.md is the reference for the format.
 
+mod branch;
 mod certificate;
 mod check;
 mod checker;
+mod claim;
 mod clauses;
+mod division;
 mod fields;
 mod knowledge;
+mod lemma;
+mod lemmas;
 mod line;
 mod parse;
+mod parse_lemma;
 mod propositions;
 mod read;
 mod rejection;
 mod unfounded;
 mod write;
+mod write_lemma;
 
+pub(crate) use branch::Branch;
 pub(crate) use check::{Claim, check};
 pub(crate) use checker::Checker;
 pub(crate) use knowledge::Knowledge;
+pub(crate) use lemma::{Lemma, LemmaId, LemmaStep, Method};
+pub(crate) use lemmas::Lemmas;
 pub(crate) use line::{ClauseId, Line, Reason};
 pub(crate) use propositions::{ClauseLiteral, Proposition};
 pub(crate) use rejection::Rejection;

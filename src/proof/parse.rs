@@ -2,6 +2,7 @@
 
 use super::fields::{Fields, Read, Vocabulary};
 use super::line::Line;
+use super::parse_lemma;
 use super::propositions::{ClauseLiteral, Proposition};
 use crate::calculus::{Inference, Step};
 use crate::program::Dialect;
@@ -9,7 +10,7 @@ use crate::program::Dialect;
 /// `None` for a line that only names a term.
 pub(super) fn parse_line(fields: &mut Fields) -> Read<Option<Line>> {
     let keyword = fields.word();
-    fields.allows_variables = matches!(keyword, "let" | "table" | "except");
+    fields.allows_variables = matches!(keyword, "let" | "table" | "except") || parse_lemma::KEYWORDS.contains(&keyword);
     let line = if keyword == "let" {
         fields.expect('$', "expected `$` and a number")?;
         let number = fields.number()?;
@@ -56,6 +57,7 @@ fn line(keyword: &str, fields: &mut Fields) -> Read<Line> {
         }
         "except" => Line::Except(fields.list(Fields::term)?),
         "answer" => Line::Answer(fields.list(Fields::term)?, fields.optional_section(Fields::term)?),
+        _ if parse_lemma::KEYWORDS.contains(&keyword) => parse_lemma::line(keyword, fields)?,
         "at" => {
             let h_goal = place(fields)?;
             let literal = place(fields)?;

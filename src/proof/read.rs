@@ -36,7 +36,8 @@ impl<R: BufRead> Reader<R> {
             return Ok(reader);
         }
         reader.edition = match reader.text.trim() {
-            HEADER => Edition::Second,
+            HEADER => Edition::Third,
+            "skepsis proof 2" => Edition::Second,
             "skepsis proof 1" => Edition::First,
             line if line.starts_with(HEADER.trim_end_matches(char::is_numeric)) => {
                 return Err(reader.unreadable(0, "this release does not know that version of the proof format"));

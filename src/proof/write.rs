@@ -4,6 +4,7 @@ use std::fmt::{Display, Write};
 
 use rustc_hash::FxHashMap;
 
+use super::lemma::Method;
 use super::line::Line;
 use super::propositions::{ClauseLiteral, Proposition};
 use crate::calculus::Inference;
@@ -12,7 +13,7 @@ use crate::syntax::Names;
 use crate::term::{CONS, Functor, Kind, NIL, TUPLE, Term, Terms, View};
 
 /// The first line of a proof, with the version of the format.
-pub(crate) const HEADER: &str = "skepsis proof 2";
+pub(crate) const HEADER: &str = "skepsis proof 3";
 /// A term of up to this many symbols is written out wherever it occurs.
 const SPELT_OUT: u32 = 16;
 
@@ -69,6 +70,11 @@ impl Writer {
             Line::Holds(values, None) => self.word("holds").terms(terms, values),
             Line::Holds(values, Some(id)) => self.word("holds").terms(terms, values).word(":").word(id),
             Line::Shapes(values, parameter) => self.word("shapes").terms(terms, values).section(terms, &[*parameter]),
+            Line::Lemma(id, lemma) => self.word("lemma").word(id).lemma(terms, lemma),
+            Line::Prove(Method::Directly) => self.word("directly"),
+            Line::Prove(Method::Induction) => self.word("induction"),
+            Line::LemmaStep(step) => self.lemma_step(terms, step),
+            Line::Claim(id, witness) => self.word("claim").word(id).section(terms, witness),
             Line::Except(values) => self.word("except").terms(terms, values),
             Line::Answer(values, witness) => {
                 self.word("answer").terms(terms, values).section(terms, witness.as_deref().unwrap_or_default())
@@ -99,8 +105,20 @@ impl Writer {
         }
     }
 
-    fn word(&mut self, word: impl Display) -> &mut Self {
+    pub(super) fn word(&mut self, word: impl Display) -> &mut Self {
         let _ = write!(self.line, " {word}");
+        self
+    }
+
+    pub(super) fn attach(&mut self, mark: &str) {
+        self.line.push_str(mark);
+    }
+
+    /// Some term with this function symbol.
+    pub(super) fn sample(&mut self, terms: &Terms, function: Functor) -> &mut Self {
+        let mut line = std::mem::take(&mut self.line) + " ";
+        self.spell_application(terms, function, &vec![Term::variable(0); terms.arity(function)], &mut line);
+        self.line = line;
         self
     }
 
@@ -126,11 +144,11 @@ impl Writer {
         self.terms(terms, &literal.terms())
     }
 
-    fn section(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
+    pub(super) fn section(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
         if items.is_empty() { self } else { self.word(":").terms(terms, items) }
     }
 
-    fn terms(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
+    pub(super) fn terms(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
         let mut line = std::mem::take(&mut self.line);
         for &item in items {
             for &argument in terms.arguments(item) {
@@ -199,6 +217,7 @@ impl Writer {
         let name = terms.name(functor);
         let [opener, separator, closer] = match (terms.kind(functor), name, arguments.len()) {
             (Kind::String, ..) => return quote(name, '"', out),
+            (Kind::Fraction, ..) => return out.push_str(name),
             (Kind::Name, CONS, 2) => ['[', '|', ']'],
             (Kind::Name, NIL, 0) => return out.push_str(NIL),
             (Kind::Name, TUPLE, 0) => return out.push_str("()"),

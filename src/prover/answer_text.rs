@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::conditions::Condition;
 use crate::ground::Tables;
 use crate::program::{Context, Literal, Query};
-use crate::syntax::{Names, Printer};
+use crate::syntax::{Names, Notation, Printer};
 use crate::term::{Term, Terms};
 
 /// Values for a query's variables, in order of appearance, as terms in the input's own syntax.
@@ -15,6 +16,8 @@ pub(crate) struct AnswerText {
     pub bindings: Bindings,
     /// Each has variables of its own.
     pub exceptions: Vec<Bindings>,
+    /// In the spelling that JSON has.
+    pub conditions: Vec<String>,
     /// As in `X = f(Y), except X = f(a)`.
     pub sentence: String,
     /// Where `, except` starts in the sentence, or else its length.
@@ -24,10 +27,26 @@ pub(crate) struct AnswerText {
 impl AnswerText {
     /// `pattern` and the `exceptions` are atoms whose first arguments are the values of the `variables`.
     pub fn new(printer: Printer, variables: &[String], pattern: Term, exceptions: &[Term]) -> Self {
+        Self::restricted(printer, variables, pattern, exceptions, &[])
+    }
+
+    /// The same, with conditions on the unknowns of the pattern.
+    pub fn restricted(
+        printer: Printer,
+        variables: &[String],
+        pattern: Term,
+        exceptions: &[Term],
+        conditions: &[Condition],
+    ) -> Self {
         let bindings = bind(printer, variables, pattern);
         let mut sentence = equations(&bindings);
-        let free: Vec<_> =
-            bindings.iter().filter(|(name, value)| name == value).map(|(name, _)| name.as_str()).collect();
+        for condition in printer.conditions(conditions, Notation::Dialect) {
+            sentence.extend([if sentence.is_empty() { "" } else { ", " }, &condition]);
+        }
+        let restricted: Vec<_> = conditions.iter().flat_map(Condition::terms).collect();
+        let free = bindings.iter().zip(printer.terms.arguments(pattern));
+        let free = free.filter(|((name, text), value)| name == text && !restricted.contains(value));
+        let free: Vec<_> = free.map(|((name, _), _)| name.as_str()).collect();
         if !free.is_empty() {
             sentence += if sentence.is_empty() { "for every " } else { ", for every " };
             sentence += &free.join(", ");
@@ -40,7 +59,8 @@ impl AnswerText {
         }
         let exceptions =
             exceptions.iter().map(|&exception| bind(printer.without_names(), variables, exception)).collect();
-        Self { bindings, exceptions, sentence, start_of_exceptions }
+        let conditions = printer.conditions(conditions, Notation::Json);
+        Self { bindings, exceptions, conditions, sentence, start_of_exceptions }
     }
 
     /// The values alone, as in `X = f(Y)`.

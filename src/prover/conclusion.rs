@@ -10,12 +10,14 @@ use super::model::Model;
 use super::obstacle::{Ending, Obstacle};
 use super::results::Results;
 use super::settings::{Engine, Verdict};
+use super::symbolic_turn::definite_witness;
 use super::warnings::{unbound_variable, warnings};
 use super::whole_model::{complete, has_show};
 use super::why_not::WhyNot;
 use super::work::Work;
 use crate::budget::Limit;
 use crate::program::{Context, RuleId};
+use crate::symbolic::Account;
 use crate::syntax::Diagnostic;
 use crate::term::Term;
 
@@ -39,6 +41,8 @@ pub(crate) struct Conclusion {
     pub used_up_universe: bool,
     /// Why the query fails in the first countermodel. The first finding is about its atom.
     pub why_not: Vec<WhyNot>,
+    /// The same, where the symbolic search has found the countermodel.
+    pub account: Option<Account>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -57,6 +61,7 @@ impl Conclusion {
             indefinite: Vec::new(),
             used_up_universe: false,
             why_not: Vec::new(),
+            account: None,
             warnings: Vec::new(),
         }
     }
@@ -72,6 +77,7 @@ impl Conclusion {
         let ending = *results.ending.get_or_insert(Ending::Abandoned);
         let mut obstacles = Vec::new();
         if matches!(ending, Ending::Limit(_) | Ending::NothingLeftToTry) {
+            obstacles.extend(work.notes.hindrance.map(Obstacle::Symbolic));
             obstacles.extend(last_obstacle(work, ending));
             obstacles.extend(unbound_variable(cx, &work.bench));
         }
@@ -89,13 +95,18 @@ impl Conclusion {
             indefinite: Vec::new(),
             used_up_universe: work.notes.used_up_universe,
             why_not: std::mem::take(&mut work.notes.why_not),
+            account: work.notes.account.take(),
             warnings: warnings(cx, &work.bench, undefined),
         };
         if conclusion.verdict == Verdict::No && !work.bench.is_credulous() {
             conclusion.add_countermodels(cx, work, std::mem::take(&mut results.countermodels));
         }
         if let Some(call) = conclusion.indefinite_call(work) {
-            conclusion.indefinite = indefinite_answer(cx, work, call).unwrap_or_default();
+            conclusion.indefinite = match work.notes.is_settled_symbolically {
+                true if conclusion.verdict == Verdict::No => Vec::new(),
+                true => Vec::from_iter(definite_witness(cx, work, call).unwrap_or_default()),
+                false => indefinite_answer(cx, work, call).unwrap_or_default(),
+            };
         }
         conclusion
     }

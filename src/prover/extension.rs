@@ -11,11 +11,13 @@ use rustc_hash::FxHashSet;
 
 use super::bench::Bench;
 use super::case::{most_general, note_coincidences};
+use super::copies::Copies;
 use super::engine::{Brief, Decision, Effort, Target, Workload, engine_for};
 use crate::analysis::{Descent, calls, sources};
 use crate::budget::{Limit, Phase};
 use crate::ground::Builder;
 use crate::program::{Context, RuleId, Stop};
+use crate::symbolic::Models;
 use crate::term::{Kind, Term};
 
 /// For each unit of the round's width: how many atoms the nearest instances of an infinite source may bring in, and
@@ -39,12 +41,22 @@ pub(crate) enum Harmlessness {
     NeverFires { denial: RuleId, cases: Vec<Term> },
     /// A measure falls along a cycle of rules, so that no instance of the cycle closes.
     Descends(Descent),
+    /// The instances of these rules fall into copies that share no open atom. The model satisfies those that the module
+    /// has an atom of, and each of the others has a model of its own.
+    IndependentCopies(Vec<RuleId>),
+    /// The model fixes enough atoms, in whole regions, for no instance of these rules to be violated.
+    SatisfiedEverywhere(Vec<RuleId>),
     /// The rules that no other argument names have no denial, no odd cycle, and no cycle through both a disjunction and
     /// a negation.
     NoOddCycle,
 }
 
 impl Extension {
+    pub(super) fn of_symbolic_model(models: &Models) -> Self {
+        let satisfied = (!models.sources.is_empty()).then(|| Harmlessness::SatisfiedEverywhere(models.sources.clone()));
+        Self { arguments: satisfied.into_iter().chain([Harmlessness::NoOddCycle]).collect() }
+    }
+
     pub fn arguments(&self) -> &[Harmlessness] {
         &self.arguments
     }
@@ -58,17 +70,26 @@ pub(super) struct Sources {
     harmless: Vec<Harmlessness>,
     /// How many instances they brought into a module when that was last done.
     size: Option<usize>,
+    /// The sources that were last found infinite, and whether they make independent copies.
+    copies: Option<(Vec<RuleId>, Option<Copies>)>,
+    /// The rules that were sources at first.
+    all: Vec<RuleId>,
 }
 
 impl Sources {
     pub fn new(cx: &mut Context, bench: &Bench) -> Result<Self, Limit> {
         let found = sources(cx.terms, cx.program, &bench.graph, cx.budget)?;
         let harmless = found.descents.into_iter().map(Harmlessness::Descends).collect();
-        Ok(Self { rules: found.rules, harmless, size: None })
+        Ok(Self { all: found.rules.clone(), rules: found.rules, harmless, size: None, copies: None })
     }
 
     pub fn rules(&self) -> &[RuleId] {
         &self.rules
+    }
+
+    /// With those that have since been found never to fire.
+    pub fn all(&self) -> &[RuleId] {
+        &self.all
     }
 
     pub fn size(&self) -> Option<usize> {
@@ -86,6 +107,7 @@ impl Sources {
         cx.budget.enter(Phase::Instantiating);
         let instances_before = builder.module.instances.len();
         let mut infinite = Vec::new();
+        let start = builder.mark();
         for rule in self.rules.clone() {
             let mark = builder.mark();
             let is_whole = builder.add_source(cx, &mut bench.tables, rule)?;
@@ -100,21 +122,43 @@ impl Sources {
                 infinite.push(rule);
             }
         }
+        let copies = self.copies(cx, bench, &infinite)?;
+        if let Some(copies) = &copies {
+            builder.undo(start);
+            for &rule in self.rules.iter().filter(|rule| !infinite.contains(rule)) {
+                builder.add_source(cx, &mut bench.tables, rule)?;
+            }
+            copies.add_to(cx, bench, builder)?;
+        }
         builder.close(cx, &mut bench.tables)?;
-        if !infinite.is_empty() {
+        if !infinite.is_empty() && copies.is_none() {
             let rules = leading_to(cx, bench, &infinite);
             let most = NEIGHBOURS_PER_WIDTH * bench.tables.width();
             builder.add_neighbours(cx, &mut bench.tables, &rules, most)?;
         }
         self.size = Some(builder.module.instances.len() - instances_before);
-        Ok(Rc::new(self.extension()))
+        Ok(Rc::new(self.extension(copies.map(|copies| copies.rules()))))
     }
 
-    fn extension(&self) -> Extension {
-        let mut arguments = Vec::new();
-        if !self.rules.is_empty() {
-            arguments.push(Harmlessness::InsideModule(self.rules.clone()));
+    fn copies(&mut self, cx: &mut Context, bench: &Bench, infinite: &[RuleId]) -> Result<Option<Copies>, Stop> {
+        if infinite.is_empty() {
+            return Ok(None);
         }
+        if self.copies.as_ref().is_none_or(|(known, _)| known != infinite) {
+            self.copies = Some((infinite.to_vec(), Copies::new(cx, bench, infinite, &self.rules)?));
+        }
+        Ok(self.copies.as_ref().and_then(|(_, copies)| copies.clone()))
+    }
+
+    /// `copied` are the sources that make independent copies, if some do.
+    fn extension(&self, copied: Option<Vec<RuleId>>) -> Extension {
+        let mut arguments = Vec::new();
+        let mut inside = self.rules.clone();
+        inside.retain(|rule| copied.as_ref().is_none_or(|copied| !copied.contains(rule)));
+        if !inside.is_empty() {
+            arguments.push(Harmlessness::InsideModule(inside));
+        }
+        arguments.extend(copied.map(Harmlessness::IndependentCopies));
         arguments.extend_from_slice(&self.harmless);
         arguments.push(Harmlessness::NoOddCycle);
         Extension { arguments }

@@ -3,7 +3,8 @@
 //! A `search` goes through rounds whose bounds grow. It cuts the query into cases, which wait on the `agenda`. An
 //! `attempt` builds the module of some cases and asks an `engine`, which proves a case, refutes it with a model, or
 //! names an `obstacle`. A model counts only with an `extension`, the argument that it extends to the whole program.
-//! `results` turns what is found into answers, and `conclusion` into the verdict.
+//! `results` turns what is found into answers, and `conclusion` into the verdict. Where the rounds come to a
+//! constraint on numbers, a `symbolic_turn` decides whole regions of cases at once.
 
 mod agenda;
 mod answer_text;
@@ -11,6 +12,7 @@ mod attempt;
 mod bench;
 mod case;
 mod conclusion;
+mod copies;
 mod engine;
 mod evidence;
 mod extension;
@@ -20,11 +22,14 @@ mod kernel;
 mod model;
 mod obstacle;
 mod pass;
+mod probe;
 mod proof_text;
 mod results;
+mod schedule;
 mod search;
 mod sequence;
 mod settings;
+mod symbolic_turn;
 mod warnings;
 mod whole_model;
 mod why_not;
@@ -40,6 +45,6 @@ pub(crate) use proof_text::ProofText;
 pub(crate) use results::Found;
 pub(crate) use search::Search;
 pub(crate) use sequence::{Stage, sequence};
-pub use settings::{Engine, Verdict};
+pub use settings::{AnswerForm, Engine, Verdict};
 pub(crate) use settings::{INCONSISTENCY, Mode, Settings};
 pub(crate) use why_not::{Blocked, WhyNot};

@@ -3,6 +3,7 @@
 use crate::budget::Limit;
 use crate::ground::Module;
 use crate::program::RuleId;
+use crate::symbolic::Hindrance;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ModuleSummary {
@@ -40,9 +41,15 @@ pub(crate) enum Obstacle {
     RejectedProof,
     /// The rule has a variable that nothing binds, which is often a slip.
     UnboundVariable { rule: RuleId, name: String },
+    /// The symbolic search could not be exact.
+    Symbolic(Hindrance),
 }
 
 impl Obstacle {
+    pub(super) fn has_gap(&self) -> bool {
+        matches!(self, Self::Undecided(module) | Self::OutOfEffort(module) | Self::PartialModel(module) if module.gap.is_some())
+    }
+
     /// Whether the greater effort of the next round could get past it.
     pub(super) fn may_yield_to_effort(&self) -> bool {
         matches!(self, Self::OutOfEffort(_) | Self::Depth(_))

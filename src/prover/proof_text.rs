@@ -31,12 +31,16 @@ impl ProofText {
                 self.writer.line(cx.terms, line);
             }
         }
-        self.writer.names = names(cx, query, found.pattern);
-        let values = |atom| cx.terms.arguments(atom)[..query.free].to_vec();
-        for &exception in &found.exceptions {
-            self.writer.line(cx.terms, &Line::Except(values(exception)));
+        let is_claimed =
+            matches!(found.evidence.last().and_then(|evidence| evidence.lines.last()), Some(Line::Claim(..)));
+        if !is_claimed {
+            self.writer.names = names(cx, query, found.pattern);
+            let values = |atom| cx.terms.arguments(atom)[..query.free].to_vec();
+            for &exception in &found.restriction.exceptions {
+                self.writer.line(cx.terms, &Line::Except(values(exception)));
+            }
+            self.writer.line(cx.terms, &Line::Answer(values(found.pattern), found.witness.map(values)));
         }
-        self.writer.line(cx.terms, &Line::Answer(values(found.pattern), found.witness.map(values)));
         let mut text = self.writer.take();
         if is_first {
             text.insert_str(0, &format!("{HEADER}\n"));

@@ -15,8 +15,11 @@ use super::obstacle::Ending;
 use super::settings::{Engine, Mode, Settings};
 use super::work::Work;
 use crate::budget::Limit;
-use crate::program::{Context, Query};
+use crate::conditions::Restriction;
+use crate::program::{Context, Query, Stop};
 use crate::proof::Line;
+use crate::regions::{Region, covers, subtract};
+use crate::symbolic::Account;
 use crate::term::Term;
 
 /// How many countermodels are kept.
@@ -27,13 +30,14 @@ const COUNTERMODELS: usize = 3;
 pub(crate) struct Found {
     /// An instance of the query's atom, with parameters for its unknowns.
     pub pattern: Term,
-    /// Canonical instances of the query's atom.
-    pub exceptions: Vec<Term>,
+    pub restriction: Restriction,
     /// With exceptions: a ground instance that they leave.
     pub witness: Option<Term>,
     /// Whether it holds because the program has no stable model.
     pub vacuous: bool,
     pub evidence: Vec<Evidence>,
+    /// For an answer of the symbolic search, where people are to read why it holds.
+    pub account: Option<Account>,
     /// For a credulous answer, where it is true.
     pub model: Option<Model>,
     /// The engine that found it, if that is not the one whose round it is.
@@ -41,8 +45,9 @@ pub(crate) struct Found {
 }
 
 impl Found {
-    fn new(pattern: Term, evidence: Vec<Evidence>) -> Self {
-        Self { pattern, exceptions: Vec::new(), witness: None, vacuous: false, evidence, model: None, engine: None }
+    pub(super) fn new(pattern: Term, evidence: Vec<Evidence>) -> Self {
+        let restriction = Restriction::default();
+        Self { pattern, restriction, account: None, witness: None, vacuous: false, evidence, model: None, engine: None }
     }
 
     /// The evidence that proves a case, rather than cutting one into others.
@@ -60,6 +65,10 @@ pub(super) struct Results {
     pub answer_count: usize,
     /// The answers with variables.
     general_answers: Vec<Case>,
+    /// Regions of the query's atom that the answers of the symbolic search have.
+    given: Vec<Region>,
+    /// Whether that search has shown the query false in every stable model outside its answers.
+    pub has_all_answers: bool,
     /// The proofs of the cases so far, where the query says that something holds for all values.
     gathered: Vec<Evidence>,
     pub countermodels: Vec<Model>,
@@ -78,6 +87,8 @@ impl Results {
             agenda: Agenda::default(),
             answer_count: 0,
             general_answers: Vec::new(),
+            given: Vec::new(),
+            has_all_answers: false,
             gathered: Vec::new(),
             countermodels: Vec::new(),
             vacuous: false,
@@ -96,7 +107,41 @@ impl Results {
                 return Ok(true);
             }
         }
-        Ok(false)
+        if self.given.is_empty() {
+            return Ok(false);
+        }
+        let exceptions: Vec<_> = case.exceptions.iter().copied().map(Region::whole).collect();
+        match covers(cx, self.given.iter().chain(&exceptions), &Region::whole(case.pattern)) {
+            Err(Stop::Limit(limit)) => Err(limit),
+            covered => Ok(covered.unwrap_or(false)),
+        }
+    }
+
+    /// Whether earlier answers have all of a region of the query's atom.
+    pub fn has_given(&self, cx: &mut Context, region: &Region) -> Result<bool, Stop> {
+        if self.answer_count == 0 {
+            return Ok(false);
+        }
+        if cx.terms.is_ground(region.pattern) && self.agenda.is_closed(region.pattern) {
+            return Ok(true);
+        }
+        let mut rest = subtract(cx, std::slice::from_ref(region), &self.given)?;
+        for answer in &self.general_answers {
+            let exceptions: Vec<_> = answer.exceptions.iter().copied().map(Region::whole).collect();
+            let answered = subtract(cx, &[Region::whole(answer.pattern)], &exceptions)?;
+            rest = subtract(cx, &rest, &answered)?;
+        }
+        Ok(rest.is_empty())
+    }
+
+    /// Counts an answer of the symbolic search.
+    pub fn count_symbolic(&mut self, cx: &Context, region: Region) {
+        self.answer_count += 1;
+        if cx.terms.is_ground(region.pattern) { self.agenda.close(region.pattern) } else { self.add_given(region) }
+    }
+
+    pub fn add_given(&mut self, region: Region) {
+        self.given.push(region);
     }
 
     /// Closes a pattern of which an earlier answer has all the instances, and gives whether it did.
@@ -200,7 +245,7 @@ impl Results {
         if case.pattern == self.query.atom && case.is_unconstrained() {
             self.ending = Some(Ending::Complete);
         }
-        found.exceptions.clone_from(&case.exceptions);
+        found.restriction.exceptions.clone_from(&case.exceptions);
         if !cx.terms.is_ground(case.pattern) {
             self.general_answers.push(case);
         }
@@ -267,7 +312,7 @@ impl Results {
 
     /// Whether no case is left that could give an answer.
     pub fn has_no_case_left(&self) -> bool {
-        self.has_all_cases && self.agenda.is_empty()
+        self.has_all_answers || self.has_all_cases && self.agenda.is_empty()
     }
 
     /// Ends the search if the query is decided, or has its answers. Gives the answer to a universal query.

@@ -13,13 +13,15 @@ use super::bench::{Bench, Method};
 use super::conclusion::Conclusion;
 use super::engine::{Decision, Proof};
 use super::obstacle::{Ending, Obstacle};
+use super::probe::look_for_constraint;
 use super::results::{Found, Results};
-use super::settings::{Engine, Settings};
+use super::settings::{AnswerForm, Engine, Settings};
+use super::symbolic_turn::{Turn, credited};
 use super::work::Work;
 use super::{generic, whole_model};
 use crate::analysis::Dependencies;
 use crate::budget::{Limit, Phase};
-use crate::ground::{Quality, Recording, Tables};
+use crate::ground::{Quality, Recording, Sighting, Tables};
 use crate::program::{Context, Query, RuleId, Stop};
 use crate::syntax::{Diagnostic, Failure};
 use crate::term::Term;
@@ -43,6 +45,9 @@ enum Stage {
     Proposals,
     /// Once, after the first turn of `auto`.
     TurnToSolver,
+    /// A turn of the symbolic search, once it has begun, and what comes after it.
+    Symbolic(Option<Box<Turn>>, Box<Stage>),
+    NextRound,
 }
 
 pub(crate) struct Search {
@@ -113,7 +118,8 @@ impl Search {
     /// Ends the search, if it has not ended.
     pub fn conclude(&mut self, cx: &mut Context) -> Conclusion {
         self.work.bench.tables.set_rival(None);
-        let engine = self.credited.unwrap_or(self.work.bench.method.engine());
+        let symbolic = self.work.notes.is_settled_symbolically.then(|| credited(self.work.bench.settings.engine));
+        let engine = self.credited.or(symbolic).unwrap_or(self.work.bench.method.engine());
         Conclusion::new(cx, &mut self.work, &mut self.results, engine, &self.undefined)
     }
 
@@ -123,7 +129,10 @@ impl Search {
                 Ok(Some(found)) => return Ok(Some(self.hand_over(cx, found))),
                 Ok(None) => {}
                 // Only the first turn of `auto` has a bound on its effort.
-                Err(Stop::Effort) => self.stage = Stage::TurnToSolver,
+                Err(Stop::Effort) => {
+                    self.stage = Stage::TurnToSolver;
+                    self.offer_symbolic_turn(cx);
+                }
                 Err(Stop::Overtaken) => self.go_to_proposals(),
                 Err(stop) => return Err(stop),
             }
@@ -181,8 +190,24 @@ impl Search {
             }
             Stage::Proposals => match self.next_proposal(cx)? {
                 Some(proposal) => self.take_proposal(cx, proposal),
-                None => self.prepare_next_round(cx).map(|()| None),
+                None => {
+                    self.stage = Stage::NextRound;
+                    self.offer_symbolic_turn(cx);
+                    Ok(None)
+                }
             },
+            Stage::NextRound => self.prepare_next_round(cx).map(|()| None),
+            Stage::Symbolic(turn @ None, _) => {
+                *turn = Some(Box::new(Turn::new(cx, &mut self.work)?));
+                Ok(None)
+            }
+            Stage::Symbolic(Some(turn), after) => {
+                let found = turn.next(cx, &mut self.work, &mut self.results)?;
+                if found.is_none() {
+                    self.stage = std::mem::replace(after, Stage::Start);
+                }
+                Ok(found)
+            }
         }
     }
 
@@ -202,12 +227,43 @@ impl Search {
             Method::Solver => self.try_directly(cx)?,
             Method::Rewriting | Method::Resolution => {}
         }
+        if method != Method::Rewriting {
+            self.note_sighting(look_for_constraint(cx, &self.work.bench));
+        }
+        if self.work.schedule.sighting != Sighting::None {
+            self.stage = Stage::Symbolic(None, Box::new(Stage::Candidates));
+            return Ok(None);
+        }
         // Otherwise such an answer could come from contradictions alone, and not say that it is vacuous.
         let may_hide_inconsistency = query.free > 0 || !query.hypotheses.is_empty();
         if may_hide_inconsistency && method != Method::Rewriting && !self.work.bench.is_credulous() {
             return self.glance_at_consistency(cx);
         }
         Ok(None)
+    }
+
+    /// The rounds list a few values just as well, where that is the form that is asked for.
+    fn note_sighting(&mut self, sighting: Sighting) {
+        if sighting == Sighting::Unlisted
+            || self.work.bench.settings.form == AnswerForm::Constraints && self.work.bench.query.free > 0
+        {
+            self.work.schedule.sighting = self.work.schedule.sighting.max(sighting);
+        }
+    }
+
+    /// Puts a turn of the symbolic search before the next stage, if one is due.
+    fn offer_symbolic_turn(&mut self, cx: &Context) {
+        self.note_sighting(self.work.bench.tables.sighting);
+        let Work { bench, schedule, notes, .. } = &self.work;
+        let is_due = match bench.method {
+            Method::Rewriting => false,
+            Method::BriefResolution => !schedule.has_started() && schedule.sighting != Sighting::None,
+            Method::Resolution | Method::Solver => schedule.is_due(cx, &bench.tables, notes.obstacle.as_ref()),
+        };
+        if is_due {
+            let after = std::mem::replace(&mut self.stage, Stage::Start);
+            self.stage = Stage::Symbolic(None, Box::new(after));
+        }
     }
 
     /// A short look, so that a plainly inconsistent program gives its one most general answer before any other.
@@ -246,6 +302,9 @@ impl Search {
         notes.hard_cases = 0;
         self.results.agenda.begin_round(cx.terms);
         self.stage = Stage::GenericCases(bench.tables.width());
+        if self.results.has_all_answers {
+            return self.begin_ground_cases(cx);
+        }
         if bench.method == Method::Rewriting {
             return Ok(());
         }
@@ -287,7 +346,8 @@ impl Search {
 
     fn begin_ground_cases(&mut self, cx: &mut Context) -> Result<(), Stop> {
         let mut cases = Vec::new();
-        for pattern in self.results.agenda.ground(cx.terms) {
+        let open = if self.results.has_all_answers { Vec::new() } else { self.results.agenda.ground(cx.terms) };
+        for pattern in open {
             if !self.results.close_if_covered(cx, pattern)? {
                 cases.push(pattern);
             }
@@ -342,8 +402,9 @@ impl Search {
             return Ok(());
         }
         self.stage = Stage::Candidates;
-        let Work { bench, notes, rewriter, .. } = &mut self.work;
-        if notes.deserves_more_effort || bench.tables.was_bounded() || self.results.agenda.has_untried() {
+        let Work { bench, notes, rewriter, schedule, .. } = &mut self.work;
+        let has_untried = self.results.agenda.has_untried() && !self.results.has_all_answers;
+        if notes.deserves_more_effort || bench.tables.was_bounded() || has_untried || schedule.may_go_further() {
             cx.budget.enter(Phase::Instantiating);
             return bench.tables.next_round(cx);
         }

@@ -13,12 +13,34 @@ pub enum Engine {
     #[default]
     Auto,
     /// Derivations in the five-rule calculus, for normal programs: rewriting, and a search over Splits in a ground
-    /// module for the goals that it finds hard. It calls no SAT solver.
+    /// module for the goals that it finds hard. It calls a SAT solver only to choose among the atoms of
+    /// rules with constraints on numbers.
     Resolution,
     /// A SAT solver on ever larger modules.
     Modules,
     /// The search that rewrites s-goals, alone. It proves, and never says no.
     Rewriting,
+}
+
+/// How an answer may speak of numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AnswerForm {
+    /// It gives their values. The answers are complete where those are finitely many.
+    #[default]
+    Values,
+    /// It can have conditions on them, as in `A >= 18`.
+    Constraints,
+}
+
+/// Its name on the command line.
+impl fmt::Display for AnswerForm {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Values => "values",
+            Self::Constraints => "constraints",
+        })
+    }
 }
 
 /// The result of a query.
@@ -70,6 +92,7 @@ pub(crate) enum Mode {
 pub(crate) struct Settings {
     pub engine: Engine,
     pub mode: Mode,
+    pub form: AnswerForm,
     /// The most answers to give.
     pub most: Option<usize>,
     /// Gives the lines of a proof with each answer. Answers can then share a certificate.

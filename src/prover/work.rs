@@ -6,11 +6,13 @@ use super::bench::Bench;
 use super::engine::Rewriter;
 use super::extension::{Extension, Sources};
 use super::obstacle::Obstacle;
+use super::schedule::Schedule;
 use super::settings::Engine;
 use super::why_not::WhyNot;
 use crate::budget::Limit;
 use crate::ground::Builder;
 use crate::program::{Context, Stop};
+use crate::symbolic::{Account, Hindrance};
 
 pub(super) struct Work {
     pub bench: Bench,
@@ -19,6 +21,7 @@ pub(super) struct Work {
     /// Once the program is known to have a stable model: why.
     pub consistency: Option<Rc<Extension>>,
     pub notes: Notes,
+    pub schedule: Schedule,
     /// Found when they are first needed.
     sources: Option<Sources>,
 }
@@ -40,6 +43,11 @@ pub(super) struct Notes {
     pub why_not: Vec<WhyNot>,
     /// Once the query has an answer there will be no `no` to explain.
     pub has_answer: bool,
+    /// What kept the last turn of the symbolic search from being exact.
+    pub hindrance: Option<Hindrance>,
+    pub is_settled_symbolically: bool,
+    /// Why the query fails in the first model, if the symbolic search has found that.
+    pub account: Option<Account>,
 }
 
 impl Notes {
@@ -56,7 +64,14 @@ impl Work {
     pub fn new(cx: &mut Context, bench: Bench) -> Self {
         let rewrites = bench.settings.engine != Engine::Modules && !bench.is_credulous();
         let rewriter = rewrites.then(|| Rewriter::new(cx, &bench));
-        Self { bench, rewriter, consistency: None, notes: Notes::default(), sources: None }
+        Self {
+            bench,
+            rewriter,
+            consistency: None,
+            notes: Notes::default(),
+            schedule: Schedule::default(),
+            sources: None,
+        }
     }
 
     pub fn sources(&mut self, cx: &mut Context) -> Result<&mut Sources, Limit> {

@@ -7,6 +7,7 @@
 
 mod assignment;
 mod certify;
+mod choices;
 mod code;
 mod coding;
 mod core;
@@ -28,6 +29,7 @@ mod trace;
 
 pub(crate) use self::core::Core;
 pub(crate) use certify::{Certified, Retention};
+pub(crate) use choices::{Exclusion, choose};
 pub(crate) use encode::Gaps;
 pub(crate) use sat::Solved;
 pub(crate) use section::Section;

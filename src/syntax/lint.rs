@@ -10,7 +10,7 @@ use super::lower::Contents;
 use super::spelling::signature;
 use super::tree::{Formula, Head, Shape, WrittenRule};
 use crate::program::{Literal, Program, Role, Rule, RuleId, Span};
-use crate::term::{Functor, Term, Terms};
+use crate::term::{Functor, Numbers, Term, Terms};
 
 /// The spans of the outermost negated atoms and formulas.
 fn negations(formula: &Formula, spans: &mut Vec<Span>) {
@@ -24,6 +24,39 @@ fn negations(formula: &Formula, spans: &mut Vec<Span>) {
             }
         }
     }
+}
+
+/// Among the rationals `5/2` is a number, so a pattern such as `X/Y` no longer takes it apart.
+pub(super) fn quotients(terms: &Terms, rule: &WrittenRule) -> Option<(Span, Diagnostic)> {
+    if terms.numbers != Numbers::Rationals {
+        return None;
+    }
+    let mut formulas: Vec<_> = rule.head.literals().map(|(literal, _)| literal).chain([&rule.body]).collect();
+    while let Some(formula) = formulas.pop() {
+        let written = match formula.shape {
+            Shape::Atom(atom) => vec![atom],
+            Shape::Test(test) => test.terms().to_vec(),
+            _ => Vec::new(),
+        };
+        if has_quotient_pattern(terms, written) {
+            let warning = Diagnostic::warning("this `/` matches no quotient of numbers, such as `5/2`");
+            return Some((formula.span, warning.help("among the rationals that is one number; use `-` for a pair")));
+        }
+        formulas.extend(formula.parts());
+    }
+    None
+}
+
+fn has_quotient_pattern(terms: &Terms, mut stack: Vec<Term>) -> bool {
+    let may_be_number = |&term: &Term| term.is_unknown() || terms.is_number(term);
+    while let Some(term) = stack.pop() {
+        match terms.shape(term) {
+            _ if terms.is_ground(term) => {}
+            Some(("/", operands @ [_, _])) if operands.iter().all(may_be_number) => return true,
+            _ => stack.extend(terms.arguments(term)),
+        }
+    }
+    false
 }
 
 /// Singleton variables, and variables that occur only under `not`.

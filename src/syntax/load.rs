@@ -16,30 +16,44 @@ use super::template::end_of_faulty_template;
 use super::{asp, prolog};
 use crate::budget::{Budget, Limit};
 use crate::program::{Dialect, Edition, Source, Span};
+use crate::term::Numbers;
 
 impl Origin {
     pub fn load(self, budget: &Budget) -> Result<Loaded, Failure> {
-        read(self, Edition::default(), budget)
+        read(self, Edition::default(), Numbers::Integers, budget)
     }
 }
 
 impl Loaded {
-    /// The same statements, as another edition lowers them.
+    /// The same statements, as an earlier edition lowers them.
     pub fn in_edition(&self, edition: Edition, budget: &Budget) -> Result<Self, Failure> {
-        read(self.origin.clone(), edition, budget)
+        read(self.origin.clone(), edition, Numbers::IntegersOnly, budget)
+    }
+
+    /// The same statements, for a query that brings in the rationals.
+    pub(super) fn over_rationals(&self, budget: &Budget) -> Result<Self, Failure> {
+        read(self.origin.clone(), self.program.edition, Numbers::Rationals, budget)
     }
 }
 
-fn read(mut origin: Origin, edition: Edition, budget: &Budget) -> Result<Loaded, Failure> {
+fn read(mut origin: Origin, edition: Edition, mut numbers: Numbers, budget: &Budget) -> Result<Loaded, Failure> {
     let mut definitions: Definitions = origin.options.constants.iter().cloned().collect();
     loop {
-        let mut loader = Loader::new(origin, edition, budget, &definitions)?;
+        let mut loader = Loader::new(origin, edition, numbers, budget, &definitions)?;
         loader.read_roots()?;
         // A constant that was defined after its first use calls for a second reading, with all values known.
-        if !loader.has_late_constant {
-            return loader.finish();
+        if loader.has_late_constant {
+            definitions = loader.constants.into_iter().chain(definitions).collect();
+            origin = loader.loaded.origin;
+            continue;
         }
-        definitions = loader.constants.into_iter().chain(definitions).collect();
+        let is_read = loader.errors.is_empty();
+        loader.translate_clauses().or_else(|mistake| loader.report(mistake))?;
+        // So do the rationals, which change what `5/2` and `2 < T` mean in every clause.
+        if !loader.needs_rationals || numbers == Numbers::Rationals {
+            return loader.finish(is_read);
+        }
+        numbers = Numbers::Rationals;
         origin = loader.loaded.origin;
     }
 }
@@ -148,9 +162,8 @@ impl Loader<'_> {
         Ok(Progress::Continue)
     }
 
-    fn finish(mut self) -> Result<Loaded, Failure> {
-        let is_read = self.errors.is_empty();
-        self.translate_clauses().or_else(|mistake| self.report(mistake))?;
+    /// `is_read` says that no error came before the clauses were translated.
+    fn finish(mut self, is_read: bool) -> Result<Loaded, Failure> {
         if self.errors.is_empty() {
             for mistake in std::mem::take(&mut self.links).resolve(&mut self.loaded, self.budget) {
                 self.report(mistake)?;

@@ -43,6 +43,8 @@ pub(crate) struct Loaded {
     /// Where the terms of the current query begin.
     pub(super) mark: Option<Mark>,
     pub(super) origin: Origin,
+    /// Once a query has brought in the rationals: the reading over the numbers that are not in use just now.
+    pub(super) other_reading: Option<Box<Loaded>>,
 }
 
 /// What a program was read from. It has the texts, so that a second reading opens no file or pipe again.

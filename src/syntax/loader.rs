@@ -17,6 +17,7 @@ use super::spelling::squeezed;
 use super::tree::{Template, WrittenRule};
 use crate::budget::{Budget, Limit};
 use crate::program::{Edition, Span};
+use crate::term::Numbers;
 
 /// How reading goes on after a statement.
 pub(super) enum Progress {
@@ -42,17 +43,21 @@ pub(super) struct Loader<'a> {
     pub constants: Definitions,
     /// Whether one of them came after a use of its name.
     pub has_late_constant: bool,
+    /// Whether a clause has had a decimal, a fraction or a constraint over the rationals.
+    pub needs_rationals: bool,
 }
 
 impl<'a> Loader<'a> {
     pub fn new(
         origin: Origin,
         edition: Edition,
+        numbers: Numbers,
         budget: &'a Budget,
         definitions: &Definitions,
     ) -> Result<Self, Failure> {
         let mut loaded = Loaded { dialect: origin.options.dialect.unwrap_or_default(), origin, ..Loaded::default() };
         loaded.program.edition = edition;
+        loaded.terms.numbers = numbers;
         constants::declare_all(&mut loaded.terms, &mut loaded.declarations, definitions, budget)?;
         Ok(Self {
             loaded,
@@ -65,6 +70,7 @@ impl<'a> Loader<'a> {
             reading: Vec::new(),
             constants: Definitions::new(),
             has_late_constant: false,
+            needs_rationals: false,
         })
     }
 
@@ -103,7 +109,8 @@ impl<'a> Loader<'a> {
     }
 
     pub fn lint(&mut self, rule: &WrittenRule) {
-        for (place, warning) in lint::variables(rule) {
+        let quotients = lint::quotients(&self.loaded.terms, rule);
+        for (place, warning) in lint::variables(rule).into_iter().chain(quotients) {
             self.loaded.warn(place, warning);
         }
     }

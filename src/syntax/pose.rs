@@ -15,7 +15,7 @@ use super::tree::Formula;
 use super::{asp, decode, lint};
 use crate::budget::Budget;
 use crate::program::{Dialect, Label, Query, Source, Span};
-use crate::term::{Functor, Term};
+use crate::term::{Functor, Numbers, Term};
 
 /// A query that is yet to be lowered.
 struct WrittenQuery {
@@ -29,9 +29,15 @@ impl Loaded {
     /// Gives the query and the warnings about it. The terms made since the previous query are forgotten.
     pub fn pose(&mut self, text: &str, reading: Reading, budget: &Budget) -> Result<(Query, Vec<Diagnostic>), Failure> {
         self.withdraw();
+        let source = Source::query(&decode::normalise(text.trim().into()), reading.dialect);
+        if self.terms.numbers == Numbers::Integers && self.needs_rationals(&source, budget) {
+            if self.other_reading.is_none() {
+                self.other_reading = Some(Box::new(self.over_rationals(budget)?));
+            }
+            self.change_reading();
+        }
         self.mark = Some(self.terms.mark());
         self.program.universe.begin_query();
-        let source = Source::query(&decode::normalise(text.trim().into()), reading.dialect);
         let (query, warnings) =
             self.lower_query(&source, reading, budget).map_err(|mistake| mistake.locate(&source))?;
         if let Some(error) = self.reached_refusal() {
@@ -47,6 +53,30 @@ impl Loaded {
         if let Some(mark) = self.mark.take() {
             self.terms.truncate(mark);
         }
+        if self.terms.numbers == Numbers::Rationals {
+            self.change_reading();
+        }
+    }
+
+    fn change_reading(&mut self) {
+        if let Some(mut other) = self.other_reading.take() {
+            std::mem::swap(self, &mut other);
+            self.other_reading = Some(other);
+        }
+    }
+
+    /// Whether the query has a decimal, a fraction or a constraint over the rationals. Its mistakes come up later.
+    fn needs_rationals(&mut self, source: &Source, budget: &Budget) -> bool {
+        if source.dialect == Dialect::Asp {
+            return false;
+        }
+        let Ok(parse) = parse_all(grammar::prolog::Rule::lone_query, source, budget) else { return false };
+        let mark = self.terms.mark();
+        let mut builder = Builder::new(&mut self.terms, &self.declarations, budget);
+        let _ = prolog::query(&mut builder, parse.pairs(), &self.meanings);
+        let needs_rationals = builder.scope.needs_rationals;
+        self.terms.truncate(mark);
+        needs_rationals
     }
 
     fn read_query(&mut self, source: &Source, budget: &Budget) -> Parsed<WrittenQuery> {

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::grammar::is_name;
 use super::spelling::quote;
 use crate::program::{DENIAL, Dialect, Label, Literal, Piece, Program, Role};
-use crate::term::{CONS, Comparison, Kind, NIL, Operator, TUPLE, Term, Terms, View};
+use crate::term::{CONS, Comparison, Kind, NIL, Number, Operator, TUPLE, Term, Terms, View};
 
 /// Ends the text of a term that was too large to print.
 pub(crate) const CUT_MARK: &str = "... (cut short)";
@@ -128,6 +128,8 @@ impl<'a> Printer<'a> {
             push_apart(out, "-");
         }
         match (kind, name, arguments, infix) {
+            (Kind::Fraction, ..) if name.starts_with('-') && priority < 200 => return out.extend(["(", name, ")"]),
+            (Kind::Fraction, ..) => return push_apart(out, name),
             (Kind::String, ..) => return quote(name, '"', self.dialect, out),
             (Kind::Internal, ..) => push_apart(out, &format!("#{name}")),
             (_, CONS, &[item, rest], _) => {
@@ -140,7 +142,7 @@ impl<'a> Printer<'a> {
                     out.push('(');
                     tasks.push(Task::Text(")"));
                 }
-                let is_negative = self.terms.as_integer(right).is_some_and(|value| value < 0);
+                let is_negative = self.terms.as_number(right).is_some_and(|value| value < Number::ZERO);
                 let gap = Task::Text(if name.starts_with(char::is_alphabetic) || is_negative { " " } else { "" });
                 tasks.extend([Task::Operand(right, fixity.right), gap, Task::Text(name), gap]);
                 return tasks.push(Task::Operand(left, fixity.left));
@@ -274,6 +276,15 @@ impl<'a> Printer<'a> {
         })
     }
 
+    /// `file:line:column`.
+    pub fn position(&self, label: Label) -> String {
+        self.program.span(label.statement).map_or("the query".into(), |span| {
+            let source = &self.program.sources[span.source as usize];
+            let (line, column) = source.position(span.start);
+            format!("{}:{line}:{column}", source.name)
+        })
+    }
+
     /// The statement as the user wrote it, on one line, and shortened if it is very long.
     pub fn statement(&self, label: Label) -> String {
         let text = self.program.span(label.statement).map_or("", |span| self.program.text(span));
@@ -324,6 +335,10 @@ fn operation(operator: Operator, left: &str, right: &str, dialect: Dialect) -> S
         Operator::Min => return format!("min({left},{right})"),
         Operator::Max => return format!("max({left},{right})"),
         Operator::Gcd => return format!("gcd({left},{right})"),
+        Operator::Floor => return format!("floor({left})"),
+        Operator::Ceiling => return format!("ceiling({left})"),
+        Operator::Truncate => return format!("truncate({left})"),
+        Operator::Round => return format!("round({left})"),
         Operator::Sign => return format!("sign({left})"),
         Operator::ShiftLeft => ["<<"; 2],
         Operator::ShiftRight => [">>"; 2],

@@ -28,6 +28,8 @@ pub(super) struct Scope {
     pub variables: Vec<Variable>,
     /// There was an arithmetic operation or an interval, even if it has been worked out.
     pub arithmetic: bool,
+    /// There was a decimal, a fraction or a constraint over the rationals.
+    pub needs_rationals: bool,
 }
 
 impl Scope {

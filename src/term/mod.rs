@@ -3,14 +3,17 @@
 //! Nothing here recurses on the depth of a term, and shared subterms are visited once.
 
 mod arithmetic;
+mod number;
+mod operator;
 mod order;
 mod sort;
 mod store;
 mod unify;
 mod walk;
 
-pub(crate) use arithmetic::{Operator, Undefined, other_function};
+pub(crate) use number::{Number, is_too_long, magnitude, number_text, parse_number};
+pub(crate) use operator::{Operator, Undefined, other_function};
 pub(crate) use order::{Comparison, TermOrder};
 pub(crate) use sort::Sort;
-pub(crate) use store::{CONS, Functor, Kind, MAX_WEIGHT, Mark, NIL, TUPLE, Term, Terms, View};
+pub(crate) use store::{CONS, Functor, Kind, MAX_WEIGHT, Mark, NIL, Numbers, TUPLE, Term, Terms, View};
 pub(crate) use unify::Substitution;

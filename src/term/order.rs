@@ -6,7 +6,7 @@ use super::{Kind, NIL, Term, Terms, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TermOrder {
-    /// `#inf`, integers, constants, strings, compound terms, `#sup`.
+    /// `#inf`, numbers, constants, strings, compound terms, `#sup`.
     Clingo,
     /// SWI-Prolog's standard order, in which strings and then `[]` come before the other constants.
     Standard,
@@ -87,6 +87,9 @@ impl Terms {
     /// Compound terms compare by sign, arity, name, then arguments. Unknowns come first, only to make sorting total.
     pub fn compare_in(&self, order: TermOrder, mut left: Term, mut right: Term) -> Ordering {
         while left != right {
+            if self.is_fraction(left) && self.is_number(right) || self.is_fraction(right) && self.is_number(left) {
+                return self.as_number(left).cmp(&self.as_number(right));
+            }
             let ordering = self.rank(order, left).cmp(&self.rank(order, right));
             let mut pairs = self.arguments(left).iter().zip(self.arguments(right));
             match pairs.find(|(x, y)| x != y) {
@@ -106,6 +109,7 @@ impl Terms {
                 let (name, kind) = (self.name(functor), self.kind(functor));
                 let class = match (kind, name, arguments.len()) {
                     (Kind::Internal, "inf", 0) => 1,
+                    (Kind::Fraction, ..) => 2,
                     (Kind::Internal, "sup", 0) => 8,
                     (Kind::String, ..) if order == TermOrder::Standard => 3,
                     (Kind::Name, NIL, 0) if order == TermOrder::Standard => 4,

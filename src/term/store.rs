@@ -70,6 +70,19 @@ pub(crate) enum Kind {
     Internal,
     /// An integer too wide for a term's id. [`View`] shows it as any other integer.
     Wide(i64),
+    /// A number that is no integer. Its name is its text, as in `5r2`.
+    Fraction,
+}
+
+/// The numbers that arithmetic ranges over.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Numbers {
+    /// A decimal or a constraint is refused, as proofs of versions 1 and 2 have it.
+    IntegersOnly,
+    /// A decimal or a constraint has the program read again, with the rationals.
+    #[default]
+    Integers,
+    Rationals,
 }
 
 /// A term taken apart.
@@ -103,6 +116,7 @@ pub(crate) const MAX_WEIGHT: u32 = u32::MAX >> 2;
 
 #[derive(Default)]
 pub(crate) struct Terms {
+    pub numbers: Numbers,
     symbols: Vec<Symbol>,
     symbol_table: HashTable<Functor>,
     nodes: Vec<Node>,
@@ -179,8 +193,12 @@ impl Terms {
             weight = (weight + (summary >> 2)).min(MAX_WEIGHT);
             flags |= summary & 3;
         }
-        if let (true, Kind::Wide(value)) = (arguments.is_empty(), self.kind(functor)) {
-            weight = integer_weight(value);
+        if arguments.is_empty() {
+            match self.kind(functor) {
+                Kind::Wide(value) => weight = integer_weight(value),
+                Kind::Fraction => weight = self.name(functor).len() as u32 / 3,
+                _ => {}
+            }
         }
         let term = Term((self.nodes.len() as u32) << 2);
         let (start, arity) = (self.arguments.len() as u32, arguments.len() as u32);
@@ -295,7 +313,7 @@ impl Terms {
         self.summary(term) & 3 == 0
     }
 
-    /// The number of symbols in the term, where integers count for more as they grow. Up to its ceiling, only
+    /// The number of symbols in the term, where numbers count for more as they grow. Up to its ceiling, only
     /// finitely many terms over a program's symbols lie under each weight.
     #[inline]
     pub fn weight(&self, term: Term) -> u32 {

@@ -8,9 +8,21 @@ use std::path::Path;
 use source::{Crate, ItemPath, sources};
 
 /// The folders that a user must trust, each of which may use only those before it.
-const TRUSTED: &[&str] = &["budget", "graph", "term", "program", "syntax", "calculus", "proof"];
-const OTHERS: &[&str] =
-    &["analysis", "ground", "support", "stable", "tactic", "rewriting", "prover", "explain", "library", "cli"];
+const TRUSTED: &[&str] = &["budget", "graph", "term", "program", "conditions", "syntax", "calculus", "proof"];
+const OTHERS: &[&str] = &[
+    "analysis",
+    "regions",
+    "ground",
+    "support",
+    "stable",
+    "symbolic",
+    "tactic",
+    "rewriting",
+    "prover",
+    "explain",
+    "library",
+    "cli",
+];
 
 /// The files of `prove`, `consistent`, `check`, `analyze`, and of the REPL's queries and changes to the program.
 const PUBLIC_ONLY: &[&str] =

@@ -24,6 +24,7 @@ impl Repl<'_> {
         vec![
             ("engine", options.engine.to_string()),
             ("answers", options.max_answers.unwrap_or(0).to_string()),
+            ("form", options.answer_form.to_string()),
             ("timeout", options.timeout.unwrap_or_default().as_secs_f64().to_string()),
             ("max-memory", format!("{}M", options.max_memory.unwrap_or(0) >> 20)),
             ("const", constants.join(" ")),
@@ -42,6 +43,8 @@ impl Repl<'_> {
     }
 
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Status> {
+        // As on the command line, `answers` also takes a form.
+        let name = if name == "answers" && args::answer_form(value).is_ok() { "form" } else { name };
         let old_constants = self.session.options.constants.clone();
         let assigned = self.assign(name, value);
         self.session.report(assigned)?;
@@ -58,6 +61,7 @@ impl Repl<'_> {
         let options = &mut self.session.options;
         match name {
             "engine" => options.engine = args::engine(value)?,
+            "form" => options.answer_form = args::answer_form(value)?,
             "answers" | "n" => {
                 let most = value.parse().map_err(|_| "expected a number")?;
                 options.max_answers = Some(most).filter(|&most| most > 0);

@@ -12,7 +12,7 @@ mod watch;
 
 use super::tables::{Quality, Recording, Tables};
 use crate::program::{Context, Stop};
-use crate::term::Term;
+use crate::term::{Numbers, Term};
 use compile::compile;
 use machine::{Machine, Progress};
 
@@ -27,7 +27,7 @@ impl Tables {
     /// Fills the table of a canonical call without evaluating its subgoals' tables, where that pays and there are at
     /// most `most` answers.
     pub fn try_directly(&mut self, cx: &mut Context, call: Term, most: usize) -> Result<(), Stop> {
-        if self.is_recording() || !self.suits_machine(cx, call) {
+        if self.is_recording() || cx.terms.numbers == Numbers::Rationals || !self.suits_machine(cx, call) {
             return Ok(());
         }
         let Some(procedures) = compile(cx, &self.graph, cx.terms.predicate(call)) else { return Ok(cx.budget.poll()?) };

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::calls::Server;
 use super::state::{Assignment, Certainty, Consumer, Evaluation, Goal, Next, Task};
 use crate::ground::reliance::{Reliance, Status, TableId};
+use crate::ground::sighting::Sighting;
 use crate::ground::tables::{Candidate, Quality};
 use crate::program::{Alternatives, Context, Need, Role, Stop};
 use crate::term::Term;
@@ -44,7 +45,10 @@ impl Evaluation<'_> {
         Ok(match need {
             Need::Failed(_) => Next::End,
             Need::Complete => self.conclude(cx, goal)?,
-            Need::Integers(value, low, high) => Next::Branch(Alternatives::Integers(value, low..=high), Certainty::All),
+            Need::Integers(value, low, high) => {
+                self.tables.sight(Sighting::of_interval(cx.program.rule(goal.partial.rule), value, low, high));
+                Next::Branch(Alternatives::Integers(value, low..=high), Certainty::All)
+            }
             Need::Answers(place, call) => self.positive(cx, goal.table, place, call),
             Need::Negation(place, _) | Need::Threshold(place, ..) | Need::Values(place, ..)
                 if self.tables.ignores_negation =>
@@ -130,6 +134,7 @@ impl Evaluation<'_> {
             let constants = cx.program.universe.constants().to_vec();
             return Ok(Next::Branch(Alternatives::Terms(variable, constants.into_iter()), Certainty::All));
         }
+        self.tables.sight(Sighting::of_waiting(cx.program.rule(goal.partial.rule), &goal.partial.waiting));
         let is_only_head =
             heads.len() == 1 || heads.iter().all(|&other| goal.partial.instance(cx.terms, other) == head);
         let is_certain = goal.is_certain && goal.partial.waiting.is_empty() && is_only_head;

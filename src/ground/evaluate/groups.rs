@@ -2,7 +2,10 @@
 //!
 //! A table is dirty while some goal has not had all its answers. A group is finished only when none of its tables is.
 
+use smallvec::SmallVec;
+
 use super::state::{Assignment, Certainty, Consumer, Evaluation, NewCall, Open, Task};
+use crate::ground::bounds::Growth;
 use crate::ground::reliance::TableId;
 use crate::ground::tables::{Candidate, Quality, Tables};
 use crate::program::{Alternatives, Context, Stop};
@@ -32,11 +35,23 @@ impl Evaluation<'_> {
         for fact in cx.facts(call) {
             self.add_answer(cx, id, Candidate { atom: fact, is_certain: true })?;
         }
-        let mut rows = Tables::rows(cx, call);
+        let mut rows = if self.is_out_of_range(cx, id, growth)? { SmallVec::new() } else { Tables::rows(cx, call) };
         rows.reverse();
         self.tasks.push(Task::Finish(id));
         self.tasks.push(Task::Rules(id, rows));
         Ok(id)
+    }
+
+    /// Ranges are worked out only for a recursion that has gone below zero or has kept growing.
+    fn is_out_of_range(&mut self, cx: &mut Context, id: TableId, growth: Growth) -> Result<bool, Stop> {
+        let call = self.tables.table(id).call;
+        let is_negative = |&argument: &Term| cx.terms.as_integer(argument).is_some_and(|value| value < 0);
+        if !growth.is_steady() && !cx.terms.arguments(call).iter().any(is_negative) {
+            return Ok(false);
+        }
+        let component = self.tables.graph.component(cx.terms.predicate(call));
+        let table = self.tables.is_recording().then_some(id);
+        Ok(component.recursive && component.builds && self.tables.pruning.rules_out(cx, call, table)?)
     }
 
     pub fn add_consumer(&mut self, slot: u32, consumer: Consumer) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::lowering::Lowering;
 use crate::program::{Edition, Literal, Role};
-use crate::term::{Comparison, Term};
+use crate::term::{Comparison, Numbers, Term};
 
 impl Lowering<'_> {
     /// Turns `V = Y + 1, X = V` into `X = Y + 1`, where V stands for the operation and occurs nowhere else.
@@ -41,8 +41,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Adds `X = 0..9` for `X >= 0, X < 10` where no atom binds X. Only integers lie between integers, so this changes
-    /// no meaning.
+    /// Adds `X = 0..9` for `X >= 0, X < 10` where no atom binds X. Without the rationals only integers lie
+    /// between integers, so this changes no meaning.
     pub(super) fn bound_integers(&mut self, body: &mut Vec<Literal>) {
         let mut bounds = std::collections::BTreeMap::<Term, [Option<i64>; 2]>::new();
         for literal in body.iter() {
@@ -65,7 +65,7 @@ impl Lowering<'_> {
                 }
             }
         }
-        if bounds.is_empty() {
+        if bounds.is_empty() || self.terms.numbers == Numbers::Rationals {
             return;
         }
         let atoms: Vec<_> = body.iter().filter_map(|&literal| self.binding_atom(literal)).collect();

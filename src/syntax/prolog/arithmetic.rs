@@ -4,12 +4,13 @@ use super::phrase::Node;
 use super::translator::Translator;
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::scope::Definition;
-use crate::term::{Operator, Term};
+use crate::term::{Numbers, Operator, Term};
 
-const FUNCTIONS: &str = r"the functions are + - * // / div mod rem ** ^ min max abs sign gcd << >> /\ \/ xor \";
+const FUNCTIONS: &str =
+    r"the functions are + - * // / div mod rem ** ^ min max abs sign floor ceiling round gcd << >> /\ \/ xor \";
 
 impl Translator<'_> {
-    /// The integer that an expression gives.
+    /// The number that an expression gives.
     pub(super) fn number(&mut self, expression: Node) -> Parsed<Term> {
         self.scope.arithmetic = true;
         let mut values = Vec::new();
@@ -21,7 +22,7 @@ impl Translator<'_> {
                 values.push(self.scope.define(Definition::Compute(Operator::Identity, term, term)));
                 continue;
             }
-            if self.terms.as_integer(term).is_some() {
+            if self.terms.is_number(term) {
                 values.push(term);
                 continue;
             }
@@ -39,6 +40,7 @@ impl Translator<'_> {
             // A minus gives no name the other sign here.
             let (operator, left) = match operator {
                 Operator::Negate => (Operator::Subtract, self.terms.integer(0)),
+                _ if operator.rounds() && self.terms.numbers != Numbers::Rationals => (Operator::Identity, operands[0]),
                 _ => (operator, operands[0]),
             };
             values.push(self.scope.operation(self.terms, operator, [left, right], expression.span)?);

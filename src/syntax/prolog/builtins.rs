@@ -1,5 +1,6 @@
 //! The built-ins that have no goals among their arguments: equality, arithmetic, order and type tests.
 
+use super::constraints::IN_DOMAIN;
 use super::phrase::Node;
 use super::shapes::atom_name;
 use super::translator::{Genre, Setting, Translator};
@@ -7,7 +8,7 @@ use super::variables::Locality;
 use crate::program::{Literal, Span, is_constraint};
 use crate::syntax::diagnostic::Parsed;
 use crate::syntax::tree::{Formula, Shape};
-use crate::term::{CONS, Comparison, Sort, Term};
+use crate::term::{CONS, Comparison, Numbers, Sort, Term};
 
 fn numeric_comparison(name: &str) -> Option<Comparison> {
     Some(match name {
@@ -26,9 +27,10 @@ fn term_comparison(name: &str) -> Option<Comparison> {
         .filter(|order| !matches!(order, Comparison::Equal | Comparison::Unequal))
 }
 
-/// Every number is an integer, since floats are refused.
-fn sort(name: &str) -> Option<Sort> {
+/// Among the integers, each test for a number is the same.
+fn sort(name: &str, numbers: Numbers) -> Option<Sort> {
     Some(match name {
+        "number" | "rational" if numbers == Numbers::Rationals => Sort::Number,
         "integer" | "number" | "rational" => Sort::Integer,
         "atom" => Sort::Atom,
         "string" => Sort::String,
@@ -55,9 +57,9 @@ impl Translator<'_> {
             ("!", []) => {
                 self.refuse(span, "the cut", "make the clauses exclude each other with `\\+` or a comparison")?
             }
-            ("{}", [_]) => self.refuse(span, "a rational constraint", "use integers, with `is`, `<` and `=<`")?,
-            (_, [_, _]) if is_constraint(name) => {
-                self.refuse(span, "a rational constraint", "use integers: `is`, `<` and `=<` wait for their variables")?
+            _ if matches!((name, arguments), ("{}", [_])) || arguments.len() == 2 && is_constraint(name) => {
+                let formula = self.constraint(node);
+                self.or_refusal(formula, node)?
             }
             // A variable without a value is identical to nothing else.
             ("==", [_, _]) if self.has_unbound(node.term) => Formula::falsity(span),
@@ -127,11 +129,22 @@ impl Translator<'_> {
         setting: Setting,
     ) -> Parsed<Option<Formula>> {
         let span = node.span;
+        let numbers = self.terms.numbers;
+        let has_domains = self.has_finite_domains();
         let formula = match (name, arguments) {
             ("otherwise", []) => Formula::truth(span),
+            // A query gives all the solutions in any case.
+            ("label" | "indomain", [_]) | ("labeling", [_, _]) if has_domains => Formula::truth(span),
+            ("in", &[value, domain]) | (IN_DOMAIN, &[domain, value]) if has_domains => {
+                let formula = self.in_domain(value.term, domain);
+                self.or_refusal(formula, node)?
+            }
+            ("float", [_]) if numbers == Numbers::Rationals => {
+                self.refuse(span, "float/1", "a decimal is an exact number here; write `\\+ integer(X)`")?
+            }
             ("float", [_]) => Formula::falsity(span),
-            (_, &[term]) if sort(name).is_some() && self.is_unbound(term.term) => Formula::falsity(span),
-            (_, &[term]) if let Some(sort) = sort(name) => self.test(Literal::OfSort(sort, term.term), node),
+            (_, &[term]) if sort(name, numbers).is_some() && self.is_unbound(term.term) => Formula::falsity(span),
+            (_, &[term]) if let Some(sort) = sort(name, numbers) => self.test(Literal::OfSort(sort, term.term), node),
             ("dif", [_, _]) if self.has_unbound(node.term) => Formula::truth(span),
             ("dif", &[left, right]) => equation(left, right, span).negated(),
             ("is_list", &[list]) if self.has_unbound_tail(list.term) => Formula::falsity(span),

@@ -2,6 +2,7 @@
 //! predicate, another built-in, a predicate of the library, something that is refused, or a predicate without rules.
 
 use super::closures::Traversal;
+use super::constraints::IN_DOMAIN;
 use super::counting::Count;
 use super::meanings::ModuleId;
 use super::operators::S_CASP_QUERIES;
@@ -78,6 +79,15 @@ impl Translator<'_> {
                 Ok(count) => MetaCall::Count(count),
                 Err(mistake) => return Ok(Some(Call::Plain(self.refusal(mistake)?))),
             },
+            ("ins", 2) if self.has_finite_domains() => {
+                let closure = Node::leaf(self.terms.build(IN_DOMAIN, Kind::Name, &others), span);
+                MetaCall::Traversal(self.traversal("maplist", closure, vec![first.term], span))
+            }
+            ("all_different" | "all_distinct", 1) if self.has_finite_domains() => {
+                let is_set = library::qualified(self.terms, "is_set", 1);
+                let goal = self.terms.apply(is_set, &[first.term]);
+                return Ok(Some(Call::Plain(self.atom_of(is_set, goal, span))));
+            }
             ("call", _) => MetaCall::Closure(self.extended(*first, &others, span)?),
             ("phrase", 2 | 3) => {
                 let rest = others.get(1).copied().unwrap_or_else(|| self.terms.list(&[], None));

@@ -159,6 +159,7 @@ impl Loader<'_> {
 
     fn clause(&mut self, mut phrase: Phrase, scope: Scope, span: Span) -> Parsed<()> {
         self.note_doubt(&mut phrase, span);
+        self.needs_rationals |= scope.needs_rationals;
         let file = self.consult.file(span);
         let Loaded { terms, program, meanings, .. } = &mut self.loaded;
         let clause = Clause::new(terms, meanings, file.module, phrase, scope)?;

@@ -7,7 +7,7 @@ use super::variables::Locality;
 use crate::program::{Function, Literal, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::tree::{Aggregate, Element, Formula, Identity, Shape};
-use crate::term::{Comparison, Sort, Term};
+use crate::term::{Comparison, Numbers, Sort, Term};
 
 /// An `aggregate_all` whose goal is yet to be translated.
 pub(super) struct Count {
@@ -53,7 +53,8 @@ impl Translator<'_> {
         let aggregate = Aggregate { function, elements, guards: vec![(Comparison::Equal, result)], span };
         let mut parts = vec![Formula::aggregate(aggregate, span)];
         if is_extreme {
-            parts.push(Formula::new(Shape::Test(Literal::OfSort(Sort::Integer, result)), span));
+            let sort = if self.terms.numbers == Numbers::Rationals { Sort::Number } else { Sort::Integer };
+            parts.push(Formula::new(Shape::Test(Literal::OfSort(sort, result)), span));
         }
         self.with_anonymous(Formula::all(parts, span), result)
     }

@@ -18,8 +18,8 @@ const ATOMS: ClassId = 0;
 struct Class {
     /// Itself, unless it has been merged into another.
     leader: ClassId,
-    has_integer: bool,
-    /// Whether it has a constant that is neither an integer nor among `symbols`.
+    has_number: bool,
+    /// Whether it has a constant that is neither a number nor among `symbols`.
     has_name: bool,
     /// Its function symbols, and its constants that arithmetic gives a value.
     symbols: SmallVec<[Functor; 2]>,
@@ -124,7 +124,7 @@ impl Flows {
                 | Literal::Range { value, .. }
                 | Literal::Value { value, .. } => {
                     let class = self.new_classes(1);
-                    self.classes[class as usize].has_integer = true;
+                    self.classes[class as usize].has_number = true;
                     self.add_term(terms, value, class, variables, budget)?;
                 }
                 _ => {}
@@ -158,7 +158,8 @@ impl Flows {
             budget.tick()?;
             let class = self.leader(class);
             match terms.view(term) {
-                View::Integer(_) => self.classes[class as usize].has_integer = true,
+                View::Integer(_) => self.classes[class as usize].has_number = true,
+                View::Apply(..) if terms.is_fraction(term) => self.classes[class as usize].has_number = true,
                 View::Variable(number) | View::Parameter(number) => {
                     self.merge(terms, class, variables + number, budget)?
                 }
@@ -195,7 +196,7 @@ impl Flows {
             }
             let merged =
                 std::mem::replace(&mut self.classes[small as usize], Class { leader: large, ..Class::default() });
-            self.classes[large as usize].has_integer |= merged.has_integer;
+            self.classes[large as usize].has_number |= merged.has_number;
             self.classes[large as usize].has_name |= merged.has_name;
             for functor in merged.symbols {
                 budget.tick()?;
@@ -227,7 +228,7 @@ impl Flows {
                     let leader = self.leader(argument);
                     let class = &self.classes[leader as usize];
                     let is_free = !class.has_name && class.symbols.is_empty();
-                    class.has_integer || is_free || found.contains(&leader)
+                    class.has_number || is_free || found.contains(&leader)
                 };
                 if (first..).take(terms.arity(functor)).all(has_value) {
                     found.insert(class);

@@ -33,6 +33,9 @@ sum_list([H|T], S) :- sum_list(T, R), S is R + H.
 
 succ(X, Y) :- X >= 0, Y is X + 1.
 
+% This is succ/2 among the rationals.
+'$succ'(X, Y) :- integer(X), X >= 0, Y is X + 1.
+
 % Those below call others as `lists:name`, so that they never decide in which statement a plain name is defined.
 
 % Unlike member/2 it has one solution at most, which matters where solutions are counted.

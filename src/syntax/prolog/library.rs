@@ -15,7 +15,7 @@ use crate::syntax::lexer::Place;
 use crate::syntax::notation::Declarations;
 use crate::syntax::parse::parse;
 use crate::syntax::spelling::signature;
-use crate::term::{Functor, Kind, Terms};
+use crate::term::{Functor, Kind, Numbers, Terms};
 
 pub(super) static TEXT: LazyLock<Arc<String>> = LazyLock::new(|| Arc::new(include_str!("library.pl").into()));
 
@@ -62,6 +62,7 @@ pub(super) fn has(terms: &mut Terms, name: &str, arity: usize, budget: &Budget) 
 
 pub(super) fn clauses(terms: &mut Terms, name: &str, arity: usize, budget: &Budget) -> Parsed<Vec<Clause>> {
     let mut clauses = Vec::new();
+    let name = if name == "succ" && terms.numbers == Numbers::Rationals { "$succ" } else { name };
     for &offset in HEADS.get(name).into_iter().flatten() {
         let declarations = Declarations::default();
         let parse = parse(Rule::next_statement, Place { text: &TEXT, source: 0, offset }, budget)?;

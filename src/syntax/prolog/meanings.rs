@@ -80,6 +80,8 @@ pub(crate) struct Meanings {
     revealed: FxHashMap<Functor, ModuleId>,
     /// The predicates whose answers Prolog gives once each, by their names in the program.
     pub(super) tabled: FxHashSet<Functor>,
+    /// Whether some file uses `library(clpfd)`.
+    pub(super) has_finite_domains: bool,
 }
 
 impl Default for Meanings {
@@ -90,6 +92,7 @@ impl Default for Meanings {
             revealed: FxHashMap::default(),
             declared: FxHashSet::default(),
             tabled: FxHashSet::default(),
+            has_finite_domains: false,
         }
     }
 }

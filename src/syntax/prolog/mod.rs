@@ -11,6 +11,7 @@ mod builtins;
 mod calls;
 mod clauses;
 mod closures;
+mod constraints;
 mod consult;
 mod counting;
 mod directives;

@@ -103,6 +103,7 @@ impl Loader<'_> {
 
     fn import_library(&mut self, library: String, manner: Manner, selection: Selection, span: Span) {
         self.declare(&operators_of_library(&library));
+        self.loaded.meanings.has_finite_domains |= library.trim_start_matches("clp/") == "clpfd";
         let importer = self.consult.file(span).module;
         let exporter = Exporter::Library(self.loaded.meanings.library(library));
         self.consult.loads.push(Load { importer, exporter, manner, selection, span });

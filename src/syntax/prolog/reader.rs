@@ -16,8 +16,9 @@ use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::grammar::prolog::Rule;
 use crate::syntax::notation::Quotation;
 use crate::syntax::spelling::Sign;
+use crate::syntax::token::Token;
 use crate::syntax::tree::Quantity;
-use crate::term::{Kind, NIL, Term};
+use crate::term::{Kind, NIL, Numbers, Operator, Term, parse_number};
 
 /// The priority of a whole clause.
 pub(super) const CLAUSE: u32 = 1200;
@@ -201,6 +202,10 @@ impl<'a> Reader<'_, 'a> {
     fn number(&mut self, digits: Piece<'_>, sign: Sign) -> Parsed<Term> {
         let token = digits.token();
         let mistake = match token.mistake() {
+            Some(_) if self.builder.terms.numbers != Numbers::IntegersOnly => match self.rational(token, sign) {
+                Ok(number) => return Ok(number),
+                Err(mistake) => mistake,
+            },
             Some(mistake) => mistake,
             None => match token.value(sign)? {
                 Some(value) => return Ok(self.builder.terms.integer(value)),
@@ -209,6 +214,15 @@ impl<'a> Reader<'_, 'a> {
         };
         self.unsupported.get_or_insert(mistake.into());
         Ok(self.builder.scope.new_variable("_"))
+    }
+
+    fn rational(&mut self, token: Token<'_>, sign: Sign) -> Parsed<Term> {
+        let instead = "write a finite number of up to 2,000 digits, and no denominator of 0";
+        let value = parse_number(token.text).ok_or_else(|| Mistake::unsupported(token.span, "this number", instead))?;
+        let value = if sign == Sign::Minus { -value } else { value };
+        let number = self.builder.terms.number(&value).map_err(|error| Mistake::new(token.span, error.to_string()))?;
+        self.builder.scope.needs_rationals = true;
+        Ok(number)
     }
 
     fn quoted(&mut self, piece: Piece<'_>, quotation: Quotation) -> Parsed<Term> {
@@ -279,7 +293,14 @@ impl<'a> Reader<'_, 'a> {
     /// Replaces the operands from `first` on by the term that has them as its arguments.
     fn compose(&mut self, name: &str, kind: Kind, first: usize, span: Span) {
         let arguments: SmallVec<[Term; 8]> = self.operands[first..].iter().map(|node| node.term).collect();
-        let term = self.builder.terms.build(name, kind, &arguments);
+        let terms = &mut *self.builder.terms;
+        if let ("/", &[numerator, denominator], Numbers::Rationals) = (name, &arguments[..], terms.numbers)
+            && let Ok(quotient) = terms.compute(Operator::ExactDivide, numerator, denominator)
+        {
+            self.operands.truncate(first);
+            return self.operands.push(Node::leaf(quotient, span));
+        }
+        let term = terms.build(name, kind, &arguments);
         self.nodes.extend(self.operands.drain(first..));
         let end_of_arguments = NonZeroU32::new(self.nodes.len() as u32);
         self.operands.push(Node { end_of_arguments, ..Node::leaf(term, span) });

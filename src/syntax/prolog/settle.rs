@@ -72,6 +72,7 @@ impl Loader<'_> {
     fn settle_meanings(&mut self) {
         let Loaded { terms, program, meanings, declarations, .. } = &mut self.loaded;
         program.operators = declarations.notation.operators.clone();
+        program.has_finite_domains = meanings.has_finite_domains;
         let main = &mut meanings.module(ModuleId::MAIN).defined;
         main.extend(program.predicates().map(|(predicate, _)| predicate));
         main.extend(self.links.deferred_heads(terms));
@@ -171,6 +172,7 @@ impl Loader<'_> {
         let home = Home::Module(clause.module);
         let mut translation = clause.translate(terms, meanings, self.budget, statement, home)?;
         if !is_run {
+            self.needs_rationals |= translation.rule.scope.needs_rationals;
             return Ok(Some(translation));
         }
         if !translation.refusals.is_empty() {

@@ -1,0 +1,74 @@
+//! Plain clauses over some choices, with the resolution steps of a refutation.
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Clause, Clauses, Code, Variable, normalise};
+use super::propagator::Propagator;
+use super::sat::{Sat, Solved};
+use super::trace::Trace;
+use crate::budget::{Budget, Limit};
+
+/// A choice, by its number from 0, with a value for it.
+pub(crate) type Choice = (usize, bool);
+
+/// A conjunction of choices that is ruled out.
+pub(crate) enum Exclusion {
+    /// The one at this place among those that were given.
+    Given(usize),
+    /// Unit propagation refutes it, through these earlier exclusions in order.
+    Derived(Vec<Choice>, Vec<usize>),
+}
+
+/// A value for each choice under which none of the conjunctions holds, or else a refutation. That ends in the empty
+/// conjunction, and has only what this needs.
+pub(crate) fn choose(
+    count: usize,
+    excluded: &[Vec<Choice>],
+    budget: &Budget,
+) -> Result<Result<Vec<bool>, Vec<Exclusion>>, Limit> {
+    if let Some(place) = excluded.iter().position(Vec::is_empty) {
+        return Ok(Err(vec![Exclusion::Given(place)]));
+    }
+    if excluded.is_empty() {
+        return Ok(Ok(vec![true; count]));
+    }
+    let mut clauses = Clauses::default();
+    let mut places = FxHashMap::default();
+    for (place, conjunction) in excluded.iter().enumerate() {
+        let mut clause: Clause = conjunction.iter().map(|&(choice, value)| code(choice).with_sign(!value)).collect();
+        normalise(&mut clause);
+        clauses.push(&clause);
+        places.entry(clause).or_insert(place);
+    }
+    budget.spend(2000 + 8 * excluded.len())?;
+    let mut sat = Sat::new(count, &clauses, Propagator::default(), Some(Trace::default()), budget)?;
+    if sat.solve(&[], None)? == Solved::Model {
+        return Ok(Ok((0..count).map(|choice| sat.is_true(code(choice))).collect()));
+    }
+    let trace = sat.trace.as_ref().map(|trace| trace.take()).unwrap_or_default();
+    let mut needed = std::collections::BTreeSet::new();
+    let mut stack = Vec::from_iter(trace.conclusion(None));
+    while let Some(id) = stack.pop() {
+        budget.tick()?;
+        if needed.insert(id) {
+            stack.extend(trace.antecedents(id));
+        }
+    }
+    let numbers: FxHashMap<_, _> = needed.iter().copied().zip(0..).collect();
+    let exclusion = |id| {
+        let mut clause = Clause::from_slice(trace.literals(id));
+        normalise(&mut clause);
+        match places.get(&clause).filter(|_| trace.antecedents(id).is_empty()) {
+            Some(&place) => Exclusion::Given(place),
+            None => Exclusion::Derived(
+                clause.iter().map(|code| (code.variable().index(), !code.is_positive())).collect(),
+                trace.antecedents(id).iter().map(|antecedent| numbers[antecedent]).collect(),
+            ),
+        }
+    };
+    Ok(Err(needed.into_iter().map(exclusion).collect()))
+}
+
+fn code(choice: usize) -> Code {
+    Variable::at(choice).positive()
+}
