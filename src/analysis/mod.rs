@@ -2,6 +2,7 @@
 
 mod classes;
 mod dependencies;
+mod exclusive;
 mod fdnc;
 mod finiteness;
 mod integers;
@@ -12,6 +13,7 @@ mod sources;
 
 pub(crate) use classes::{Class, Classes};
 pub(crate) use dependencies::{Dependencies, Sign, calls};
+pub(crate) use exclusive::is_excluded_by_rules;
 pub(crate) use measure::{Descent, Scale};
 pub(crate) use ranges::{Argument, Interval, ranges};
 pub(crate) use sources::sources;

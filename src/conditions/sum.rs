@@ -88,10 +88,14 @@ impl Sum {
 
     /// The greatest number of which each coefficient is a whole multiple. It is 0 for a constant.
     pub fn divisor(&self) -> Number {
+        let is_unit = |part: &(Term, Number)| part.1.is_one() || part.1 == Number::NEG_ONE;
+        if self.parts.iter().any(is_unit) && self.parts.iter().all(|part| part.1.is_int()) {
+            return Number::ONE;
+        }
         let mut divisor = Number::ZERO;
         for (_, coefficient) in &self.parts {
             let mut rest = magnitude(coefficient);
-            while !rest.is_zero() && rest != divisor {
+            while !rest.is_zero() {
                 let remainder = &divisor - &rest * Number::from((&divisor / &rest).floor());
                 divisor = std::mem::replace(&mut rest, remainder);
             }

@@ -21,18 +21,9 @@ impl Tree {
             let node = node(cx, query, finding);
             tree.add(node);
         }
-        // Without a choice, all that a contradiction says is that the query is not false.
-        let is_plain = |root: usize| account.findings[root].assumed.len() == 1 && account.findings[root].rule.is_none();
-        let mut children = Vec::new();
-        for &root in &account.roots {
-            match account.findings[root].claim {
-                Claim::Contradiction if is_plain(root) => children.extend(&account.findings[root].reasons),
-                _ => children.push(root),
-            }
-        }
-        let root = match children[..] {
+        let root = match account.roots[..] {
             [only] => only,
-            _ => tree.add(Node::new(heading, children)),
+            _ => tree.add(Node::new(heading, account.roots.clone())),
         };
         tree.finish(root)
     }
@@ -69,56 +60,86 @@ impl Trace {
 }
 
 fn node(cx: &mut Context, query: &Query, finding: &Finding) -> Node {
-    let Finding { claim, region, assumed, rule, .. } = finding;
-    let mut node = Node::new("", finding.reasons.clone());
-    if let Claim::Contradiction = claim {
-        let mut wording = wording(cx, query, None, region.pattern, None);
-        let assumed = literals(&mut wording, assumed);
-        let conditions = conditions(&wording, region, region.pattern);
-        node.text = if assumed.is_empty() {
-            format!("no stable model exists{conditions}")
-        } else {
-            format!("no stable model has {assumed}{conditions}")
-        };
-        return rule.iter().fold(node, |node, &rule| wording.citing(rule, node));
-    }
-    let atom = cx.terms.arguments(region.pattern)[0];
-    let predicate = cx.terms.predicate(atom);
-    let (statement, given) =
-        statement(cx, query, region, !matches!(claim, Claim::Within(regions) if regions.is_empty()), assumed, *rule);
-    node.text = statement;
-    node.subject = Subject::True(predicate);
-    if let Claim::Within(regions) = claim {
-        node.subject = Subject::False(predicate);
-        node.note = "by all its rules".into();
-        let mut cases: Vec<_> =
-            regions.iter().take(REGIONS).map(|it| self::statement(cx, query, it, true, &[], None).0).collect();
-        if regions.len() > REGIONS {
-            cases.push(format!("and {} more", regions.len() - REGIONS));
+    let Finding { claim, region, assumed, rule, reasons } = finding;
+    let mut node = Node::new("", reasons.clone());
+    match claim {
+        Claim::Contradiction => node.text = case(cx, query, region, assumed),
+        Claim::Holds => {
+            let statement = Statement::new(cx, query, region, assumed, *rule);
+            node.text = format!("{}{}{}", statement.atom, after(", where ", &statement.conditions), statement.given);
+            node.subject = Subject::True(cx.terms.predicate(cx.terms.arguments(region.pattern)[0]));
         }
-        if !cases.is_empty() {
-            node.text = format!("{} can hold only as {}", node.text, cases.join("; or "));
+        Claim::Within(regions) => {
+            node.text = bound(cx, query, finding, regions);
+            node.subject = Subject::False(cx.terms.predicate(cx.terms.arguments(region.pattern)[0]));
+            node.note = "by all its rules".into();
         }
     }
-    node.text += &given;
     let wording = Wording::new(cx, query, query.atom);
     rule.iter().fold(node, |node, &rule| wording.citing(rule, node))
 }
 
-/// The atom of a region or its negation, with its conditions. Then the assumptions, as they follow that.
-fn statement(
-    cx: &mut Context,
-    query: &Query,
-    region: &Region,
-    is_true: bool,
-    assumed: &[Literal],
-    rule: Option<Label>,
-) -> (String, String) {
-    let &[atom, parameters] = cx.terms.arguments(region.pattern) else { return Default::default() };
-    let mut wording = wording(cx, query, Some(atom), parameters, rule);
-    let literal = literals(&mut wording, &[Literal::signed(atom, is_true)]);
-    let given = if assumed.is_empty() { String::new() } else { format!(", given {}", literals(&mut wording, assumed)) };
-    (literal + &conditions(&wording, region, parameters), given)
+/// The text after a lead-in, or nothing if it is empty.
+fn after(lead_in: &str, text: &str) -> String {
+    if text.is_empty() { String::new() } else { format!("{lead_in}{text}") }
+}
+
+/// A contradiction that needs the query to be false is a case in which the query holds.
+fn case(cx: &mut Context, query: &Query, region: &Region, assumed: &[Literal]) -> String {
+    let is_query = |literal: &Literal| literal.atom().is_some_and(|atom| cx.terms.covers(query.atom, atom));
+    let (target, others): (Vec<_>, Vec<_>) = assumed.iter().copied().partition(is_query);
+    let mut wording = wording(cx, query, None, region.pattern, None);
+    let case = literals(&mut wording, &others);
+    let conditions = after(", where ", &conditions(&wording, region, region.pattern));
+    match (target.is_empty(), others.is_empty()) {
+        (true, true) => format!("there is no stable model{conditions}"),
+        (true, false) => format!("no stable model has {case}{conditions}"),
+        (false, true) => format!("it cannot be false{conditions}"),
+        (false, false) => format!("in the case {case}{conditions}"),
+    }
+}
+
+fn bound(cx: &mut Context, query: &Query, finding: &Finding, regions: &[Region]) -> String {
+    let call = Statement::new(cx, query, &finding.region, &finding.assumed, None);
+    if regions.is_empty() {
+        return format!("{}{}{}", call.negation, after(", where ", &call.conditions), call.given);
+    }
+    let mut cases = Vec::new();
+    for region in regions.iter().take(REGIONS) {
+        let Statement { atom, conditions, .. } = Statement::new(cx, query, region, &[], None);
+        cases.push(if atom == call.atom {
+            format!("where {conditions}")
+        } else {
+            format!("as {atom}{}", after(" with ", &conditions))
+        });
+    }
+    if regions.len() > REGIONS {
+        cases.push(format!("in {} more ways", regions.len() - REGIONS));
+    }
+    let scope = if call.conditions.is_empty() { String::new() } else { format!("for {}: ", call.conditions) };
+    format!("{scope}{} can hold only {}{}", call.atom, cases.join("; or "), call.given)
+}
+
+/// A region of atoms as text.
+struct Statement {
+    atom: String,
+    negation: String,
+    conditions: String,
+    /// As in `, given not p`.
+    given: String,
+}
+
+impl Statement {
+    fn new(cx: &mut Context, query: &Query, region: &Region, assumed: &[Literal], rule: Option<Label>) -> Self {
+        let [atom, parameters] = [0, 1].map(|place| cx.terms.arguments(region.pattern)[place]);
+        let mut wording = wording(cx, query, Some(atom), parameters, rule);
+        Self {
+            atom: literals(&mut wording, &[Literal::Positive(atom)]),
+            negation: literals(&mut wording, &[Literal::Negative(atom)]),
+            conditions: conditions(&wording, region, parameters),
+            given: after(", given ", &literals(&mut wording, assumed)),
+        }
+    }
 }
 
 fn literals(wording: &mut Wording, literals: &[Literal]) -> String {
@@ -131,7 +152,7 @@ fn literals(wording: &mut Wording, literals: &[Literal]) -> String {
     literals.iter().map(text).collect::<Vec<_>>().join(", ")
 }
 
-/// As in `, where X > 3`. A parameter that has a value is among them.
+/// A parameter that has a value is among them.
 fn conditions(wording: &Wording, region: &Region, parameters: Term) -> String {
     let printer = wording.printer();
     let mut texts = Vec::new();
@@ -143,7 +164,7 @@ fn conditions(wording: &Wording, region: &Region, parameters: Term) -> String {
         );
     }
     texts.extend(printer.conditions(&region.conditions, Notation::Dialect));
-    if texts.is_empty() { String::new() } else { format!(", where {}", texts.join(", ")) }
+    texts.join(", ")
 }
 
 /// Names the parameters as the query does, and the other variables of the atom as one of its rules does.

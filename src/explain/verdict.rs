@@ -99,7 +99,7 @@ pub(crate) fn why_models_extend(printer: Printer, extension: &Extension) -> Stri
             )),
             Harmlessness::NeverFires { denial, cases } => {
                 refuted.push(*denial);
-                case_count += cases.len();
+                case_count += cases;
             }
             Harmlessness::IndependentCopies(rules) => clauses.push(format!(
                 "the instances of the rules at {} fall into independent copies, each of which has a model",

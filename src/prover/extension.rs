@@ -13,7 +13,7 @@ use super::bench::Bench;
 use super::case::{most_general, note_coincidences};
 use super::copies::Copies;
 use super::engine::{Brief, Decision, Effort, Target, Workload, engine_for};
-use crate::analysis::{Descent, calls, sources};
+use crate::analysis::{Descent, calls, is_excluded_by_rules, sources};
 use crate::budget::{Limit, Phase};
 use crate::ground::Builder;
 use crate::program::{Context, RuleId, Stop};
@@ -37,8 +37,8 @@ pub(crate) enum Harmlessness {
     /// needs nothing from.
     InsideModule(Vec<RuleId>),
     /// The body of the denial is false in every stable model of the program without such denials. It has been refuted
-    /// for each of these tuples of its variables, and each exception of one is an instance of another.
-    NeverFires { denial: RuleId, cases: Vec<Term> },
+    /// for this many tuples of its variables, and each exception of one is an instance of another.
+    NeverFires { denial: RuleId, cases: usize },
     /// A measure falls along a cycle of rules, so that no instance of the cycle closes.
     Descends(Descent),
     /// The instances of these rules fall into copies that share no open atom. The model satisfies those that the module
@@ -52,11 +52,6 @@ pub(crate) enum Harmlessness {
 }
 
 impl Extension {
-    pub(super) fn of_symbolic_model(models: &Models) -> Self {
-        let satisfied = (!models.sources.is_empty()).then(|| Harmlessness::SatisfiedEverywhere(models.sources.clone()));
-        Self { arguments: satisfied.into_iter().chain([Harmlessness::NoOddCycle]).collect() }
-    }
-
     pub fn arguments(&self) -> &[Harmlessness] {
         &self.arguments
     }
@@ -72,24 +67,26 @@ pub(super) struct Sources {
     size: Option<usize>,
     /// The sources that were last found infinite, and whether they make independent copies.
     copies: Option<(Vec<RuleId>, Option<Copies>)>,
-    /// The rules that were sources at first.
-    all: Vec<RuleId>,
 }
 
 impl Sources {
     pub fn new(cx: &mut Context, bench: &Bench) -> Result<Self, Limit> {
         let found = sources(cx.terms, cx.program, &bench.graph, cx.budget)?;
-        let harmless = found.descents.into_iter().map(Harmlessness::Descends).collect();
-        Ok(Self { all: found.rules.clone(), rules: found.rules, harmless, size: None, copies: None })
+        let mut harmless: Vec<_> = found.descents.into_iter().map(Harmlessness::Descends).collect();
+        let mut rules = Vec::new();
+        for rule in found.rules {
+            let denial = cx.program.rule(rule);
+            if !denial.variables.is_empty() && is_excluded_by_rules(cx.terms, cx.program, denial, cx.budget)? {
+                harmless.push(Harmlessness::NeverFires { denial: rule, cases: 1 });
+            } else {
+                rules.push(rule);
+            }
+        }
+        Ok(Self { rules, harmless, size: None, copies: None })
     }
 
     pub fn rules(&self) -> &[RuleId] {
         &self.rules
-    }
-
-    /// With those that have since been found never to fire.
-    pub fn all(&self) -> &[RuleId] {
-        &self.all
     }
 
     pub fn size(&self) -> Option<usize> {
@@ -150,6 +147,12 @@ impl Sources {
         Ok(self.copies.as_ref().and_then(|(_, copies)| copies.clone()))
     }
 
+    pub fn extension_of(&self, models: &Models) -> Extension {
+        let satisfied = (!models.sources.is_empty()).then(|| Harmlessness::SatisfiedEverywhere(models.sources.clone()));
+        let others = self.harmless.iter().cloned().chain([Harmlessness::NoOddCycle]);
+        Extension { arguments: satisfied.into_iter().chain(others).collect() }
+    }
+
     /// `copied` are the sources that make independent copies, if some do.
     fn extension(&self, copied: Option<Vec<RuleId>>) -> Extension {
         let mut arguments = Vec::new();
@@ -178,8 +181,9 @@ fn leading_to(cx: &Context, bench: &Bench, sources: &[RuleId]) -> Vec<RuleId> {
     rules
 }
 
-/// Tries to refute the body of a denial for all values, case by case, in modules that have no denial. Gives the cases.
-fn refute_body(cx: &mut Context, bench: &mut Bench, denial: RuleId) -> Result<Option<Vec<Term>>, Stop> {
+/// Tries to refute the body of a denial for all values, case by case, in modules that have no denial. Gives how many
+/// cases that took.
+fn refute_body(cx: &mut Context, bench: &mut Bench, denial: RuleId) -> Result<Option<usize>, Stop> {
     let rule = cx.program.rule(denial);
     if !rule.heads.is_empty() {
         return Ok(None);
@@ -188,7 +192,7 @@ fn refute_body(cx: &mut Context, bench: &mut Bench, denial: RuleId) -> Result<Op
     let variables = cx.terms.most_general(functor);
     let mut open = VecDeque::from([variables]);
     let mut seen = FxHashSet::default();
-    let mut refuted = Vec::new();
+    let mut refuted = 0;
     let outer_near_misses = std::mem::take(&mut cx.near_misses);
     while let Some(&case) = open.front()
         && seen.len() <= CASES_PER_WIDTH * bench.tables.width()
@@ -196,7 +200,7 @@ fn refute_body(cx: &mut Context, bench: &mut Bench, denial: RuleId) -> Result<Op
     {
         open.pop_front();
         open.extend(exceptions.into_iter().filter(|&exception| seen.insert(exception)));
-        refuted.push(case);
+        refuted += 1;
     }
     cx.near_misses = outer_near_misses;
     Ok(open.is_empty().then_some(refuted))

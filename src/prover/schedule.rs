@@ -5,9 +5,9 @@ use crate::ground::{Sighting, Tables};
 use crate::program::Context;
 
 /// The steps of the first turn: where the rounds cannot list a constraint, where they can, and where they have met none.
-const STEPS_IF_NEEDED: usize = 60_000_000;
-pub(super) const STEPS_IF_OF_USE: usize = 4_000_000;
-const STEPS_ON_CHANCE: usize = 400_000;
+const STEPS_IF_NEEDED: usize = 20_000_000;
+pub(super) const STEPS_IF_OF_USE: usize = 2_000_000;
+const STEPS_ON_CHANCE: usize = 200_000;
 /// Without a constraint, it gets one step for so many of the rounds'.
 const RATIO_ON_CHANCE: usize = 8;
 pub(super) const FIRST_WIDTH: usize = 64;

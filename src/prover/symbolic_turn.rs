@@ -7,7 +7,6 @@ use std::rc::Rc;
 
 use super::attempt::Finding;
 use super::evidence::Evidence;
-use super::extension::Extension;
 use super::model::Model;
 use super::obstacle::Ending;
 use super::results::{Found, Results};
@@ -24,6 +23,8 @@ use crate::term::Term;
 
 /// How many countermodels it hands over.
 const COUNTERMODELS: usize = 3;
+/// How many regions are looked at for the values to show.
+const SAMPLES: usize = 20;
 
 /// The answers that a turn has yet to hand over.
 enum Pending {
@@ -49,7 +50,7 @@ impl Turn {
             atom: work.bench.query.atom,
             is_credulous: work.bench.is_credulous(),
             ends_at_model: work.bench.query.free == 0,
-            sources: work.sources(cx)?.all().to_vec(),
+            sources: work.sources(cx)?.rules().to_vec(),
             overrides: Vec::new(),
             width,
         };
@@ -200,7 +201,7 @@ impl Turn {
     fn found(
         &mut self,
         cx: &mut Context,
-        work: &Work,
+        work: &mut Work,
         atom: Term,
         conditions: &[Condition],
         region: &Region,
@@ -233,7 +234,8 @@ impl Turn {
         let solution = &self.solution;
         let query = work.bench.query.clone();
         if let Some(models) = solution.models.first() {
-            work.consistency.get_or_insert_with(|| Rc::new(Extension::of_symbolic_model(models)));
+            let extension = Rc::new(work.sources(cx)?.extension_of(models));
+            work.consistency.get_or_insert(extension);
         }
         if !self.is_exhausted() {
             return Ok(());
@@ -256,7 +258,7 @@ impl Turn {
         work.notes.false_in_all = is_false_in_all.then_some(true);
         // With free variables, a query that is false in all models has no instance to show one for.
         for models in solution.models.iter().take(if is_false_in_all && query.free > 0 { 0 } else { COUNTERMODELS }) {
-            let sample = models.regions.first().ok_or(Stop::Effort)?.sample(cx)?;
+            let sample = plainest_sample(cx, &models.regions)?;
             results.countermodels.push(model(cx, work, models, sample)?);
         }
         if let Some(models) = solution.models.first().filter(|_| work.bench.settings.why_not) {
@@ -277,20 +279,20 @@ pub(super) fn credited(chosen: Engine) -> Engine {
 }
 
 /// The model for a tuple of values of the query's variables.
-fn model(cx: &mut Context, work: &Work, models: &Models, values: Term) -> Result<Model, Stop> {
+fn model(cx: &mut Context, work: &mut Work, models: &Models, values: Term) -> Result<Model, Stop> {
     let arguments = cx.terms.arguments(values).to_vec();
     let case = cx.terms.instantiate(work.bench.query.atom, &arguments);
     let mut atoms = models.atoms_at(cx, values)?;
     // A model that is completed for display must keep the value of the query.
     atoms.push((case, work.bench.is_credulous()));
     let with_truth = |truth: bool| atoms.iter().filter(|atom| atom.1 == truth).map(|atom| atom.0).collect();
-    let extension = Rc::new(Extension::of_symbolic_model(models));
+    let extension = Rc::new(work.sources(cx)?.extension_of(models));
     Ok(Model { case, true_atoms: with_truth(true), false_atoms: with_truth(false), is_whole: false, extension })
 }
 
 /// After a proved `exists`: values for its variables at which its formula holds in every stable model.
-pub(super) fn definite_witness(cx: &mut Context, work: &mut Work, atom: Term) -> Result<Option<Term>, Stop> {
-    let sources = work.sources(cx)?.all().to_vec();
+pub(super) fn definite_witness(cx: &mut Context, work: &mut Work, atom: Term) -> Result<Term, Stop> {
+    let sources = work.sources(cx)?.rules().to_vec();
     let question = Question {
         atom,
         is_credulous: false,
@@ -301,8 +303,14 @@ pub(super) fn definite_witness(cx: &mut Context, work: &mut Work, atom: Term) ->
     };
     let mut solution = Solution::new(cx, work.bench.graph.clone(), question);
     cx.budget.within(STEPS_IF_OF_USE, || solution.search(cx)).transpose()?;
-    let Some(region) = solution.refuted().next() else { return Ok(None) };
-    let sample = region.sample(cx)?;
+    let sample = plainest_sample(cx, solution.refuted())?;
     let values = cx.terms.arguments(sample).to_vec();
-    Ok(Some(cx.terms.instantiate(atom, &values)))
+    Ok(cx.terms.instantiate(atom, &values))
+}
+
+/// The lightest among the samples of the first regions, with numbers before other terms.
+fn plainest_sample<'a>(cx: &mut Context, regions: impl IntoIterator<Item = &'a Region>) -> Result<Term, Stop> {
+    let samples = regions.into_iter().take(SAMPLES).map(|region| region.sample(cx)).collect::<Result<Vec<_>, _>>()?;
+    let others = |sample: Term| cx.terms.arguments(sample).iter().filter(|&&value| !cx.terms.is_number(value)).count();
+    samples.into_iter().min_by_key(|&sample| (others(sample), cx.terms.weight(sample))).ok_or(Stop::Effort)
 }

@@ -4,7 +4,7 @@ use super::bench::Bench;
 use super::engine::GLANCE_CONFLICTS;
 use super::model::{Model, is_shown};
 use super::work::Work;
-use crate::ground::{Builder, Lit, Quality, Recording, Required};
+use crate::ground::{Builder, Lit, Quality, Recording, Required, Sighting};
 use crate::program::{Context, Stop};
 use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;
@@ -21,7 +21,7 @@ pub(super) fn has_show(cx: &Context) -> bool {
 
 /// Leaves the model as it is where it cannot be completed.
 pub(super) fn complete(cx: &mut Context, work: &mut Work, model: &mut Model) {
-    if cx.terms.has_parameter(model.case) {
+    if cx.terms.has_parameter(model.case) || work.schedule.sighting == Sighting::Unlisted {
         return;
     }
     let mut scratch = work.bench.scratch(Recording::Off, if has_show(cx) { EFFORT_WITH_SHOW } else { EFFORT });

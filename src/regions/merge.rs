@@ -5,10 +5,12 @@ use super::normal::Sorts;
 use super::region::Region;
 use crate::conditions::{Condition, Sum, Test};
 use crate::program::{Context, Literal, Stop};
-use crate::term::{Comparison, Number, Term};
+use crate::term::{Comparison, Number, Term, magnitude};
 
 /// With more regions than this, no two are tried for being one.
 const PAIRED: usize = 300;
+/// How many symbols of a pattern are looked into.
+const SYMBOLS: u32 = 200;
 
 /// No region has a condition that it can do without, lies inside another, or makes one region with another.
 pub(crate) fn merged(cx: &mut Context, regions: &[Region]) -> Result<Vec<Region>, Stop> {
@@ -54,7 +56,8 @@ fn has_cover(cx: &mut Context, others: &[Region], region: &Region) -> Result<boo
     Ok(false)
 }
 
-/// Drops each region that the others have between them, and puts the rest in the order of their samples.
+/// Drops each region that the others have between them, and puts the rest in order: small patterns first, and then by
+/// their samples.
 fn without_needless(cx: &mut Context, mut regions: Vec<Region>) -> Result<Vec<Region>, Stop> {
     for place in (0..regions.len()).rev() {
         if covers(cx, regions[..place].iter().chain(&regions[place + 1..]), &regions[place])? {
@@ -63,10 +66,41 @@ fn without_needless(cx: &mut Context, mut regions: Vec<Region>) -> Result<Vec<Re
     }
     let mut sampled = Vec::new();
     for region in regions {
-        sampled.push((region.sample(cx)?, region));
+        let sample = region.sample(cx)?;
+        let symbols = cx.terms.weight(region.pattern) - weight_of_numbers(cx, region.pattern);
+        sampled.push((sample, solved(cx, region)?, symbols));
     }
-    sampled.sort_by(|left, right| cx.terms.compare(left.0, right.0));
-    Ok(sampled.into_iter().map(|(_, region)| region).collect())
+    sampled.sort_by(|left, right| left.2.cmp(&right.2).then_with(|| cx.terms.compare(left.0, right.0)));
+    Ok(sampled.into_iter().map(|(_, region, _)| region).collect())
+}
+
+/// What the numbers near the root of a pattern add to its weight, beyond one each.
+fn weight_of_numbers(cx: &Context, pattern: Term) -> u32 {
+    let mut stack = vec![pattern];
+    let mut extra = 0u32;
+    for _ in 0..SYMBOLS {
+        let Some(term) = stack.pop() else { break };
+        extra =
+            extra.saturating_add(if cx.terms.is_number(term) { cx.terms.weight(term).saturating_sub(1) } else { 0 });
+        stack.extend(cx.terms.arguments(term));
+    }
+    extra.min(cx.terms.weight(pattern))
+}
+
+/// The region with no bound on a variable that an equation gives, as in `L = T - 5, T > 5, T <= 15`.
+fn solved(cx: &mut Context, mut region: Region) -> Result<Region, Stop> {
+    for place in 0..region.conditions.len() {
+        let Condition::Linear(equation, Comparison::Equal) = region.conditions[place].clone() else { continue };
+        let Some((variable, slope)) = equation.parts().iter().min_by_key(|part| magnitude(&part.1)) else { continue };
+        for condition in &mut region.conditions {
+            if let Condition::Linear(sum, comparison) = condition
+                && let Some(own) = sum.coefficient(*variable).filter(|_| *comparison != Comparison::Equal)
+            {
+                *sum = sum.clone().plus(&(-own / slope), &equation);
+            }
+        }
+    }
+    region.simplified(cx)
 }
 
 /// The region with its value in the place of each variable that has only one.
@@ -142,7 +176,7 @@ fn common_pattern(cx: &mut Context, first: Term, second: Term) -> Option<Term> {
         let arguments = pairs.into_iter().map(|pair| walk(cx, pair, seen, fuel)).collect::<Option<Vec<_>>>()?;
         Some(cx.terms.apply(function, &arguments))
     }
-    walk(cx, (first, second), &mut Vec::new(), &mut 200)
+    walk(cx, (first, second), &mut Vec::new(), &mut { SYMBOLS })
 }
 
 /// The region as conditions on a more general pattern, with sorts first and each equation as two inequalities.

@@ -98,6 +98,12 @@ impl<'a> Telling<'a> {
     fn add_refutation(&mut self, cx: &mut Context, refutation: &'a Refutation) {
         for step in &refutation.steps {
             let Excluded::Conflict(conflict) = step else { continue };
+            // Without a choice, all that it says is that the query is not false.
+            if let ([only], None, 1) = (&conflict.reliance.grounds[..], &conflict.violation, refutation.steps.len()) {
+                let place = self.add_ground(cx, *only);
+                self.account.roots.extend(place);
+                continue;
+            }
             let assumed = self.literals(cx, &conflict.reliance.assumptions, conflict.region.pattern);
             let rule = conflict.violation.as_ref().map(|instances| cx.program.rule(instances.rule).label);
             let finding = Finding {
@@ -112,7 +118,19 @@ impl<'a> Telling<'a> {
         }
     }
 
+    /// A query of one atom says no more than that atom does.
+    fn past_query(&self, cx: &Context, ground: Ground) -> Ground {
+        let Ground::Row(row) = ground else { return ground };
+        let Some(instances) = &self.tables.rows[row].reason else { return ground };
+        let rule = cx.program.rule(instances.rule);
+        match (rule.label.statement, &rule.body[..], &instances.reliance.grounds[..]) {
+            (Label::QUERY, [Literal::Positive(_)], &[only]) => only,
+            _ => ground,
+        }
+    }
+
     fn add_ground(&mut self, cx: &mut Context, ground: Ground) -> Option<usize> {
+        let ground = self.past_query(cx, ground);
         if self.places.contains_key(&ground) || self.account.findings.len() >= MOST_FINDINGS {
             return self.places.get(&ground).copied();
         }

@@ -5,10 +5,11 @@ use rustc_hash::FxHashSet;
 use super::conflicts::Conflict;
 use super::hypotheses::{Assumption, Assumptions, HypothesisId, atom_of, parameters_of, variables};
 use super::tables::Tables;
+use crate::conditions::{Condition, Test};
 use crate::program::{Context, Stop};
 use crate::regions::{Region, partition, subtract};
 use crate::stable::{Exclusion, choose};
-use crate::term::Term;
+use crate::term::{Comparison, Term};
 
 /// So many atoms are listed at once. More become a block first, and are listed if that fails and they are not too many.
 const FEW: usize = 64;
@@ -17,6 +18,8 @@ const MANY: usize = 2000;
 const EXTRA_PARAMETERS: usize = 4;
 /// The most blocks that are made at once.
 const BLOCKS: usize = 64;
+/// How many regions of open atoms a model has to show.
+const SHOWN: usize = 200;
 
 /// No stable model has the target at the parameters of the region.
 pub(super) struct Refutation {
@@ -42,6 +45,8 @@ pub(super) struct Choices {
     pub target: Assumption,
     /// The values of the parameters.
     pub point: Vec<Term>,
+    /// Regions of the user's atoms that have been open.
+    pub shown: Vec<Region>,
     hypotheses: Vec<HypothesisId>,
     conflicts: Vec<Conflict>,
     known: FxHashSet<(Region, Assumptions)>,
@@ -59,6 +64,7 @@ impl Choices {
         let mut choices = Self {
             target: (0, is_true),
             point: Vec::new(),
+            shown: Vec::new(),
             hypotheses: Vec::new(),
             conflicts: Vec::new(),
             known: FxHashSet::default(),
@@ -81,15 +87,35 @@ impl Choices {
         self.conflicts.clear();
         self.known.clear();
         self.cuts.clear();
+        for region in &mut self.shown {
+            let own = cx.terms.arguments(parameters_of(cx.terms, region)).iter().copied();
+            let all: Vec<_> = own.chain((region.fresh(cx)..).map(Term::variable)).take(count).collect();
+            let parameters = cx.terms.tuple(&all);
+            region.pattern = cx.terms.tuple(&[atom_of(cx.terms, region), parameters]);
+        }
     }
 
     /// Goes on to other values of the query's variables. What is known stays, unless it has further parameters.
     pub fn move_to(&mut self, cx: &mut Context, tables: &mut Tables, point: Term) {
         if tables.parameter_count > self.own_parameters {
+            self.shown.clear();
             self.restart(cx, tables, self.own_parameters, Vec::new());
         }
         self.drop_blocks(tables);
         self.point = cx.terms.arguments(point).to_vec();
+    }
+
+    pub fn show(&mut self, cx: &mut Context, regions: Vec<Region>) {
+        for mut region in regions {
+            let atom = atom_of(cx.terms, &region);
+            if cx.terms.is_ground(atom) {
+                let parameters = variables(cx.terms, 0, self.point.len());
+                region = Region::whole(cx.terms.tuple(&[atom, parameters]));
+            }
+            if self.shown.len() < SHOWN && !cx.program.is_made_up(cx.terms, atom) && !self.shown.contains(&region) {
+                self.shown.push(region);
+            }
+        }
     }
 
     /// Gives whether one of them holds at the point.
@@ -245,7 +271,11 @@ impl Choices {
         let mut values = vec![ground; cx.terms.variable_bound(pattern) as usize];
         for variable in cx.terms.unknowns(&[pattern]) {
             let value = matching.apply(cx.terms, variable);
-            let mut neighbours = atoms.conditions.iter().map(|condition| cx.terms.unknowns(&condition.terms()));
+            // One that is only kept from some values of the parameters does not follow them.
+            let ties = atoms.conditions.iter().filter(|it| {
+                !matches!(it, Condition::Not(Test::Equal(..)) | Condition::Linear(_, Comparison::Unequal))
+            });
+            let mut neighbours = ties.map(|condition| cx.terms.unknowns(&condition.terms()));
             let moves = inside.contains(&variable)
                 || neighbours.any(|others| others.contains(&variable) && others.iter().any(|it| inside.contains(it)));
             let mut place = parameters.iter().position(|&parameter| parameter == variable);

@@ -13,6 +13,8 @@ use crate::term::{Functor, Term};
 
 /// The most values that a variable is given to make a built-in linear, or to list the elements of an aggregate.
 pub(super) const VALUES: usize = 5000;
+/// The most values for which a negated atom or a threshold is asked about one by one.
+const SEPARATE_VALUES: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -163,6 +165,10 @@ impl<'a, C: Callee> Join<'a, C> {
         let turns: Vec<_> = goal.left.iter().map(|&item| self.turn(cx, &goal, item)).collect();
         let Some(place) = (0..turns.len()).min_by_key(|&place| turns[place]) else { return Ok(Some(goal)) };
         match goal.left.remove(place) {
+            Item::Literal(Literal::Positive(atom)) if turns[place] == Turn::Threshold => {
+                let regions = self.atom_by_atom(cx, goal.instances.clone(), atom)?;
+                regions.into_iter().try_for_each(|region| self.positive(cx, goal.within(region), atom, false))
+            }
             Item::Literal(Literal::Positive(atom)) => {
                 let may_wait = turns.iter().filter(|&&turn| turn <= Turn::Atom).count() > 1;
                 self.positive(cx, goal, atom, may_wait)
@@ -314,7 +320,11 @@ impl<'a, C: Callee> Join<'a, C> {
     }
 
     fn negative(&mut self, cx: &mut Context, goal: Goal, atom: Term) -> Result<(), Stop> {
+        let mut regions = Vec::new();
         for region in self.pass_hypotheses(cx, &goal, atom, cx.terms.predicate(atom))? {
+            regions.extend(self.atom_by_atom(cx, goal.within(region).instances, atom)?);
+        }
+        for region in regions {
             let mut goal = goal.within(region);
             let focus = goal.focus(cx, atom);
             let region = &goal.instances.region;
@@ -334,6 +344,20 @@ impl<'a, C: Callee> Join<'a, C> {
             self.next.extend(parts.outside.into_iter().map(|region| goal.within(region)));
         }
         Ok(())
+    }
+
+    /// Cuts the instances by the values of an atom that depends on hypotheses, if it has few. Each is then decided
+    /// under its own assumptions, and not under those of all.
+    fn atom_by_atom(&mut self, cx: &mut Context, instances: Instances, atom: Term) -> Result<Vec<Region>, Stop> {
+        let atom = instances.term(cx, atom);
+        if cx.terms.is_ground(atom) || !self.callee.tables().is_hypothetical(cx.terms.predicate(atom)) {
+            return Ok(vec![instances.region]);
+        }
+        let Some(values) = instances.region.values(cx, atom, SEPARATE_VALUES)? else {
+            return Ok(vec![instances.region]);
+        };
+        let regions = values.into_iter().map(|value| instances.region.with(cx, &[Condition::equal(atom, value)]));
+        regions.filter_map(Result::transpose).collect()
     }
 
     /// Decides `not atom` where a hypothesis does, and gives the rest of the goal's region.

@@ -33,6 +33,8 @@ struct Walk<'a> {
     by_predicate: FxHashMap<Functor, Vec<Region>>,
     /// Each with whether it is a choice.
     queue: VecDeque<(Region, bool)>,
+    /// Those of a recursion that may not end. They are followed only while there is no choice, which could end it.
+    endless: VecDeque<(Region, bool)>,
 }
 
 impl Tables {
@@ -44,6 +46,7 @@ impl Tables {
             seen: FxHashSet::default(),
             by_predicate: FxHashMap::default(),
             queue: VecDeque::new(),
+            endless: VecDeque::new(),
         };
         for atoms in &doubts.atoms {
             if walk.has_point(cx, atoms)? {
@@ -53,7 +56,7 @@ impl Tables {
         for instances in &doubts.instances {
             walk.follow(cx, instances, false)?;
         }
-        while let Some((atoms, is_choice)) = walk.queue.pop_front() {
+        while let Some((atoms, is_choice)) = walk.next() {
             let atom = atom_of(cx.terms, &atoms);
             let Some(definition) = cx.program.predicate(cx.terms.predicate(atom)) else { continue };
             let mut rows = Vec::new();
@@ -70,6 +73,10 @@ impl Tables {
 }
 
 impl Walk<'_> {
+    fn next(&mut self) -> Option<(Region, bool)> {
+        self.queue.pop_front().or_else(|| self.endless.pop_front_if(|_| self.found.choices.is_empty()))
+    }
+
     fn has_point(&self, cx: &mut Context, region: &Region) -> Result<bool, Stop> {
         Ok(region.meet(cx, parameters_of(cx.terms, region), &self.point)?.is_some())
     }
@@ -86,7 +93,8 @@ impl Walk<'_> {
         if earlier.len() < OVERLAPPING || is_one_atom || !covers(cx, &*earlier, &atoms)? {
             earlier.push(atoms.clone());
             self.found.visited.push(atoms.clone());
-            self.queue.push_back((atoms, is_choice));
+            let queue = if is_endless && !is_choice { &mut self.endless } else { &mut self.queue };
+            queue.push_back((atoms, is_choice));
         }
         Ok(())
     }

@@ -6,16 +6,13 @@
 use std::rc::Rc;
 
 use super::choices::{Choices, Chosen, Excluded, Refutation};
-use super::conflicts::Doubts;
-use super::hypotheses::{Assumption, atom_of, parameters_of, variables};
+use super::hypotheses::{Assumption, parameters_of, variables};
 use super::tables::{BoundId, Hindrance, Tables};
 use crate::analysis::Dependencies;
 use crate::program::{Context, RuleId, Stop};
 use crate::regions::{Region, partition, subtract};
 use crate::term::{Functor, Term};
 
-/// How many regions of open atoms a model keeps to show.
-const SHOWN: usize = 200;
 /// After this many regions that stay undecided, the rest is left too.
 const FAILURES: usize = 8;
 
@@ -200,7 +197,6 @@ impl Solution {
 
     fn decide(&mut self, cx: &mut Context, choices: &mut Choices) -> Result<Decided, Stop> {
         let sources = self.question.sources.clone();
-        let mut visited = Vec::new();
         let mut doubtful = Vec::new();
         let mut refinements = 0;
         loop {
@@ -221,51 +217,34 @@ impl Solution {
                 }
             };
             self.tables.assume(cx, &assumptions);
-            assumptions.push(choices.target);
+            tracing::trace!(hypotheses = assumptions.len(), steps = cx.budget.steps(), "a choice");
+            // The query's own tables can be endless under values that the rest rules out.
             let conflicts = self.tables.conflicts(cx, &assumptions, &sources)?;
             if choices.learn(cx, &conflicts) {
                 continue;
             }
+            let conflicts = self.tables.conflicts(cx, &[choices.target], &[])?;
+            if choices.learn(cx, &conflicts) {
+                continue;
+            }
+            assumptions.push(choices.target);
             let point = cx.terms.tuple(&choices.point);
             let doubts = self.tables.doubts(cx, &assumptions, &sources)?;
             doubtful = doubts.parameters(cx)?;
             if !doubtful.iter().any(|region| region.contains(cx, point)) {
-                // The values may have been chosen for an earlier point, with no walk from this one.
-                let hypotheses =
-                    assumptions.iter().map(|assumption| self.tables.hypotheses.all[assumption.0].region.clone());
-                visited.extend(hypotheses);
-                return self.models(cx, choices, &doubtful, visited).map(Decided::Model);
+                return self.models(cx, choices, &doubtful).map(Decided::Model);
             }
-            let Some(relevant) = self.open_choices(cx, &doubts, point, &mut visited)? else {
+            let relevant = self.tables.relevant(cx, &doubts, point)?;
+            if relevant.choices.is_empty() {
                 return Ok(Decided::Stuck(doubtful));
-            };
-            choices.add(cx, &mut self.tables, &relevant)?;
+            }
+            choices.show(cx, relevant.visited);
+            choices.add(cx, &mut self.tables, &relevant.choices)?;
         }
     }
 
-    /// The choices that the doubts depend on, if there are any. Adds the open atoms on the way there to `visited`.
-    fn open_choices(
-        &mut self,
-        cx: &mut Context,
-        doubts: &Doubts,
-        point: Term,
-        visited: &mut Vec<Region>,
-    ) -> Result<Option<Vec<Region>>, Stop> {
-        let relevant = self.tables.relevant(cx, doubts, point)?;
-        let is_shown = |atoms: &Region| !cx.program.is_made_up(cx.terms, atom_of(cx.terms, atoms));
-        let room = SHOWN.saturating_sub(visited.len());
-        visited.extend(relevant.visited.into_iter().filter(is_shown).take(room));
-        Ok(Some(relevant.choices).filter(|choices| !choices.is_empty()))
-    }
-
     /// The assumptions in force fix a model at all the parameters outside these regions.
-    fn models(
-        &mut self,
-        cx: &mut Context,
-        choices: &Choices,
-        failing: &[Region],
-        visited: Vec<Region>,
-    ) -> Result<Models, Stop> {
+    fn models(&mut self, cx: &mut Context, choices: &Choices, failing: &[Region]) -> Result<Models, Stop> {
         let count = choices.point.len();
         let mut parameters = Vec::new();
         for region in &self.open {
@@ -283,15 +262,12 @@ impl Solution {
             regions.push(Region::whole(point));
         }
         let mut atoms = Vec::new();
-        for region in visited {
-            let is_current = cx.terms.arguments(parameters_of(cx.terms, &region)).len() == count;
-            if is_current && !cx.program.is_made_up(cx.terms, atom_of(cx.terms, &region)) {
-                let table = self.tables.table_for(cx, &region)?;
-                let certain = partition(cx, &region, region.pattern, self.tables.certain(table))?.inside;
-                let impossible = partition(cx, &region, region.pattern, self.tables.possible(table))?.outside;
-                atoms.extend(certain.into_iter().map(|(piece, _)| (piece, true)));
-                atoms.extend(impossible.into_iter().map(|piece| (piece, false)));
-            }
+        for region in &choices.shown {
+            let table = self.tables.table_for(cx, region)?;
+            let certain = partition(cx, region, region.pattern, self.tables.certain(table))?.inside;
+            let impossible = partition(cx, region, region.pattern, self.tables.possible(table))?.outside;
+            atoms.extend(certain.into_iter().map(|(piece, _)| (piece, true)));
+            atoms.extend(impossible.into_iter().map(|piece| (piece, false)));
         }
         let query = self.tables.hypotheses.all[choices.target.0].region.clone();
         let table = self.tables.table_for(cx, &query)?;

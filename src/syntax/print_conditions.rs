@@ -93,11 +93,8 @@ impl Printer<'_> {
         }
         speller.sides.sort_by_cached_key(|sides| {
             let variables: Vec<_> = sides.left.unknowns().chain(sides.right.unknowns()).collect();
-            (
-                variables.len(),
-                variables,
-                [Equal, AtLeast, Greater, AtMost, Less].iter().rposition(|&it| it == sides.comparison).unwrap_or(5),
-            )
+            let place = [AtLeast, Greater, AtMost, Less].iter().position(|&it| it == sides.comparison).unwrap_or(4);
+            (sides.comparison != Equal, variables.len(), variables, place)
         });
         speller.all(conditions)
     }

@@ -1,0 +1,2 @@
+adult(A) :- A >= 18.
+minor(A) :- A >= 0, not adult(A).
