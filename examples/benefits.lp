@@ -28,4 +28,5 @@ supported(Income,Children) :- pays(Income,Children,Amount), Amount >= 20.
 % expect: yes
 
 ?- supported(Income,2).
-% expect: Income >= 0, Income <= 501, Income != 300
+% expect: Income >= 0, Income <= 299
+% expect: Income >= 301, Income <= 501

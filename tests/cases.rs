@@ -2,7 +2,7 @@
 //!
 //! An ask has `q` and `is`. `has` and `lacks` are values that the answers must and must not cover, `always` those that
 //! one answer without exceptions must, and `exactly` all the answers. `may_be_unknown` also accepts unknown. An
-//! error `says` a part of its message.
+//! error `says` a part of its message. With `constraints` the answers can have conditions, and are `at_most` so many.
 
 mod common;
 
@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use common::pattern::covers;
 use common::{assert_has, files, options, proved};
-use skepsis::{Dialect, Engine, Error, Options, Program, Verdict};
+use skepsis::{AnswerForm, Dialect, Engine, Error, Options, Program, Verdict};
 use toml::{Table, Value};
 
 fn strings<'a>(ask: &'a Table, key: &str) -> Vec<&'a str> {
@@ -42,8 +42,11 @@ fn run_ask(text: &str, ask: &Table, mut options: Options, name: &str) {
         .map(|(name, value)| (name.into(), value.into()))
         .collect();
     options.credulous = flag(ask, "credulous").unwrap_or(false);
-    options.max_answers =
-        (!ask.contains_key("exactly")).then(|| ask.get("n").map_or(10, |most| most.as_integer().unwrap() as usize));
+    if flag(ask, "constraints") == Some(true) {
+        options.answer_form = AnswerForm::Constraints;
+    }
+    let number = |key| ask.get(key).map(|value: &Value| value.as_integer().unwrap() as usize);
+    options.max_answers = Some(number("n").unwrap_or(10)).filter(|&most| most > 0 && !ask.contains_key("exactly"));
     let program = Program::from_text(text, &options);
     if expected == "error" {
         let result = program.and_then(|mut program| program.prove(query, &options));
@@ -73,6 +76,7 @@ fn run_ask(text: &str, ask: &Table, mut options: Options, name: &str) {
                 "{name}: {query}"
             );
         }
+        assert!(outcome.answers.len() <= number("at_most").unwrap_or(usize::MAX), "{name}: {query}: {outcome:?}");
         if let Some(complete) = flag(ask, "complete") {
             assert!(complete == outcome.complete || complete && only_proves, "{name}: {query}");
         }
@@ -124,6 +128,11 @@ fn modules_passes_every_case() {
 #[test]
 fn resolution_passes_the_cases_of_the_calculus() {
     run_file("tests/cases/calculus.toml".as_ref(), Engine::Resolution);
+}
+
+#[test]
+fn resolution_passes_the_cases_about_numbers() {
+    run_file("tests/cases/constraints.toml".as_ref(), Engine::Resolution);
 }
 
 #[test]

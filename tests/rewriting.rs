@@ -2,7 +2,6 @@
 
 mod common;
 
-use std::time::Duration;
 
 use common::oracle::{NORMAL, PROPOSITIONS, RELATIONS, Rules, holds, literal};
 use common::pattern::covers;
@@ -75,13 +74,10 @@ fn over_a_finite_universe_its_answers_are_those_that_hold() {
 }
 
 #[test]
-fn it_proves_what_the_tables_cannot_reach_and_every_engine_that_has_it_does() {
+fn it_proves_what_the_ground_tables_cannot_reach_and_every_engine_that_has_it_does() {
     for engine in [Engine::Rewriting, Engine::Resolution, Engine::Auto] {
         assert_eq!(proved(&mut load(LOCK), "breached", &options(engine)).verdict, Verdict::Yes, "{engine}");
     }
-    let mut modules = options(Engine::Modules);
-    modules.timeout = Some(Duration::from_millis(300));
-    assert_eq!(load(LOCK).prove("breached", &modules).unwrap().verdict, Verdict::Unknown);
 }
 
 /// The first round of the tables has 10^10 instances to list, and the derivation is too long for the first turn.

@@ -8,7 +8,7 @@ use super::checker::{Case, Checker};
 use super::line::{Line, Reason};
 use super::read::Reader;
 use super::rejection::Rejection;
-use super::write::Writer;
+use super::writer::Writer;
 use crate::budget::{Budget, Phase};
 use crate::conditions::Condition;
 use crate::program::{Context, Literal, Query, Stop};

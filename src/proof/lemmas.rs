@@ -37,7 +37,7 @@ impl Lemmas {
 
     pub fn state(&mut self, cx: &mut Context, id: LemmaId, lemma: &Lemma) -> Result<(), Reason> {
         if !self.open.is_empty() {
-            return Err(Reason::OutOfPlace);
+            return Err(Reason::OpenBranch);
         }
         check_unknowns(cx, lemma.premises.iter().flat_map(Condition::terms), lemma.universals)?;
         check_unknowns(cx, lemma.cases.iter().flatten().flat_map(Condition::terms), MOST_VARIABLES)?;

@@ -23,6 +23,7 @@ mod rejection;
 mod unfounded;
 mod write;
 mod write_lemma;
+mod writer;
 
 pub(crate) use branch::Branch;
 pub(crate) use check::{Claim, check};
@@ -33,4 +34,5 @@ pub(crate) use lemmas::Lemmas;
 pub(crate) use line::{ClauseId, Line, Reason};
 pub(crate) use propositions::{ClauseLiteral, Proposition};
 pub(crate) use rejection::Rejection;
-pub(crate) use write::{HEADER, Writer};
+pub(crate) use write::HEADER;
+pub(crate) use writer::Writer;

@@ -1,7 +1,7 @@
 //! Writes lemmas and their steps.
 
 use super::lemma::{Lemma, LemmaStep};
-use super::write::Writer;
+use super::writer::Writer;
 use crate::conditions::{Condition, Sum, Test};
 use crate::program::Literal;
 use crate::term::{Terms, number_text};

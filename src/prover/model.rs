@@ -7,7 +7,7 @@ use super::engine::Valuation;
 use super::extension::Extension;
 use crate::ground::Module;
 use crate::program::Context;
-use crate::term::{Kind, Term};
+use crate::term::{Kind, Term, Terms};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
@@ -31,6 +31,18 @@ impl Model {
             if values.is_true(number.positive()) { true_atoms.push(atom) } else { false_atoms.push(atom) }
         }
         Self { case, true_atoms: true_atoms.into(), false_atoms: false_atoms.into(), is_whole: false, extension }
+    }
+
+    /// The model for a ground instance of its case.
+    pub(super) fn at(self, terms: &mut Terms, instance: Term) -> Self {
+        let values = terms.unify(self.case, instance).unwrap_or_default();
+        let mut at_values = |atoms: &[Term]| atoms.iter().map(|&atom| values.apply(terms, atom)).collect();
+        Self {
+            case: instance,
+            true_atoms: at_values(&self.true_atoms),
+            false_atoms: at_values(&self.false_atoms),
+            ..self
+        }
     }
 }
 

@@ -16,6 +16,7 @@ use super::settings::{Engine, Mode, Settings};
 use super::work::Work;
 use crate::budget::Limit;
 use crate::conditions::Restriction;
+use crate::ground::witness;
 use crate::program::{Context, Query, Stop};
 use crate::proof::Line;
 use crate::regions::{Region, covers, subtract};
@@ -254,12 +255,20 @@ impl Results {
     }
 
     fn take_countermodel(&mut self, cx: &mut Context, work: &mut Work, case: Case, model: Model) -> Result<(), Limit> {
-        if self.close(cx, work, &case)? == Inhabitation::Empty {
+        let inhabitation = self.close(cx, work, &case)?;
+        if inhabitation == Inhabitation::Empty {
             if self.query.is_universal() {
                 self.split_by_shape(cx, &case, model.case);
             }
             return Ok(());
         }
+        // A `forall` is refuted by naming values at which it fails.
+        let instance = match inhabitation {
+            _ if !self.query.is_universal() => None,
+            Inhabitation::Witness(instance) => Some(instance),
+            _ => witness(cx, case.pattern, &[])?,
+        };
+        let model = instance.into_iter().fold(model, |model, instance| model.at(cx.terms, instance));
         work.consistency.get_or_insert(model.extension.clone());
         if self.countermodels.len() < COUNTERMODELS {
             self.countermodels.push(model);

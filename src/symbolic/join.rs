@@ -148,6 +148,7 @@ enum Turn {
     GroundAtom,
     Atom,
     Nonlinear,
+    ShallowNegation,
     Postponed,
     Threshold,
     Negation,
@@ -170,7 +171,8 @@ impl<'a, C: Callee> Join<'a, C> {
                 regions.into_iter().try_for_each(|region| self.positive(cx, goal.within(region), atom, false))
             }
             Item::Literal(Literal::Positive(atom)) => {
-                let may_wait = turns.iter().filter(|&&turn| turn <= Turn::Atom).count() > 1;
+                let may_narrow = |turn: &&Turn| **turn <= Turn::Atom || **turn == Turn::ShallowNegation;
+                let may_wait = turns.iter().filter(may_narrow).count() > 1;
                 self.positive(cx, goal, atom, may_wait)
             }
             Item::Postponed(atom) => self.positive(cx, goal, atom, false),
@@ -206,6 +208,7 @@ impl<'a, C: Callee> Join<'a, C> {
             (true, true) => Turn::GroundAtom,
             (true, false) => Turn::Atom,
             (false, true) if !is_deep => Turn::GroundNegation,
+            (false, false) if !is_deep => Turn::ShallowNegation,
             (false, _) => Turn::Negation,
         }
     }

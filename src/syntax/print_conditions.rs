@@ -136,7 +136,9 @@ impl Speller<'_> {
                 });
             texts.push(format!("{left} {} {right}", self.symbol(*comparison)));
         }
-        texts.extend(conditions.iter().filter_map(|condition| self.other(condition)));
+        let mut others: Vec<_> = conditions.iter().filter_map(|condition| self.other(condition)).collect();
+        others.sort_by(|left, right| (left.len(), left).cmp(&(right.len(), right)));
+        texts.append(&mut others);
         texts
     }
 

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use skepsis::Answer;
 
+use super::condition::{is_met, number};
+
 #[derive(Clone, Debug, PartialEq)]
 enum Term {
     Variable(String),
@@ -54,12 +56,18 @@ fn fits(pattern: &Term, term: &Term, bound: &mut HashMap<String, Term>) -> bool 
     }
 }
 
-fn matches(bindings: &[(String, String)], values: &str) -> bool {
+/// What the variables of the bindings are, if these values are an instance of them.
+fn matching(bindings: &[(String, String)], values: &str) -> Option<HashMap<String, Term>> {
     let (values, mut bound) = (Reader(values).sequence(), HashMap::new());
-    bindings.iter().zip(&values).all(|(binding, value)| fits(&Reader(&binding.1).term(), value, &mut bound))
+    let is_instance =
+        bindings.iter().zip(&values).all(|(binding, value)| fits(&Reader(&binding.1).term(), value, &mut bound));
+    is_instance.then_some(bound)
 }
 
 /// Whether the answer has these values, in which a variable is a new term.
 pub fn covers(answer: &Answer, values: &str) -> bool {
-    matches(answer.bindings(), values) && !answer.exceptions().any(|exception| matches(exception, values))
+    let Some(bound) = matching(answer.bindings(), values) else { return false };
+    let value = |variable: &str| if let Term::Apply(name, _) = &bound[variable] { number(name) } else { None };
+    answer.conditions().iter().all(|condition| is_met(condition, &value))
+        && answer.exceptions().all(|exception| matching(exception, values).is_none())
 }
