@@ -75,13 +75,18 @@ fn only_integers_are_rounded() {
 fn a_new_number_is_one_of_the_universe_and_has_a_new_variable() {
     let rows = [
         (refuting("number _0", "name {1r2}; sum 1*#2"), "the universe may not have that number"),
+        (refuting("number _0", "name {1r2*_0}"), "the universe may not have that number"),
+        (refuting("number _0", "name {1*_2 1}"), "not yet in use"),
+        (refuting("{1*_0} > 0, {1*_0} < 0", "name {2*_0 1}; sum 1*#0 -1*#1"), ""),
         (refuting("number _0", "floor {1*_2}"), "not yet in use"),
         (refuting("number _0", "decide {1*_2} > 0"), "not yet in use"),
         (refuting("number X", "sum"), "no parameter"),
     ];
     let rows: Vec<_> = rows.iter().map(|(lines, outcome)| ("ok", &lines[..], *outcome)).collect();
     table(Dialect::Asp, "ok. one(X) :- X > 0.", &rows);
-    table(Dialect::Asp, "ok. p(a).", &[("ok", &refuting("number _0", "floor {}"), "the universe may not have")]);
+    for step in ["floor {}", "name {}"] {
+        table(Dialect::Asp, "ok. p(a).", &[("ok", &refuting("number _0", step), "the universe may not have")]);
+    }
 }
 
 #[test]
@@ -188,4 +193,39 @@ fn no_mutation_proves_a_false_claim_about_numbers() {
             assert!(changed.check(&mutant, Some(query), &options).is_err(), "{text}\n{mutant}");
         }
     }
+}
+
+#[test]
+fn a_lemma_rules_a_table_out_only_for_all_values_of_its_parameters() {
+    let proof = |lemma| format!("{lemma}; derivation X; table p(X); closed; failure p(X) :; success; answer X");
+    let by_order = proof("lemma 1 1 : atom p(_0), order _0 != a; directly; open 0");
+    let by_equality = proof("lemma 1 1 : atom p(_0), not equal _0 a; directly; open 0");
+    table(Dialect::Asp, "p(a) :- t. t. q(b).", &[("not p(X)", &by_order, "table"), ("not p(X)", &by_equality, "table")]);
+}
+
+#[test]
+fn a_range_up_to_infinity_is_not_empty() {
+    let lines = "lemma 1 0 : not atom #query; directly; apply 0; open 1; open 4; open 6; open 3; claim 1";
+    table(Dialect::Prolog, "p :- h(H), between(1,H,3).  h(inf).", &[("not p", lines, UNFINISHED)]);
+}
+
+#[test]
+fn an_earlier_format_takes_no_number_out_of_the_universe() {
+    let options = reading(Dialect::Prolog);
+    for version in [1, 2] {
+        let lines = "derivation\ntable p\nclosed\nfailure p :\nsuccess\nanswer\n";
+        let proof = format!("skepsis proof {version}\nquery prolog closed \"not p\"\n{lines}");
+        let holds = |text| Program::from_text(text, &options).unwrap().check(&proof, None, &options).is_ok();
+        assert!(holds("p :- 1 is 2*_."));
+        assert!(holds("p :- 1 is 2*3.  r(2.5)."));
+        assert!(!holds("p :- 1 is 2*_.  r(2.5)."));
+        assert!(!holds("p :- 1 is 2*_.  r(X) :- X #> 0."));
+    }
+}
+
+#[test]
+fn a_sum_with_a_long_common_denominator_is_refused() {
+    let parts: String = (0..40).map(|number| format!("1r{}{number:02}1*_{number} ", "7".repeat(800))).collect();
+    let lines = format!("lemma 1 40 : {{{parts}}} > 0; directly; sum 1*#0");
+    table(Dialect::Prolog, "ok. half(0.5).", &[("ok", &lines, "this sum is too long")]);
 }

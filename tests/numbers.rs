@@ -260,6 +260,13 @@ fn what_is_nonlinear_is_unknown_with_its_position() {
     assert_has(&outcome.reason.unwrap(), ":2:3 has a built-in that is nonlinear");
 }
 
+#[test]
+fn a_fraction_that_grows_too_long_is_unknown_with_its_position() {
+    let outcome = prolog("p(1).\np(X) :- p(Y), X #= Y/2.").prove("not p(3r4)", &with_conditions()).unwrap();
+    assert_eq!(outcome.verdict, Verdict::Unknown);
+    assert_has(&outcome.reason.unwrap(), ":2");
+}
+
 const BANDS: &str = "low(I) :- I >= 0, I < 500. high(I) :- I > 500. rated(I) :- low(I). rated(I) :- high(I).\n";
 
 #[test]

@@ -88,7 +88,8 @@ impl Condition {
         self.map(terms, |terms, term| terms.instantiate(term, values))
     }
 
-    /// Whether it holds, where that is plainly the same for all values and in all stable models.
+    /// Whether it holds, where that is plainly the same for all values and in all stable models. It must have no
+    /// parameter.
     pub fn truth(&self, cx: &mut Context) -> Option<bool> {
         match self {
             Self::Is(test) => test.truth(cx),

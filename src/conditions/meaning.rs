@@ -5,9 +5,9 @@
 
 use super::condition::{Condition, Test};
 use super::sum::Sum;
-use crate::program::{Context, Literal, Solution};
+use crate::program::{Context, Literal, PROLOG_INFINITIES, Solution};
 use crate::term::Comparison::{self, AtLeast, AtMost, Equal, Greater, Less, Unequal};
-use crate::term::{Number, Numbers, Operator, Sort, Term, magnitude};
+use crate::term::{Kind, Number, Numbers, Operator, Sort, Term, magnitude};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Alternative {
@@ -58,7 +58,7 @@ impl Context<'_> {
             }
             (_, Literal::OfSort(sort, term)) => of_sort(sort, term, true),
             (_, Literal::NotOfSort(sort, term)) => of_sort(sort, term, false),
-            (_, Literal::Range { value, low, high }) => vec![self.of_range(value, low, high)],
+            (_, Literal::Range { value, low, high }) => self.of_range(value, low, high),
             (_, Literal::Compute { operator, result, left, right }) => self.of_operation(operator, result, left, right),
             _ => vec![inexact(Vec::new())],
         };
@@ -93,12 +93,20 @@ impl Context<'_> {
         alternatives
     }
 
-    fn of_range(&self, value: Term, low: Term, high: Term) -> Alternative {
+    fn of_range(&mut self, value: Term, low: Term, high: Term) -> Vec<Alternative> {
         let sums = [value, low, high].map(|term| Sum::of(self.terms, term));
         let mut conditions = vec![number(value), number(low), number(high)];
         conditions.extend(sums.iter().map(integral));
         conditions.extend([compared(&sums[0], AtLeast, &sums[1]), compared(&sums[0], AtMost, &sums[2])]);
-        exact(conditions)
+        let mut alternatives = vec![exact(conditions)];
+        for name in PROLOG_INFINITIES {
+            let infinity = self.terms.build(name, Kind::Name, &[]);
+            let is_possible = high == infinity || self.program.universe.has_symbol(self.terms, infinity);
+            if is_possible && self.is_prolog_infinity(infinity) {
+                alternatives.push(inexact(vec![Condition::equal(high, infinity)]));
+            }
+        }
+        alternatives
     }
 
     fn of_operation(&self, operator: Operator, result: Term, left: Term, right: Term) -> Vec<Alternative> {

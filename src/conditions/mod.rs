@@ -12,5 +12,5 @@ mod tally;
 pub(crate) use answer::Restriction;
 pub(crate) use condition::{Condition, Test};
 pub(crate) use meaning::Alternative;
-pub(crate) use sum::Sum;
+pub(crate) use sum::{MOST_PARTS, Sum};
 pub(crate) use tally::Outlook;

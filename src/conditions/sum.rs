@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::term::{Comparison, Number, Term, Terms, is_too_long, magnitude};
 
-const MOST_PARTS: usize = 1000;
+pub(crate) const MOST_PARTS: usize = 250;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Sum {
@@ -39,6 +39,11 @@ impl Sum {
 
     pub fn as_constant(&self) -> Option<&Number> {
         self.parts.is_empty().then_some(&self.constant)
+    }
+
+    /// Whether its constant and all its coefficients are integers.
+    pub fn is_whole(&self) -> bool {
+        self.constant.is_int() && self.parts.iter().all(|(_, coefficient)| coefficient.is_int())
     }
 
     pub fn coefficient(&self, unknown: Term) -> Option<&Number> {
@@ -83,7 +88,15 @@ impl Sum {
 
     /// Whether it is too large to go on with. That keeps each operation short.
     pub fn is_too_long(&self) -> bool {
-        self.parts.len() > MOST_PARTS || self.parts.iter().map(|part| &part.1).chain([&self.constant]).any(is_too_long)
+        let mut numbers = self.parts.iter().map(|part| &part.1).chain([&self.constant]);
+        if self.parts.len() > MOST_PARTS || numbers.any(is_too_long) {
+            return true;
+        }
+        let mut common_denominator = Number::ONE;
+        self.parts.iter().filter(|part| !part.1.is_int()).any(|(_, coefficient)| {
+            common_denominator *= Number::from((coefficient * &common_denominator).denominator().clone());
+            is_too_long(&common_denominator)
+        })
     }
 
     /// The greatest number of which each coefficient is a whole multiple. It is 0 for a constant.
@@ -92,15 +105,13 @@ impl Sum {
         if self.parts.iter().any(is_unit) && self.parts.iter().all(|part| part.1.is_int()) {
             return Number::ONE;
         }
-        let mut divisor = Number::ZERO;
-        for (_, coefficient) in &self.parts {
-            let mut rest = magnitude(coefficient);
-            while !rest.is_zero() {
-                let remainder = &divisor - &rest * Number::from((&divisor / &rest).floor());
-                divisor = std::mem::replace(&mut rest, remainder);
-            }
-        }
-        divisor
+        let mut coefficients = self.parts.iter().map(|part| &part.1);
+        let Some(first) = coefficients.next() else { return Number::ZERO };
+        // In lowest terms, the denominator of their quotient is how often the common divisor goes into the second.
+        coefficients.fold(magnitude(first), |divisor, coefficient| {
+            let times = (coefficient / &divisor).denominator().clone();
+            divisor / Number::from(times)
+        })
     }
 
     /// `self comparison 0` in lowest terms, without `<` or `<=`. Where the unknowns are integers the constant is

@@ -3,6 +3,8 @@
 use super::{Context, Dialect, Edition, Literal, RuleId, Stop};
 use crate::term::{Comparison, Operator, Term, TermOrder, Undefined};
 
+pub(crate) const PROLOG_INFINITIES: [&str; 2] = ["inf", "infinite"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Solution {
     /// Too little is bound.
@@ -57,8 +59,8 @@ impl Context<'_> {
     }
 
     /// Whether the bound is one that Prolog's `between/3` takes as no bound. In ASP it is just a name.
-    fn is_prolog_infinity(&self, bound: Term) -> bool {
-        let is_infinity = |name| self.terms.arity(name) == 0 && matches!(self.terms.name(name), "inf" | "infinite");
+    pub fn is_prolog_infinity(&self, bound: Term) -> bool {
+        let is_infinity = |name| self.terms.arity(name) == 0 && PROLOG_INFINITIES.contains(&self.terms.name(name));
         let has_prolog = || self.program.sources.iter().any(|source| source.dialect == Dialect::Prolog);
         self.terms.functor_of(bound).is_some_and(is_infinity) && has_prolog()
     }

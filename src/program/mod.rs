@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use builtin::Solution;
+pub(crate) use builtin::{PROLOG_INFINITIES, Solution};
 pub(crate) use context::{Context, Stop};
 pub(crate) use join::{Alternatives, Oracle, join};
 pub(crate) use operators::{Affix, Fixity, Operators, is_constraint};

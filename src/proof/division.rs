@@ -120,7 +120,8 @@ impl Branch {
     }
 
     pub(super) fn name(&self, cx: &Context, sum: &Sum) -> Result<Division, Reason> {
-        if cx.terms.numbers != Numbers::Rationals {
+        let is_integer = sum.is_whole() && cx.program.universe.has_all_integers();
+        if !is_integer && cx.terms.numbers != Numbers::Rationals {
             return Err(Reason::NoSuchNumber);
         }
         let new = Term::variable(self.fresh);
@@ -134,7 +135,7 @@ impl Branch {
         let mut weakest = Equal;
         for (factor, place) in multiples {
             let Condition::Linear(sum, comparison) = self.get(*place)? else { return Err(Reason::WrongCondition) };
-            cx.budget.spend(1 + sum.parts().len() * total.parts().len()).map_err(Stop::from)?;
+            cx.budget.spend(1 + (1 + sum.parts().len()) * total.parts().len()).map_err(Stop::from)?;
             let comparison = if *factor < Number::ZERO { comparison.flipped() } else { *comparison };
             weakest = match (weakest, comparison) {
                 _ if factor.is_zero() => return Err(Reason::WrongFactor),
@@ -144,6 +145,9 @@ impl Branch {
                 _ => Equal,
             };
             total = total.plus(factor, sum);
+            if total.is_too_long() {
+                return Err(Reason::WrongFactor);
+            }
         }
         let (total, comparison) = total.reduced(weakest, |variable| self.is_integer(cx, variable));
         if total.is_too_long() {

@@ -164,6 +164,9 @@ impl Lemmas {
         if cx.program.is_made_up(cx.terms, call) {
             return Ok(false);
         }
+        // A parameter would pass for a constant that differs from all others, so each becomes a variable.
+        let numbers: FxHashMap<_, _> = cx.terms.unknowns(&[call]).into_iter().zip(0..).collect();
+        let call = cx.terms.map_unknowns(call, |unknown| Term::variable(numbers[&unknown]));
         for lemma in self.established.values().filter(|lemma| lemma.cases.is_empty()) {
             cx.budget.spend(lemma.premises.len())?;
             let Some(matching) = subject(lemma).ok().and_then(|atom| cx.terms.matching(atom, call)) else { continue };

@@ -3,7 +3,7 @@
 use super::fields::{Fields, Read};
 use super::lemma::{Lemma, LemmaStep, Method};
 use super::line::Line;
-use crate::conditions::{Condition, Sum, Test};
+use crate::conditions::{Condition, MOST_PARTS, Sum, Test};
 use crate::program::Literal;
 use crate::term::{Comparison, Number};
 
@@ -113,20 +113,27 @@ fn comparison_with_zero(fields: &mut Fields) -> Read<Comparison> {
     if fields.word() == "0" { Ok(found) } else { Err("a sum is compared with 0") }
 }
 
+const TOO_LONG: &str = "this sum is too long";
+
 /// As in `{2*_0 -1*_1 5}`.
 fn sum(fields: &mut Fields) -> Read<Sum> {
     fields.expect('{', "expected a sum in braces")?;
     let mut sum = Sum::default();
+    let mut count = 0;
     while !fields.eat('}') {
         let number = fields.rational()?;
-        if !fields.eat('*') {
+        if fields.eat('*') {
+            let variable = Some(fields.term()?).filter(|term| term.is_unknown()).ok_or("expected a variable")?;
+            sum.add_part(variable, number);
+        } else {
             sum.constant += number;
-            continue;
         }
-        let variable = Some(fields.term()?).filter(|term| term.is_unknown()).ok_or("expected a variable")?;
-        sum.add_part(variable, number);
+        count += 1;
+        if count > MOST_PARTS + 1 {
+            return Err(TOO_LONG);
+        }
     }
-    if sum.is_too_long() { Err("this sum is too long") } else { Ok(sum) }
+    if sum.is_too_long() { Err(TOO_LONG) } else { Ok(sum) }
 }
 
 /// As in `3*#4`.

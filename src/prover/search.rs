@@ -24,7 +24,8 @@ use crate::budget::{Limit, Phase};
 use crate::ground::{Quality, Recording, Sighting, Tables};
 use crate::program::{Context, Query, RuleId, Stop};
 use crate::syntax::{Diagnostic, Failure};
-use crate::term::Term;
+use crate::symbolic::Hindrance;
+use crate::term::{Term, Undefined};
 
 /// How many tables, answers and atoms a glance at consistency may take, and the first turn of `auto`.
 const BRIEF_EFFORT: usize = 400;
@@ -87,6 +88,12 @@ impl Search {
         self.undefined.append(&mut cx.undefined);
         match result {
             Ok(found) => Ok(found),
+            // The program has a meaning here. It is only too large to work out.
+            Err(Stop::Fault(rule, message)) if message == Undefined::LongFraction.to_string() => {
+                self.work.notes.hindrance = Some(Hindrance::Size(Some(rule)));
+                self.results.ending = Some(Ending::NothingLeftToTry);
+                Ok(None)
+            }
             Err(Stop::Fault(rule, message)) => {
                 self.results.ending = Some(Ending::Abandoned);
                 let label = cx.program.rule(rule).label;

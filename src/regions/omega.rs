@@ -16,6 +16,8 @@ use crate::term::{Number, Term, magnitude};
 
 /// The search recurses once for each variable.
 const MOST_VARIABLES: usize = 200;
+/// How many times a row counts if it belongs to a shadow that is not exact.
+const INEXACT_WEIGHT: usize = 4;
 
 pub(super) type Point = FxHashMap<Term, Number>;
 
@@ -160,7 +162,7 @@ impl<'a> Omega<'a> {
         }))
     }
 
-    /// A rational before an integer, an integer with an exact shadow before another, and then the fewest new rows.
+    /// A rational before an integer, and then the one that gives the fewest new rows.
     fn cheapest_variable(&self, rows: &[Row]) -> Option<Term> {
         let mut variables: Vec<_> = rows.iter().flat_map(|row| row.sum.unknowns()).collect();
         variables.sort_unstable();
@@ -174,7 +176,8 @@ impl<'a> Omega<'a> {
                 is_steep[side] |= !magnitude(coefficient).is_one();
             }
             let is_integer = self.sorts.is_integer(variable);
-            (is_integer, is_integer && is_steep == [true; 2], counts[0] * counts[1])
+            let is_inexact = is_integer && is_steep == [true; 2];
+            (is_integer, counts[0] * counts[1] * if is_inexact { INEXACT_WEIGHT } else { 1 })
         })
     }
 
@@ -250,7 +253,9 @@ impl<'a> Omega<'a> {
             _ => {}
         }
         if let (Some(low), Some(high), false) = (low, high, self.sorts.is_integer(variable)) {
-            candidates.push(Number::simplest_in(low, high));
+            // For a stretch that ends at 0, the simplest is given as 0 itself.
+            let middle = (&low + &high) / Number::from(2);
+            candidates.extend([Number::simplest_in(low, high), middle]);
         }
         candidates.into_iter().any(|candidate| {
             point.insert(variable, candidate);

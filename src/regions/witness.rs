@@ -113,7 +113,7 @@ impl Witnesses {
         match (sum.as_unknown(), sum.as_constant()) {
             (Some(variable), _) => Ok(variable),
             (_, Some(constant)) => cx.terms.number(constant).or(Err(Stop::Effort)),
-            _ if cx.terms.numbers != Numbers::Rationals => self.floor(cx, sum),
+            _ if cx.terms.numbers != Numbers::Rationals && !sum.is_whole() => self.floor(cx, sum),
             _ => {
                 let value = self.valuation.number(cx.terms, &sum);
                 self.new_variable(cx, &value, LemmaStep::Name(sum))
@@ -125,6 +125,9 @@ impl Witnesses {
         let value = Number::from(self.valuation.number(cx.terms, &sum).floor());
         if sum.as_constant().is_some() {
             return cx.terms.number(&value).or(Err(Stop::Effort));
+        }
+        if cx.terms.numbers != Numbers::Rationals && sum.is_whole() {
+            return self.named(cx, sum);
         }
         self.new_variable(cx, &value, LemmaStep::Floor(sum))
     }

@@ -1,20 +1,22 @@
 //! Takes instances of a rule through one literal of its body at a time.
 //!
 //! For what is certain, an instance goes on only where its literal holds in every stable model that has the
-//! assumptions. For what is possible, it is dropped only where the literal holds in none. Hypotheses speak only where an
-//! atom stands under `not`, so that whatever is certain has a derivation.
+//! assumptions. For what is possible, it is dropped only where the literal holds in none. Within a recursion, hypotheses
+//! speak only where an atom stands under `not`, so that no atom is certain because it is taken to be true.
 
 use super::hypotheses::{parameters_of, variables};
 use super::tables::{Ground, Hindrance, Instances, Reliance, TableId, Tables};
 use crate::conditions::{Alternative, Condition, Test};
 use crate::program::{Context, Literal, Role, RuleId, Stop};
-use crate::regions::{Region, partition};
+use crate::regions::{Region, covers, partition};
 use crate::term::{Functor, Term};
 
 /// The most values that a variable is given to make a built-in linear, or to list the elements of an aggregate.
 pub(super) const VALUES: usize = 5000;
 /// The most values for which a negated atom or a threshold is asked about one by one.
 const SEPARATE_VALUES: usize = 200;
+/// The most steps for finding what the conditions on other variables say about those of a call.
+const CALL_STEPS: usize = 30_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -128,8 +130,13 @@ pub(super) fn call(cx: &mut Context, region: &Region, atom: Term, parameter_coun
         let own = cx.terms.unknowns(&[atom]);
         let mut plain = region.over(atom);
         plain.conditions.retain(|it| cx.terms.unknowns(&it.terms()).iter().all(|variable| own.contains(variable)));
-        let mut pieces =
-            if plain.conditions.len() < region.conditions.len() { region.project(cx, atom)?.all() } else { Vec::new() };
+        let mut pieces = Vec::new();
+        if plain.conditions.len() < region.conditions.len() {
+            match cx.budget.within(CALL_STEPS, || region.project(cx, atom)) {
+                None | Some(Err(Stop::Effort)) => {}
+                Some(projection) => pieces = projection?.all(),
+            }
+        }
         if pieces.len() == 1 { pieces.remove(0) } else { plain.canonical(cx)? }
     };
     let parameters = variables(cx.terms, atoms.fresh(cx), parameter_count);
@@ -298,6 +305,28 @@ impl<'a, C: Callee> Join<'a, C> {
             if let Some(region) = goal.instances.region.meet(cx, focus, &tables.rows[row].region)? {
                 let mut next = goal.within(region);
                 tables.rely(&mut next.instances.reliance, Ground::Row(row));
+                self.next.push(next);
+            }
+        }
+        self.by_true_hypotheses(cx, &goal, focus, table)
+    }
+
+    /// Lets instances pass a positive atom that is taken to be true, and is not yet certain. They cannot be what makes
+    /// it so, since it lies in a lower component than their head.
+    fn by_true_hypotheses(&mut self, cx: &mut Context, goal: &Goal, focus: Term, table: TableId) -> Result<(), Stop> {
+        let tables = &*self.callee.tables();
+        let predicate = cx.terms.predicate(cx.terms.arguments(focus)[0]);
+        let component = |predicate| tables.graph.component(predicate).number;
+        let head = goal.instances.head.map(|head| cx.program.rule(goal.instances.rule).heads[head]);
+        if head.is_some_and(|head| component(cx.terms.predicate(head)) == component(predicate)) {
+            return Ok(());
+        }
+        for &assumption in tables.hypotheses.about(predicate).iter().filter(|assumption| assumption.1) {
+            let hypothesis = &tables.hypotheses.all[assumption.0];
+            let Some(region) = goal.instances.region.meet(cx, focus, &hypothesis.region)? else { continue };
+            if hypothesis.atom.is_some() && !covers(cx, tables.certain(table), &hypothesis.region)? {
+                let mut next = goal.within(region);
+                next.instances.reliance.assumptions.add(assumption);
                 self.next.push(next);
             }
         }

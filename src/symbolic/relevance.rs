@@ -14,6 +14,8 @@ use crate::term::{Functor, Term};
 
 /// After this many pieces of one predicate, a piece is followed only if it has an atom that they lack.
 const OVERLAPPING: usize = 8;
+/// In a recursion that may not end, the walk goes on below so many choices of one predicate.
+const ENDLESS_CHOICES: usize = 4;
 
 /// Regions of atoms, each of which has an atom at the point.
 #[derive(Default)]
@@ -53,28 +55,37 @@ impl Tables {
                 walk.enqueue(cx, atoms.clone(), false)?;
             }
         }
+        walk.run(cx)?;
         for instances in &doubts.instances {
             walk.follow(cx, instances, false)?;
         }
-        while let Some((atoms, is_choice)) = walk.next() {
+        walk.run(cx)?;
+        Ok(walk.found)
+    }
+}
+
+impl Walk<'_> {
+    fn run(&mut self, cx: &mut Context) -> Result<(), Stop> {
+        let earlier = self.found.choices.len();
+        while let Some((atoms, is_choice)) = self.next(earlier) {
             let atom = atom_of(cx.terms, &atoms);
             let Some(definition) = cx.program.predicate(cx.terms.predicate(atom)) else { continue };
             let mut rows = Vec::new();
             definition.heads.select(cx.terms, atom, |row| rows.push(row));
             for row in rows {
                 let Some(goal) = Goal::for_head(cx, definition.rules[row], &atoms, 0)? else { continue };
-                for instances in walk.tables.instances(cx, goal, Mode::Possible)? {
-                    walk.follow(cx, &instances, is_choice)?;
+                for instances in self.tables.instances(cx, goal, Mode::Possible)? {
+                    self.follow(cx, &instances, is_choice)?;
                 }
             }
         }
-        Ok(walk.found)
+        self.endless.clear();
+        Ok(())
     }
-}
 
-impl Walk<'_> {
-    fn next(&mut self) -> Option<(Region, bool)> {
-        self.queue.pop_front().or_else(|| self.endless.pop_front_if(|_| self.found.choices.is_empty()))
+    /// `earlier` is the number of choices that other doubts have led to.
+    fn next(&mut self, earlier: usize) -> Option<(Region, bool)> {
+        self.queue.pop_front().or_else(|| self.endless.pop_front_if(|_| self.found.choices.len() == earlier))
     }
 
     fn has_point(&self, cx: &mut Context, region: &Region) -> Result<bool, Stop> {
@@ -93,7 +104,8 @@ impl Walk<'_> {
         if earlier.len() < OVERLAPPING || is_one_atom || !covers(cx, &*earlier, &atoms)? {
             earlier.push(atoms.clone());
             self.found.visited.push(atoms.clone());
-            let queue = if is_endless && !is_choice { &mut self.endless } else { &mut self.queue };
+            let must_wait = is_endless && (!is_choice || earlier.len() > ENDLESS_CHOICES);
+            let queue = if must_wait { &mut self.endless } else { &mut self.queue };
             queue.push_back((atoms, is_choice));
         }
         Ok(())

@@ -25,9 +25,17 @@ impl Origin {
 }
 
 impl Loaded {
-    /// The same statements, as an earlier edition lowers them.
-    pub fn in_edition(&self, edition: Edition, budget: &Budget) -> Result<Self, Failure> {
-        read(self.origin.clone(), edition, Numbers::IntegersOnly, budget)
+    /// The same statements, as an earlier edition lowers them. It refused decimals and constraints, and still does
+    /// unless that would take numbers out of the universe, and so change what the other clauses mean.
+    pub fn in_edition(&mut self, edition: Edition, budget: &Budget) -> Result<Self, Failure> {
+        self.withdraw();
+        if self.terms.numbers != Numbers::Rationals {
+            let refusing = read(self.origin.clone(), edition, Numbers::IntegersOnly, budget)?;
+            if refusing.program.universe.has_all_integers() == self.program.universe.has_all_integers() {
+                return Ok(refusing);
+            }
+        }
+        read(self.origin.clone(), edition, Numbers::Integers, budget)
     }
 
     /// The same statements, for a query that brings in the rationals.

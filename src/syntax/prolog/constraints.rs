@@ -6,7 +6,7 @@ use crate::program::{Literal, Span};
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::scope::Definition;
 use crate::syntax::tree::{Formula, Shape};
-use crate::term::{Comparison, Numbers, Sort, Term};
+use crate::term::{Comparison, Numbers, Operator, Sort, Term};
 
 /// The closure by which `ins` goes through a list. Its arguments are the domain and an item.
 pub(super) const IN_DOMAIN: &str = "$in";
@@ -47,7 +47,10 @@ impl Translator<'_> {
             }
         }
         if is_over_integers && self.terms.numbers == Numbers::Rationals {
-            parts.extend(self.terms.unknowns(&[goal.term]).into_iter().map(|variable| integer(variable, goal.span)));
+            for variable in self.terms.unknowns(&[goal.term]) {
+                let value = self.scope.define(Definition::Compute(Operator::Identity, variable, variable));
+                parts.push(integer(value, goal.span));
+            }
         }
         Ok(Formula::all(parts, goal.span))
     }
