@@ -1,6 +1,6 @@
 % A lock takes any list of digits, and stays shut for all but one. Can it be opened, whether or not the guard is awake?
 %
-% Nothing says which lists there are to try, so instantiation can only count through all terms, and never gets there.
+% Nothing says which lists there are to try, so counting through all terms would never get there.
 % Rewriting fails shut(Try) by the counter-support {combination(Try)}, and unification finds the list.
 combination([3,1,4,1,5,9,2,6]).
 shut(Try) :- not combination(Try).

@@ -200,7 +200,11 @@ fn a_lemma_rules_a_table_out_only_for_all_values_of_its_parameters() {
     let proof = |lemma| format!("{lemma}; derivation X; table p(X); closed; failure p(X) :; success; answer X");
     let by_order = proof("lemma 1 1 : atom p(_0), order _0 != a; directly; open 0");
     let by_equality = proof("lemma 1 1 : atom p(_0), not equal _0 a; directly; open 0");
-    table(Dialect::Asp, "p(a) :- t. t. q(b).", &[("not p(X)", &by_order, "table"), ("not p(X)", &by_equality, "table")]);
+    table(
+        Dialect::Asp,
+        "p(a) :- t. t. q(b).",
+        &[("not p(X)", &by_order, "table"), ("not p(X)", &by_equality, "table")],
+    );
 }
 
 #[test]

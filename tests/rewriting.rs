@@ -2,7 +2,6 @@
 
 mod common;
 
-
 use common::oracle::{NORMAL, PROPOSITIONS, RELATIONS, Rules, holds, literal};
 use common::pattern::covers;
 use common::{Folder, Random, assert_has, load, options, proved, seeds};

@@ -23,8 +23,8 @@ use crate::analysis::Dependencies;
 use crate::budget::{Limit, Phase};
 use crate::ground::{Quality, Recording, Sighting, Tables};
 use crate::program::{Context, Query, RuleId, Stop};
-use crate::syntax::{Diagnostic, Failure};
 use crate::symbolic::Hindrance;
+use crate::syntax::{Diagnostic, Failure};
 use crate::term::{Term, Undefined};
 
 /// How many tables, answers and atoms a glance at consistency may take, and the first turn of `auto`.
