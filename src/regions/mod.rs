@@ -6,7 +6,9 @@
 
 mod certify;
 mod difference;
+mod hints;
 mod merge;
+mod moves;
 mod normal;
 mod omega;
 mod project;
@@ -15,8 +17,9 @@ mod region;
 mod sample;
 mod witness;
 
-pub(crate) use certify::{Certifier, Hints, Instances, Statement};
+pub(crate) use certify::Certifier;
 pub(crate) use difference::{covers, partition, subtract};
+pub(crate) use hints::{Hints, Instances, Statement};
 pub(crate) use merge::{merged, over_all_terms};
 pub(crate) use ranges::Ranges;
 pub(crate) use region::Region;

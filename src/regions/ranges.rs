@@ -1,8 +1,10 @@
 //! Calls that have a number outside the range of its argument, and the lemmas that show they have no answer.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
-use super::certify::{Certifier, Hints};
+use super::certify::Certifier;
+use super::hints::Hints;
 use crate::analysis::{Argument, Interval, ranges};
 use crate::conditions::{Condition, Sum, Test};
 use crate::program::{Context, Stop};
@@ -24,8 +26,8 @@ impl Ranges {
         for (place, &term) in cx.terms.arguments(call).iter().enumerate() {
             let Some(value) = cx.terms.as_integer(term) else { continue };
             let argument = (predicate, place);
-            if !self.0.contains_key(&argument) {
-                self.0.insert(argument, ranges(cx.terms, cx.program, argument, cx.budget)?);
+            if let Entry::Vacant(entry) = self.0.entry(argument) {
+                entry.insert(ranges(cx.terms, cx.program, argument, cx.budget)?);
             }
             if !self.0[&argument][&argument].has(value) {
                 return Ok(Some(argument));

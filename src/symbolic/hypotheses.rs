@@ -27,7 +27,11 @@ impl Assumptions {
 
     /// Gives whether any is new.
     pub fn add_all(&mut self, others: &Self) -> bool {
-        others.iter().fold(false, |has_grown, assumption| self.add(assumption) || has_grown)
+        let mut has_grown = false;
+        for assumption in others.iter() {
+            has_grown |= self.add(assumption);
+        }
+        has_grown
     }
 
     pub fn with(mut self, assumption: Assumption) -> Self {
