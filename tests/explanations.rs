@@ -252,9 +252,8 @@ fn an_unfounded_set_is_marked_after_yes_and_after_no() {
 
 #[test]
 fn a_failure_is_explained_for_the_instance_that_the_countermodel_is_for() {
-    let program =
-        "c(a;b). p(X) :- not q(X). q(X) :- not p(X). r(X) :- t(Y,X). t(Y,X) :- t(X,Y), q(Y). :- p(X), not c(X).";
-    let said = statements(program, "forall X: r(X) :- p(X)");
+    let program = "c(a;b). p(X) :- not q(X). q(X) :- not p(X). r(X) :- t(Y,X). t(Y,X) :- t(X,Y), q(Y). :- p(X), q(X).";
+    let said = statements(program, "forall X: r(X) :- p(X), c(X)");
     assert_has(&said, "countermodel for X = a: ");
     assert_has(&said, "\n  not r(a)\n");
 }

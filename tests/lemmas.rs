@@ -198,12 +198,13 @@ fn no_mutation_proves_a_false_claim_about_numbers() {
 #[test]
 fn a_lemma_rules_a_table_out_only_for_all_values_of_its_parameters() {
     let proof = |lemma| format!("{lemma}; derivation X; table p(X); closed; failure p(X) :; success; answer X");
+    let unproved = "neither proved nor excepted";
     let by_order = proof("lemma 1 1 : atom p(_0), order _0 != a; directly; open 0");
     let by_equality = proof("lemma 1 1 : atom p(_0), not equal _0 a; directly; open 0");
     table(
         Dialect::Asp,
         "p(a) :- t. t. q(b).",
-        &[("not p(X)", &by_order, "table"), ("not p(X)", &by_equality, "table")],
+        &[("not p(X)", &by_order, unproved), ("not p(X)", &by_equality, unproved)],
     );
 }
 
@@ -214,7 +215,7 @@ fn a_range_up_to_infinity_is_not_empty() {
 }
 
 #[test]
-fn an_earlier_format_takes_no_number_out_of_the_universe() {
+fn an_earlier_format_takes_nothing_out_of_the_universe() {
     let options = reading(Dialect::Prolog);
     for version in [1, 2] {
         let lines = "derivation\ntable p\nclosed\nfailure p :\nsuccess\nanswer\n";
@@ -224,12 +225,16 @@ fn an_earlier_format_takes_no_number_out_of_the_universe() {
         assert!(holds("p :- 1 is 2*3.  r(2.5)."));
         assert!(!holds("p :- 1 is 2*_.  r(2.5)."));
         assert!(!holds("p :- 1 is 2*_.  r(X) :- X #> 0."));
+        let domains = ":- use_module(library(clpfd)).  p :- u(X), X \\= a.  u(_).  k(a).";
+        assert!(!holds(&format!("{domains}  q :- all_different([b]).")));
     }
 }
 
 #[test]
 fn a_sum_with_a_long_common_denominator_is_refused() {
     let parts: String = (0..40).map(|number| format!("1r{}{number:02}1*_{number} ", "7".repeat(800))).collect();
-    let lines = format!("lemma 1 40 : {{{parts}}} > 0; directly; sum 1*#0");
-    table(Dialect::Prolog, "ok. half(0.5).", &[("ok", &lines, "this sum is too long")]);
+    let proof = format!("skepsis proof 3\nquery prolog closed \"ok\"\nlemma 1 40 : {{{parts}}} > 0\n");
+    let options = reading(Dialect::Prolog);
+    let error = Program::from_text("ok. half(0.5).", &options).unwrap().check(&proof, None, &options).unwrap_err();
+    assert_has(&error.to_string(), "this sum is too long");
 }

@@ -240,6 +240,13 @@ fn an_answer_in_one_variable_is_a_maximal_interval() {
 }
 
 #[test]
+fn a_bound_in_prolog_says_that_it_is_for_numbers_where_an_expression_would_pass_it() {
+    let said = |text| answers(&proved(&mut prolog(text), "p(X)", &with_conditions()));
+    assert_eq!(said("p(X) :- integer(X), X > 3.  q(a)."), ["X >= 4"]);
+    assert_eq!(said("p(X) :- integer(X), X > 3.  q(2+3)."), ["integer(X), X >= 4"]);
+}
+
+#[test]
 fn values_reach_every_rational_once() {
     let mut options = options(Engine::Auto);
     options.max_answers = Some(40);

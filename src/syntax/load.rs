@@ -25,16 +25,9 @@ impl Origin {
 }
 
 impl Loaded {
-    /// The same statements, as an earlier edition lowers them. It refused decimals and constraints, and still does
-    /// unless that would take numbers out of the universe, and so change what the other clauses mean.
-    pub fn in_edition(&mut self, edition: Edition, budget: &Budget) -> Result<Self, Failure> {
-        self.withdraw();
-        if self.terms.numbers != Numbers::Rationals {
-            let refusing = read(self.origin.clone(), edition, Numbers::IntegersOnly, budget)?;
-            if refusing.program.universe.has_all_integers() == self.program.universe.has_all_integers() {
-                return Ok(refusing);
-            }
-        }
+    /// The same statements, as an earlier edition lowers them. Decimals and constraints have their meaning in every
+    /// edition, since refusing them would change the universe, and so what the other clauses mean.
+    pub fn in_edition(&self, edition: Edition, budget: &Budget) -> Result<Self, Failure> {
         read(self.origin.clone(), edition, Numbers::Integers, budget)
     }
 

@@ -150,6 +150,10 @@ impl Speller<'_> {
 
     /// Whether the text of the other conditions says that the variable is a number.
     fn is_implied(&self, variable: Term) -> bool {
+        // Prolog's arithmetic would take an expression such as `2+3` too.
+        if self.dialect == Some(Dialect::Prolog) && self.printer.program.universe.has_expressions() {
+            return false;
+        }
         let is_computed = self.integers.contains(&variable)
             || self.sides.iter().any(|sides| sides.adds(variable))
             || self.congruences.iter().any(|sum| sum.coefficient(variable).is_some());

@@ -77,8 +77,6 @@ pub(crate) enum Kind {
 /// The numbers that arithmetic ranges over.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Numbers {
-    /// A decimal or a constraint is refused, as proofs of versions 1 and 2 have it.
-    IntegersOnly,
     /// A decimal or a constraint has the program read again, with the rationals.
     #[default]
     Integers,

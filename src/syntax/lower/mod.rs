@@ -13,6 +13,7 @@ mod heads;
 mod lowering;
 mod pools;
 mod provisos;
+mod quantifiers;
 mod query;
 mod tidy;
 mod variables;

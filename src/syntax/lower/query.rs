@@ -1,10 +1,13 @@
 //! A query as an h-goal, and as rules for the atom `#query`.
 
+use rustc_hash::FxHashSet;
+
 use super::drafts::Draft;
 use super::lowering::{Hoisting, Lowering};
-use crate::program::{Dialect, Label, Literal, Query, Witness};
+use super::quantifiers::{Foralls, simplified};
+use crate::program::{Dialect, Edition, Label, Literal, Query, Witness};
 use crate::syntax::diagnostic::Parsed;
-use crate::syntax::tree::{Formula, Polarity, Shape};
+use crate::syntax::tree::{Formula, Shape};
 use crate::term::{Kind, Term};
 
 /// How a query is to be read.
@@ -22,57 +25,20 @@ enum Side {
     Hypotheses,
 }
 
-/// Drops double negations, which mean nothing in a query. Where `universal` is given, moves into it the variables of
-/// each quantifier that amounts to an outermost `forall`.
-fn simplify(formula: Formula, polarity: Polarity, universal: &mut Option<&mut Vec<Term>>) -> Formula {
-    let opposite = if polarity == Polarity::Positive { Polarity::Negative } else { Polarity::Positive };
-    let mut each = |parts: Vec<Formula>| parts.into_iter().map(|part| simplify(part, polarity, universal)).collect();
-    let shape = match formula.shape {
-        Shape::And(parts) => Shape::And(each(parts)),
-        Shape::Or(parts) => Shape::Or(each(parts)),
-        Shape::Not(inner) => match simplify(*inner, opposite, universal) {
-            Formula { shape: Shape::Not(twice), .. } => return *twice,
-            inner => Shape::Not(inner.into()),
-        },
-        Shape::If(conclusion, hypotheses) => Shape::If(
-            simplify(*conclusion, polarity, universal).into(),
-            simplify(*hypotheses, opposite, universal).into(),
-        ),
-        Shape::Exists(variables, inner) => match universal {
-            Some(found) if polarity == Polarity::Negative => {
-                found.extend(variables);
-                return simplify(*inner, polarity, universal);
-            }
-            _ => Shape::Exists(variables, spread(simplify(*inner, polarity, &mut None)).into()),
-        },
-        leaf => leaf,
-    };
-    Formula::new(shape, formula.span)
-}
-
-/// Takes a negation into a disjunction or an implication, so that its atoms can bind the variables of a quantifier.
-fn spread(formula: Formula) -> Formula {
-    let opposite = |part: &Formula| {
-        if let Shape::Not(inner) = &part.shape { inner.as_ref().clone() } else { spread(part.clone().negated()) }
-    };
-    let Shape::Not(inner) = &formula.shape else { return formula };
-    match &inner.shape {
-        Shape::Or(parts) => Formula::all(parts.iter().map(opposite).collect(), formula.span),
-        Shape::If(conclusion, hypotheses) => {
-            Formula::all(vec![hypotheses.as_ref().clone(), opposite(conclusion)], formula.span)
-        }
-        _ => formula,
-    }
-}
-
 impl Lowering<'_> {
     pub fn query(&mut self, formula: Formula, text: &str, reading: Reading) -> Parsed<Query> {
         debug_assert_eq!(self.statement, Label::QUERY);
         self.hoisting = Hoisting::Inside;
         let mut variables = self.free_variables(&formula);
         let free = variables.len();
-        let mut universal = if free == 0 && !reading.credulous { Some(&mut variables) } else { None };
-        let formula = simplify(formula, Polarity::Positive, &mut universal);
+        let (formula, mut universal) =
+            simplified(formula, if free == 0 && !reading.credulous { Foralls::Drawn } else { Foralls::Kept });
+        // Earlier editions have a variable once for each of its quantifiers.
+        if self.program.edition == Edition::Third {
+            let mut seen = FxHashSet::default();
+            universal.retain(|&variable| seen.insert(variable));
+        }
+        variables.append(&mut universal);
         let atom = self.terms.build("query", Kind::Internal, &variables);
         let mut hypotheses = Vec::new();
         let mut witness = None;

@@ -130,7 +130,7 @@ impl Translator<'_> {
     ) -> Parsed<Option<Formula>> {
         let span = node.span;
         let numbers = self.terms.numbers;
-        let has_domains = self.has_finite_domains();
+        let has_domains = self.meanings.has_finite_domains;
         let formula = match (name, arguments) {
             ("otherwise", []) => Formula::truth(span),
             // A query gives all the solutions in any case.

@@ -79,11 +79,11 @@ impl Translator<'_> {
                 Ok(count) => MetaCall::Count(count),
                 Err(mistake) => return Ok(Some(Call::Plain(self.refusal(mistake)?))),
             },
-            ("ins", 2) if self.has_finite_domains() => {
+            ("ins", 2) if self.meanings.has_finite_domains => {
                 let closure = Node::leaf(self.terms.build(IN_DOMAIN, Kind::Name, &others), span);
                 MetaCall::Traversal(self.traversal("maplist", closure, vec![first.term], span))
             }
-            ("all_different" | "all_distinct", 1) if self.has_finite_domains() => {
+            ("all_different" | "all_distinct", 1) if self.meanings.has_finite_domains => {
                 let is_set = library::qualified(self.terms, "is_set", 1);
                 let goal = self.terms.apply(is_set, &[first.term]);
                 return Ok(Some(Call::Plain(self.atom_of(is_set, goal, span))));

@@ -25,15 +25,8 @@ fn relation(name: &str) -> Option<Comparison> {
 }
 
 impl Translator<'_> {
-    pub(super) fn has_finite_domains(&self) -> bool {
-        self.meanings.has_finite_domains && self.terms.numbers != Numbers::IntegersOnly
-    }
-
     /// A goal such as `X #< Y` or `{ X < Y, Y < 3 }`. A mistake here is a reason to refuse it.
     pub(super) fn constraint(&mut self, goal: Node) -> Parsed<Formula> {
-        if self.terms.numbers == Numbers::IntegersOnly {
-            return Err(Mistake::unsupported(goal.span, "a constraint", "use `is`, `<` and `=<`"));
-        }
         let name = self.terms.shape(goal.term).map_or("", |(name, _)| name);
         let is_over_integers = self.meanings.has_finite_domains && name.starts_with('#');
         let mut rest = vec![if name == "{}" { self.phrase.arguments(self.terms, goal)[0] } else { goal }];

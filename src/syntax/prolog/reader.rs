@@ -16,7 +16,7 @@ use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::grammar::prolog::Rule;
 use crate::syntax::notation::Quotation;
 use crate::syntax::spelling::Sign;
-use crate::syntax::token::Token;
+use crate::syntax::token::{Class, Token};
 use crate::syntax::tree::Quantity;
 use crate::term::{Kind, NIL, Numbers, Operator, Term, parse_number};
 
@@ -201,13 +201,12 @@ impl<'a> Reader<'_, 'a> {
     /// A variable stands for a number that is refused.
     fn number(&mut self, digits: Piece<'_>, sign: Sign) -> Parsed<Term> {
         let token = digits.token();
-        let mistake = match token.mistake() {
-            Some(_) if self.builder.terms.numbers != Numbers::IntegersOnly => match self.rational(token, sign) {
+        let mistake = match token.class {
+            Class::Float => match self.rational(token, sign) {
                 Ok(number) => return Ok(number),
                 Err(mistake) => mistake,
             },
-            Some(mistake) => mistake,
-            None => match token.value(sign)? {
+            _ => match token.value(sign)? {
                 Some(value) => return Ok(self.builder.terms.integer(value)),
                 None => token.too_large(),
             },
