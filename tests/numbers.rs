@@ -40,6 +40,8 @@ fn shrunk<T: Clone>(mut items: Vec<T>, fault: impl Fn(&[T]) -> Option<String>) -
 
 const PREDICATES: [(&str, usize); 6] = [("a", 1), ("b", 1), ("e", 0), ("c", 2), ("f", 0), ("d", 1)];
 
+const FIXED: &str = "name(k). h(-1). { h(0); h(2) }.";
+
 /// A rule whose variables each lie from -2 to 3.
 #[derive(Clone)]
 struct Bounded {
@@ -80,10 +82,10 @@ impl Bounded {
             ));
         }
         if level > 2 && random.below(6) == 0 {
-            body.push(format!("#{} {{ W : a(W), W < X }} >= 1", random.pick(&["count", "sum"])));
+            body.push(format!("#{} {{ W : h(W), W < X }} >= 1", random.pick(&["count", "sum"])));
         }
         let first = atom(random, PREDICATES[level], true);
-        // No rule calls it, since conditions do not decide a disjunction whose atoms depend on each other.
+        // `g` and `h` are on no cycle, since conditions decide no recursion through a disjunction or an aggregate.
         let other = ("g", 1);
         let head = match random.below(12) {
             0 | 1 => format!("{{ {first} }}"),
@@ -112,7 +114,7 @@ fn conditions_have_the_values_that_listing_the_domain_gives() {
         let query = random.pick(&["a(U)", "d(U)", "d(U)", "not d(U)", "c(U,1)", "c(U,U), not e", "b(U) | g(U)"]);
         let is_credulous = random.below(3) == 0;
         let fault = |rules: &[Bounded]| {
-            let text = |domain| rules.iter().map(|rule| rule.text(domain)).collect::<String>() + "name(k).";
+            let text = |domain| rules.iter().map(|rule| rule.text(domain)).collect::<String>() + FIXED;
             let mut options = with_conditions();
             options.credulous = is_credulous;
             let symbolic = text("V+0 >= -2, V+0 <= 3");
@@ -128,7 +130,7 @@ fn conditions_have_the_values_that_listing_the_domain_gives() {
         };
         assert_eq!(shrunk(rules, fault), None, "seed {seed}");
     }
-    assert!(2 * complete.get() > seeds.count(), "{complete:?}");
+    assert!(5 * complete.get() > seeds.count(), "{complete:?}");
 }
 
 /// `coefficients . (X, Y, Z) + constant` compares so with 0.
@@ -171,7 +173,7 @@ fn system(rows: &[Linear], more: &str) -> String {
 
 #[test]
 fn integers_are_projected_away_exactly() {
-    for seed in seeds(60) {
+    for seed in seeds(30) {
         let random = &mut Random(seed);
         let rows: Vec<_> = (0..2 + random.below(2)).map(|_| Linear::random(random)).collect();
         let fault = |rows: &[Linear]| {

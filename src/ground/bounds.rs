@@ -45,6 +45,8 @@ pub(super) struct Bounds {
 
 impl Bounds {
     const FUEL_PER_WIDTH: usize = 64;
+    /// Rounds that are quick reach it within the time limit. The bounds that are multiples of it must not overflow.
+    const MOST_WIDTH: usize = usize::MAX >> 12;
 
     pub fn first() -> Self {
         Self { depth: 12, width: 16, fuel: 16 * Self::FUEL_PER_WIDTH, ran_dry: false, was_reached: false }
@@ -55,14 +57,14 @@ impl Bounds {
         if !self.ran_dry {
             self.depth = self.depth.saturating_mul(3);
         }
-        self.width = self.width.saturating_mul(3);
+        self.width = (self.width * 3).min(Self::MOST_WIDTH);
         self.ran_dry = false;
         self.was_reached = false;
         self.refuel();
     }
 
     pub fn refuel(&mut self) {
-        self.fuel = self.width.saturating_mul(Self::FUEL_PER_WIDTH);
+        self.fuel = self.width * Self::FUEL_PER_WIDTH;
     }
 
     /// Whether an atom that has grown so far may be explored. If it may, that can cost fuel.

@@ -130,7 +130,7 @@ impl Sources {
         builder.close(cx, &mut bench.tables)?;
         if !infinite.is_empty() && copies.is_none() {
             let rules = leading_to(cx, bench, &infinite);
-            let most = NEIGHBOURS_PER_WIDTH.saturating_mul(bench.tables.width());
+            let most = NEIGHBOURS_PER_WIDTH * bench.tables.width();
             builder.add_neighbours(cx, &mut bench.tables, &rules, most)?;
         }
         self.size = Some(builder.module.instances.len() - instances_before);
@@ -195,7 +195,7 @@ fn refute_body(cx: &mut Context, bench: &mut Bench, denial: RuleId) -> Result<Op
     let mut refuted = 0;
     let outer_near_misses = std::mem::take(&mut cx.near_misses);
     while let Some(&case) = open.front()
-        && seen.len() <= CASES_PER_WIDTH.saturating_mul(bench.tables.width())
+        && seen.len() <= CASES_PER_WIDTH * bench.tables.width()
         && let Some(exceptions) = refute_case(cx, bench, denial, variables, case)?
     {
         open.pop_front();

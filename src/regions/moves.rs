@@ -106,7 +106,7 @@ impl Search<'_> {
                 return Ok(just(LemmaStep::Decide(Condition::equal(written, atom))));
             }
         }
-        let moves: [Finder<Self>; 7] = [
+        let moves: [Finder<Self>; 8] = [
             |search, cx, valuation| search.by_lemma(cx, valuation, Bearing::Violated),
             Self::by_meaning,
             Self::by_case,
@@ -114,6 +114,7 @@ impl Search<'_> {
             Self::by_instance,
             |search, cx, valuation| search.by_lemma(cx, valuation, Bearing::Satisfied),
             Self::by_value,
+            |search, cx, _| Ok(search.by_bound(cx)),
         ];
         for find in moves {
             if let Some(found) = find(self, cx, valuation)? {
@@ -292,6 +293,17 @@ impl Search<'_> {
     fn by_stuck_value(&self, cx: &mut Context, valuation: &Valuation) -> Result<Option<Move>, Stop> {
         let is_false = |&(_, _, is_true): &(usize, Literal, bool)| !is_true;
         if self.built_ins().filter(is_false).count() == 0 { Ok(None) } else { self.by_value(cx, valuation) }
+    }
+
+    /// Opens a true built-in that the values satisfy, since it may be what leaves a variable finitely many.
+    fn by_bound(&self, cx: &mut Context) -> Option<Move> {
+        let (place, ..) = self.built_ins().find(|&(place, literal, is_true)| {
+            let is_open = is_true && self.branch.conditions[place].truth(cx).is_none();
+            is_open
+                && !self.done.contains(&Done::Opened(place))
+                && cx.alternatives(literal).iter().any(|it| it.is_exact)
+        })?;
+        Some((vec![LemmaStep::Open(place)], Some(Done::Opened(place))))
     }
 
     /// Gives its value to a variable that has finitely many, in a built-in that the values go against.
