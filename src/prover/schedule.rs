@@ -10,7 +10,7 @@ pub(super) const STEPS_IF_OF_USE: usize = 2_000_000;
 const STEPS_ON_CHANCE: usize = 200_000;
 /// Without a constraint, it gets one step for so many of the rounds'.
 const RATIO_ON_CHANCE: usize = 8;
-pub(super) const FIRST_WIDTH: usize = 64;
+pub(super) const FIRST_WIDTH: usize = 32;
 
 /// What one turn leaves for the next.
 #[derive(Default)]
