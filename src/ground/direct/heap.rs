@@ -198,6 +198,8 @@ impl Heap {
         }
     }
 
+    /// It and `fit` call each other, and only one of them can be inlined. That should be the short one.
+    #[inline(never)]
     fn fit_structure(
         &mut self,
         terms: &Terms,
