@@ -67,7 +67,7 @@ struct Statement {
 pub(crate) enum Edition {
     /// Only for checking. It can have more stable models than the program, and never fewer.
     First,
-    /// Only for checking. It refuses decimals and constraints.
+    /// Only for checking. It has no lemmas, and a query's atom can have a variable twice.
     Second,
     #[default]
     Third,

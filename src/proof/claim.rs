@@ -1,8 +1,8 @@
 //! The answer that a lemma amounts to.
 
 use super::lemma::Lemma;
+use super::lemmas::check_universe;
 use super::line::Reason;
-use crate::calculus::Misstep;
 use crate::conditions::{Condition, Test};
 use crate::program::{Context, Dialect, Literal, Query};
 use crate::term::{Comparison, Term};
@@ -32,11 +32,8 @@ pub(super) fn claim(
         return Err(Reason::NoWitness);
     }
     let instance = cx.terms.instantiate(*atom, witness);
-    let mut admitted = Default::default();
     let values = cx.terms.arguments(instance).to_vec();
-    if !values.into_iter().all(|value| cx.program.universe.has_term(cx.terms, value, &mut admitted)) {
-        return Err(Misstep::OutsideUniverse.into());
-    }
+    check_universe(cx, &values)?;
     if !conditions.iter().all(|condition| condition.instantiate(cx.terms, witness).truth(cx) == Some(true)) {
         return Err(Reason::NoWitness);
     }

@@ -214,6 +214,10 @@ fn check_unknowns(cx: &Context, terms: impl IntoIterator<Item = Term>, bound: u3
 
 fn check_values(cx: &mut Context, values: &[Term], fresh: u32) -> Result<(), Reason> {
     check_unknowns(cx, values.iter().copied(), fresh)?;
+    check_universe(cx, values)
+}
+
+pub(super) fn check_universe(cx: &mut Context, values: &[Term]) -> Result<(), Reason> {
     let mut admitted = Default::default();
     let is_inside = values.iter().all(|&value| cx.program.universe.has_term(cx.terms, value, &mut admitted));
     if is_inside { Ok(()) } else { Err(Misstep::OutsideUniverse.into()) }

@@ -10,6 +10,7 @@ use crate::term::Terms;
 
 /// The first line of a proof, with the version of the format.
 pub(crate) const HEADER: &str = "skepsis proof 3";
+
 impl Writer {
     pub fn line(&mut self, terms: &Terms, line: &Line) {
         match line {

@@ -268,7 +268,10 @@ impl Results {
             Inhabitation::Witness(instance) => Some(instance),
             _ => witness(cx, case.pattern, &[])?,
         };
-        let model = instance.into_iter().fold(model, |model, instance| model.at(cx.terms, instance));
+        let model = match instance {
+            Some(instance) => model.at(cx.terms, instance),
+            None => model,
+        };
         work.consistency.get_or_insert(model.extension.clone());
         if self.countermodels.len() < COUNTERMODELS {
             self.countermodels.push(model);

@@ -162,11 +162,9 @@ impl Turn {
                 }
             };
             let Some((values, conditions)) = next else { return Ok(None) };
-            let arguments = cx.terms.arguments(values).to_vec();
-            let atom = cx.terms.instantiate(work.bench.query.atom, &arguments);
+            let atom = at_values(cx, work.bench.query.atom, values);
             let region = Region::of_numbers(cx, values, &conditions)?;
-            let arguments = cx.terms.arguments(region.pattern).to_vec();
-            let atoms = region.over(cx.terms.instantiate(work.bench.query.atom, &arguments));
+            let atoms = region.over(at_values(cx, work.bench.query.atom, region.pattern));
             let is_all_numbers = !conditions.iter().any(compares_terms);
             if !self.solution.is_inconsistent && is_all_numbers && results.has_given(cx, &atoms)? {
                 continue;
@@ -219,8 +217,7 @@ impl Turn {
         }
         if settings.proof {
             cx.budget.enter(Phase::Deriving);
-            let values = cx.terms.arguments(sample).to_vec();
-            let witness = cx.terms.instantiate(work.bench.query.atom, &values);
+            let witness = at_values(cx, work.bench.query.atom, sample);
             let lines = self.proofs.of_answer(cx, &self.solution, atom, conditions, witness)?;
             found.evidence.push(Evidence::unchecked(pattern, lines));
         }
@@ -241,8 +238,7 @@ impl Turn {
             return Ok(());
         }
         for region in &self.regions {
-            let values = cx.terms.arguments(region.pattern).to_vec();
-            results.add_given(region.over(cx.terms.instantiate(query.atom, &values)));
+            results.add_given(region.over(at_values(cx, query.atom, region.pattern)));
         }
         if !solution.is_complete() {
             results.has_all_answers |= solution.is_false_elsewhere && query.free > 0;
@@ -269,6 +265,12 @@ impl Turn {
     }
 }
 
+/// The atom with the items of a tuple for its variables.
+fn at_values(cx: &mut Context, atom: Term, tuple: Term) -> Term {
+    let values = cx.terms.arguments(tuple).to_vec();
+    cx.terms.instantiate(atom, &values)
+}
+
 fn compares_terms(condition: &Condition) -> bool {
     matches!(condition, Condition::Is(Test::BuiltIn(_)))
 }
@@ -280,8 +282,7 @@ pub(super) fn credited(chosen: Engine) -> Engine {
 
 /// The model for a tuple of values of the query's variables.
 fn model(cx: &mut Context, work: &mut Work, models: &Models, values: Term) -> Result<Model, Stop> {
-    let arguments = cx.terms.arguments(values).to_vec();
-    let case = cx.terms.instantiate(work.bench.query.atom, &arguments);
+    let case = at_values(cx, work.bench.query.atom, values);
     let mut atoms = models.atoms_at(cx, values)?;
     // A model that is completed for display must keep the value of the query.
     atoms.push((case, work.bench.is_credulous()));
@@ -304,8 +305,7 @@ pub(super) fn definite_witness(cx: &mut Context, work: &mut Work, atom: Term) ->
     let mut solution = Solution::new(cx, work.bench.graph.clone(), question);
     cx.budget.within(STEPS_IF_OF_USE, || solution.search(cx)).transpose()?;
     let sample = plainest_sample(cx, solution.refuted())?;
-    let values = cx.terms.arguments(sample).to_vec();
-    Ok(cx.terms.instantiate(atom, &values))
+    Ok(at_values(cx, atom, sample))
 }
 
 /// The lightest among the samples of the first regions, with numbers before other terms.

@@ -36,9 +36,12 @@ impl Terms {
     }
 
     fn evaluate(&mut self, root: Term) -> Result<Term, Undefined> {
+        if self.is_number(root) {
+            return Ok(root);
+        }
         let mut values = FxHashMap::<Term, Term>::default();
         let mut stack = vec![root];
-        while let Some(&term) = stack.last().filter(|_| !self.is_number(root)) {
+        while let Some(&term) = stack.last() {
             let value = match self.shape(term) {
                 _ if self.is_number(term) => term,
                 Some((name, arguments)) => {
@@ -58,7 +61,7 @@ impl Terms {
             values.insert(term, value);
             stack.pop();
         }
-        Ok(values.get(&root).copied().unwrap_or(root))
+        Ok(values[&root])
     }
 }
 
