@@ -29,6 +29,7 @@
 //! | take the values of an answer apart | [`Answer::get`], [`Term::view`] |
 //! | get a stable model or a countermodel | [`Program::consistent`], [`Outcome::countermodels`], [`Answer::model`] |
 //! | read why | [`Derivation`], [`Explanation`], [`Report`] |
+//! | read a model or a proof over unbounded time | [`Timeline`], [`Answer::invariant`] |
 //! | check a proof | [`Program::check`] |
 //! | learn what can be decided | [`Program::analyze`] |
 
@@ -45,6 +46,7 @@ mod program;
 mod proof;
 mod prover;
 mod regions;
+mod regular;
 mod rewriting;
 mod stable;
 mod support;
@@ -52,13 +54,14 @@ mod symbolic;
 mod syntax;
 mod tactic;
 mod term;
+mod time;
 
 pub use budget::{Limit, Phase};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use library::{
     Analysis, Answer, Answers, Derivation, Error, Explanation, Input, Instance, Membership, Model, Options, Outcome,
-    Program, Progress, Reason, Report, Statement, Step, Term, View, WrittenQuery,
+    Program, Progress, Reason, Report, Statement, Step, Term, Timeline, View, WrittenQuery,
 };
 pub use program::Dialect;
 pub use prover::{AnswerForm, Engine, Verdict};

@@ -218,7 +218,7 @@ fn a_query_cannot_define_what_the_program_calls() {
 /// Each sample starts with comments that give its program's file and its claims.
 #[test]
 fn proofs_of_each_format_still_open() {
-    for path in (1..=3).flat_map(|version| files(&format!("tests/proofs/{version}"), "proof")) {
+    for path in (1..=4).flat_map(|version| files(&format!("tests/proofs/{version}"), "proof")) {
         let (proof, options) = (std::fs::read_to_string(&path).unwrap(), options(Engine::Auto));
         let field = |name| proof.lines().filter_map(move |line| line.strip_prefix(name));
         let mut program =

@@ -143,7 +143,7 @@ fn a_table_is_empty_by_a_lemma_only_outside_its_range() {
     assert!(check(text, &proof).is_ok());
     assert!(check(&text.replace("(0)", "(-3)"), &proof).is_err());
     assert!(check(text, &proof.replace("lit(-1)", "lit(1)")).is_err());
-    assert!(check(text, &proof.replace("proof 3", "proof 2")).is_err());
+    assert!(check(text, &proof.replace("proof 4", "proof 2")).is_err());
 }
 
 /// Changes a number, a sign or a comparison, or takes a line out.

@@ -35,6 +35,9 @@ fn print(out: &mut Output, analysis: &Analysis) {
         out.line(&format!("  {class:19} {finding}"));
         out.indented(rules.iter().map(|rule| format!("{:21} {rule}", "")));
     }
+    if !analysis.clocks.is_empty() {
+        out.line(&format!("The clock is T in {}.", analysis.clocks.join(", ")));
+    }
     out.line("Each predicate, with all that it depends on:");
     let width = analysis.predicates.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(NAME_WIDTH);
     for (name, memberships) in &analysis.predicates {

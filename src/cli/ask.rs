@@ -8,7 +8,7 @@ use super::json::{AnswerRecord, QueryRecord};
 use super::output::Output;
 use super::session::Session;
 use super::status::Status;
-use super::verdict::Summary;
+use super::verdict::{Summary, print_timeline};
 use super::whole_file::WholeFile;
 use crate::{Answer, Answers, Derivation, Explanation, Options, Outcome, Report, Verdict};
 
@@ -44,6 +44,7 @@ struct Printed {
     count: usize,
     /// With `--json` they wait for the verdict, which comes first in the record.
     records: Vec<Box<RawValue>>,
+    invariant: Option<Vec<String>>,
     was_stopped_by_user: bool,
 }
 
@@ -107,6 +108,9 @@ impl Asking<'_> {
         let trace = self.shown.derivations.then(|| answer.derivations().iter().flat_map(Derivation::lines).collect());
         let explanation = self.shown.why.then(|| answer.explanation().map(Explanation::lines).unwrap_or_default());
         if out.is_json() {
+            if let Some(statements) = answer.invariant().filter(|_| self.shown.why) {
+                printed.invariant.get_or_insert_default().extend_from_slice(statements);
+            }
             printed.records.extend(to_raw_value(&AnswerRecord::new(answer, trace, explanation)));
             return;
         }
@@ -118,6 +122,7 @@ impl Asking<'_> {
         }
         if let Some(model) = answer.model() {
             out.line(&format!("  in the model {model}"));
+            print_timeline(out, model);
         }
         out.indented(trace.unwrap_or_default());
         out.indented(explanation.unwrap_or_default());
@@ -137,7 +142,14 @@ impl Asking<'_> {
             _ => Vec::new(),
         };
         if out.is_json() {
-            out.record(&QueryRecord::new(answers.query(), options, outcome, &printed.records, explanation));
+            out.record(&QueryRecord::new(
+                answers.query(),
+                options,
+                outcome,
+                &printed.records,
+                explanation,
+                printed.invariant.as_deref(),
+            ));
         } else if !printed.was_stopped_by_user {
             let has_variables = !answers.variables().is_empty();
             Summary { outcome, count: printed.count, has_variables, is_credulous: options.credulous }.print(out);

@@ -5,6 +5,7 @@ use super::json::ConsistencyRecord;
 use super::output::Output;
 use super::session::Session;
 use super::status::Status;
+use super::verdict::print_timeline;
 use super::whole_file::WholeFile;
 use crate::{Engine, Options, Outcome, Verdict};
 
@@ -51,6 +52,7 @@ fn print_model(out: &mut Output, outcome: &Outcome) {
     if model.is_whole() || !model.true_atoms().is_empty() {
         out.line(&format!("  {model}"));
     }
+    print_timeline(out, model);
     if let Some(extension) = &outcome.extension
         && !model.is_whole()
     {
@@ -59,9 +61,16 @@ fn print_model(out: &mut Output, outcome: &Outcome) {
 }
 
 fn print_kernel(out: &mut Output, outcome: &Outcome) {
-    out.headline(Verdict::No, "no", ": the program has no stable model, and these instances are an unstable kernel");
-    out.indented(outcome.kernel.iter().take(INSTANCES).map(ToString::to_string));
-    if outcome.kernel.len() > INSTANCES {
-        out.line(&format!("  and {} more", outcome.kernel.len() - INSTANCES));
+    let (grounds, lines) = match &outcome.invariant {
+        Some(statements) if statements.is_empty() => (", by the rules of each step in turn", Vec::new()),
+        Some(statements) => (", by induction over time", statements.clone()),
+        None => {
+            (", and these instances are an unstable kernel", outcome.kernel.iter().map(ToString::to_string).collect())
+        }
+    };
+    out.headline(Verdict::No, "no", &format!(": the program has no stable model{grounds}"));
+    out.indented(lines.iter().take(INSTANCES).cloned());
+    if lines.len() > INSTANCES {
+        out.line(&format!("  and {} more", lines.len() - INSTANCES));
     }
 }

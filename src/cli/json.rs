@@ -45,6 +45,8 @@ pub struct AnswerRecord<'a> {
     trace: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    invariant: Option<&'a [String]>,
 }
 
 impl<'a> AnswerRecord<'a> {
@@ -56,6 +58,7 @@ impl<'a> AnswerRecord<'a> {
             cut_short: answer.is_cut_short(),
             model: answer.model().map(ModelRecord::new),
             trace,
+            invariant: answer.invariant().filter(|_| explanation.is_some()),
             explanation,
         }
     }
@@ -70,6 +73,15 @@ pub struct ModelRecord<'a> {
     whole: bool,
     #[serde(skip_serializing_if = "str::is_empty")]
     instance: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    timeline: Option<TimelineRecord<'a>>,
+}
+
+#[derive(Serialize)]
+struct TimelineRecord<'a> {
+    steps: Vec<Vec<Text<&'a Term>>>,
+    #[serde(rename = "loop")]
+    loop_step: Option<usize>,
 }
 
 impl<'a> ModelRecord<'a> {
@@ -79,6 +91,10 @@ impl<'a> ModelRecord<'a> {
             false_atoms: model.false_atoms().iter().map(Text).collect(),
             whole: model.is_whole(),
             instance: model.instance(),
+            timeline: model.timeline().map(|timeline| TimelineRecord {
+                steps: timeline.steps().map(|atoms| atoms.iter().map(Text).collect()).collect(),
+                loop_step: timeline.loop_step(),
+            }),
         }
     }
 }
@@ -106,6 +122,9 @@ pub struct QueryRecord<'a> {
     hint: Option<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     explanation: Vec<String>,
+    /// Those of all the answers together.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    invariant: Option<&'a [String]>,
 }
 
 impl<'a> QueryRecord<'a> {
@@ -115,6 +134,7 @@ impl<'a> QueryRecord<'a> {
         outcome: &'a Outcome,
         answers: &'a [Box<RawValue>],
         explanation: Vec<String>,
+        invariant: Option<&'a [String]>,
     ) -> Self {
         let is_no = outcome.verdict == Verdict::No;
         Self {
@@ -131,6 +151,7 @@ impl<'a> QueryRecord<'a> {
             indefinite: &outcome.indefinite,
             hint: outcome.hint.as_deref(),
             explanation,
+            invariant,
         }
     }
 }
@@ -178,9 +199,18 @@ pub struct CheckRecord<'a> {
 #[derive(Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
 pub enum ConsistencyRecord<'a> {
-    Yes { model: Option<ModelRecord<'a>>, extension: Option<&'a str> },
-    No { kernel: Vec<InstanceRecord<'a>> },
-    Unknown { reason: Option<&'a str> },
+    Yes {
+        model: Option<ModelRecord<'a>>,
+        extension: Option<&'a str>,
+    },
+    No {
+        kernel: Vec<InstanceRecord<'a>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        invariant: Option<&'a [String]>,
+    },
+    Unknown {
+        reason: Option<&'a str>,
+    },
 }
 
 impl<'a> ConsistencyRecord<'a> {
@@ -190,7 +220,10 @@ impl<'a> ConsistencyRecord<'a> {
                 model: outcome.model.as_ref().map(ModelRecord::new),
                 extension: outcome.extension.as_deref(),
             },
-            Verdict::No => Self::No { kernel: outcome.kernel.iter().map(InstanceRecord::new).collect() },
+            Verdict::No => Self::No {
+                kernel: outcome.kernel.iter().map(InstanceRecord::new).collect(),
+                invariant: outcome.invariant.as_deref(),
+            },
             Verdict::Unknown => Self::Unknown { reason: outcome.reason.as_deref() },
         }
     }
@@ -223,6 +256,8 @@ pub struct AnalysisRecord<'a> {
     classes: Object<&'a str, MembershipRecord<'a>>,
     predicates: Object<&'a str, Object<&'a str, MembershipRecord<'a>>>,
     meaning: &'a [String],
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    clocks: &'a [String],
 }
 
 #[derive(Serialize)]
@@ -245,7 +280,12 @@ impl<'a> AnalysisRecord<'a> {
         };
         let table = |memberships: &'a [Membership]| Object(memberships.iter().map(entry).collect());
         let predicates = analysis.predicates.iter().map(|(name, memberships)| (name.as_str(), table(memberships)));
-        Self { classes: table(&analysis.classes), predicates: Object(predicates.collect()), meaning: &analysis.meaning }
+        Self {
+            classes: table(&analysis.classes),
+            predicates: Object(predicates.collect()),
+            meaning: &analysis.meaning,
+            clocks: &analysis.clocks,
+        }
     }
 }
 

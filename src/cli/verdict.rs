@@ -1,7 +1,7 @@
 //! The end of a query's text: the verdict, and what goes with it.
 
 use super::output::Output;
-use crate::{Outcome, Verdict};
+use crate::{Model, Outcome, Verdict};
 
 pub struct Summary<'a> {
     pub outcome: &'a Outcome,
@@ -68,6 +68,7 @@ impl Summary<'_> {
         }
         if let Some(model) = outcome.countermodels.first()
             && (model.is_whole()
+                || model.timeline().is_some()
                 || !self.has_variables && !model.instance().is_empty()
                 || !model.true_atoms().is_empty()
                 || !model.false_atoms().is_empty())
@@ -75,6 +76,7 @@ impl Summary<'_> {
             let instance =
                 if model.instance().is_empty() { String::new() } else { format!(" for {}", model.instance()) };
             out.line(&format!("  countermodel{instance}: {model}"));
+            print_timeline(out, model);
             if let Some(extension) = &outcome.extension {
                 out.line(&format!("  it extends to the whole program, since {extension}"));
             }
@@ -83,4 +85,9 @@ impl Summary<'_> {
             out.line(&format!("  hint: {hint}"));
         }
     }
+}
+
+/// For a model over time: its steps, below the line that has its other atoms.
+pub fn print_timeline(out: &mut Output, model: &Model) {
+    out.indented(model.timeline().into_iter().flat_map(|timeline| timeline.lines()).map(|line| format!("  {line}")));
 }

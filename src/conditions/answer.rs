@@ -1,8 +1,9 @@
 //! A pattern with conditions, in the form in which an answer is shown.
 
 use super::condition::{Condition, Test};
+use super::sum::Sum;
 use crate::program::Context;
-use crate::term::{Comparison, Term};
+use crate::term::{Comparison, Number, Numbers, Range, Term, Terms};
 
 /// The shape in an exception has variables from this number on, which no pattern has.
 const SHAPE_VARIABLES: u32 = 1 << 21;
@@ -38,6 +39,25 @@ impl Restriction {
 }
 
 impl Condition {
+    /// Those that put a variable in the range. `None` for a lineage, which no conditions describe.
+    pub fn of_range(terms: &Terms, variable: Term, range: &Range) -> Option<Vec<Self>> {
+        let is_number = Self::Is(Test::Number(variable));
+        let values = match range {
+            Range::Integers(values) => values,
+            Range::NonNumbers => return Some(vec![is_number.negated()]),
+            Range::Lineage(_) => return None,
+        };
+        let less = |amount: i128| Sum::unknown(variable) - &Sum::from(Number::from(amount));
+        let mut conditions = vec![is_number];
+        conditions.extend(values.first.map(|first| Self::Linear(less(first), Comparison::AtLeast)));
+        conditions.extend(values.last.map(|last| Self::Linear(less(last), Comparison::AtMost)));
+        if values.step > 1 || terms.numbers == Numbers::Rationals {
+            let quotient = less(values.residue) * &(Number::ONE / Number::from(values.step));
+            conditions.push(Self::Is(Test::Integral(quotient)));
+        }
+        Some(conditions)
+    }
+
     /// The two terms that it keeps from being equal, if that is all that it does.
     pub fn exception(&self, cx: &mut Context) -> Option<(Term, Term)> {
         match *self {

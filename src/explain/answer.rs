@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Tree;
 use super::general::general_argument;
+use super::trace::Trace;
 use super::tree::{Node, Subject};
 use super::wording::Wording;
 use crate::budget::Limit;
@@ -36,6 +37,11 @@ impl Tree {
         if let Some(account) = &found.account {
             let goal = Wording::new(cx, query, found.pattern).goal();
             return Ok(Some(Self::of_account(cx, query, account, goal)));
+        }
+        if let Some(invariant) = found.invariant() {
+            let mut wording = Wording::new(cx, query, found.pattern);
+            let goal = wording.goal();
+            return Ok(Some(Self::of_invariant(wording.printer(), goal, invariant)));
         }
         let cases: Vec<_> = found.proved_cases().collect();
         match cases[..] {
@@ -77,6 +83,21 @@ impl Tree {
             shape.push((row.depth, node.subject, if is_fact { None } else { node.rule }));
         }
         shape
+    }
+}
+
+impl Trace {
+    /// One for each instance that the answer's proof goes through, or one for all of it.
+    pub fn of_answer(cx: &mut Context, query: &Query, found: &Found) -> Result<Vec<Self>, Limit> {
+        if let Some(account) = &found.account {
+            return Ok(vec![Self::of_account(cx, query, account)]);
+        }
+        let Some(invariant) = found.invariant() else {
+            return found.proved_cases().map(|evidence| Self::new(cx, query, evidence)).collect();
+        };
+        let mut wording = Wording::new(cx, query, found.pattern);
+        let goal = wording.goal();
+        Ok(vec![Self::of_invariant(wording.printer(), goal, invariant)])
     }
 }
 

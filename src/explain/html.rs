@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::sync::Arc;
 
+use super::timeline::Row;
 use super::trace::TraceLine;
 use super::tree::UNFOUNDED;
 use super::{Trace, Tree};
@@ -39,6 +40,8 @@ summary:focus, .leaf span:focus, label:has(:checked), :target > summary { backgr
 .steps div { content-visibility: auto; contain-intrinsic-size: auto 3000px }
 label { display: block; padding: .1em .5em .1em 6em; text-indent: -5.5em } label small { display: block; margin: 0; text-indent: 0 }
 .n { display: inline-block; min-width: 3em; margin-right: 1em; text-align: right; text-indent: 0; user-select: none }
+table { border-collapse: collapse } th, td { padding: .1em .8em; border: 1px solid var(--rule); vertical-align: top }
+th { color: var(--faint); font-weight: normal; text-align: right; white-space: nowrap }
 aside div { padding-left: 6em; text-indent: -6em; white-space: pre-wrap; overflow-wrap: anywhere }
 ";
 
@@ -48,6 +51,8 @@ pub(crate) struct Exhibit {
     pub tree: Option<Arc<Tree>>,
     /// One for each instance that the proof goes through.
     pub traces: Vec<Arc<Trace>>,
+    /// For a model over time: its rows, and how they go on.
+    pub timeline: Option<(Vec<Row>, String)>,
 }
 
 fn escaped(text: &str) -> String {
@@ -100,11 +105,19 @@ impl Page {
         self.body += &"</details>".repeat(open);
     }
 
+    fn timeline(&mut self, rows: &[Row], ending: &str) {
+        self.body += "<h3>Timeline<small>Each row has what has changed.</small></h3>\n<table>\n";
+        for Row { time, change } in rows {
+            let _ = writeln!(self.body, "<tr><th>{}</th><td>{}</td></tr>", escaped(time), escaped(change));
+        }
+        let _ = writeln!(self.body, "</table>\n<p>{}</p>", escaped(ending));
+    }
+
     /// Several derivations start folded, so that the tree is what is read first.
     fn derivations(&mut self, traces: &[Arc<Trace>]) {
         let mut derivations = Vec::new();
         for trace in traces {
-            if let Trace::Derivation(lines) | Trace::Lemmas(lines) = &**trace {
+            if let Trace::Derivation(lines) | Trace::Lemmas(lines) | Trace::Induction(lines) = &**trace {
                 derivations.push(lines);
             }
         }
@@ -177,6 +190,9 @@ pub(crate) fn html(program: &Program, exhibits: &[Exhibit]) -> String {
         let _ = writeln!(page.body, "<h1>{}</h1>", escaped(&exhibit.heading));
         if let Some(tree) = &exhibit.tree {
             page.tree(tree, number);
+        }
+        if let Some((rows, ending)) = &exhibit.timeline {
+            page.timeline(rows, ending);
         }
         page.derivations(&exhibit.traces);
     }

@@ -19,7 +19,7 @@ fn escaped(text: &str) -> String {
 
 pub(crate) fn latex(trace: &Trace) -> String {
     let (columns, rows): (_, Vec<_>) = match trace {
-        Trace::Derivation(lines) | Trace::Lemmas(lines) => (
+        Trace::Derivation(lines) | Trace::Lemmas(lines) | Trace::Induction(lines) => (
             "r@{\\quad}p{18em}",
             lines
                 .iter()

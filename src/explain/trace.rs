@@ -33,6 +33,8 @@ pub(crate) enum Trace {
     Certificate(Vec<Used>, usize),
     /// Statements with conditions on numbers, each from earlier ones.
     Lemmas(Vec<TraceLine>),
+    /// The statements of an invariant, and then the goal.
+    Induction(Vec<TraceLine>),
 }
 
 /// A rule instance that a certificate uses.
@@ -236,7 +238,10 @@ impl Trace {
     pub fn text(&self) -> Vec<String> {
         match self {
             Self::Derivation(lines) => derivation_text(lines),
-            Self::Lemmas(lines) => lemma_text(lines),
+            Self::Lemmas(lines) => {
+                headed_text("The proof is by lemmas, each for all values that satisfy its conditions:", lines)
+            }
+            Self::Induction(lines) => headed_text("The proof is over all of time:", lines),
             Self::Certificate(instances, more) => certificate_text(instances, *more),
         }
     }
@@ -253,8 +258,7 @@ fn derivation_text(lines: &[TraceLine]) -> Vec<String> {
     lines.iter().enumerate().map(text).collect()
 }
 
-fn lemma_text(lines: &[TraceLine]) -> Vec<String> {
-    let heading = "The proof is by lemmas, each for all values that satisfy its conditions:";
+fn headed_text(heading: &str, lines: &[TraceLine]) -> Vec<String> {
     let heading = TraceLine { s_goal: heading.into(), reason: String::new(), rule: None };
     let mut text = derivation_text(&[&[heading], lines].concat());
     text[0] = text[0].trim_start().into();

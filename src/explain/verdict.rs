@@ -1,8 +1,8 @@
 //! The sentences that go with a verdict: why a search is not complete, and why its models extend.
 
 use crate::analysis::{Descent, Scale};
-use crate::program::RuleId;
-use crate::prover::{Conclusion, Ending, Engine, Extension, Harmlessness, ModuleSummary, Obstacle, Settings};
+use crate::program::{Label, RuleId};
+use crate::prover::{Conclusion, Ending, Engine, Extension, Future, Harmlessness, ModuleSummary, Obstacle, Settings};
 use crate::symbolic::Hindrance;
 use crate::syntax::{Printer, signature};
 use crate::term::Kind;
@@ -48,6 +48,14 @@ fn describe(printer: Printer, settings: Settings, obstacle: &Obstacle) -> String
         }
         Obstacle::NeedsModel => "rewriting only proves what holds in every model; the auto engine finds models".into(),
         Obstacle::RejectedProof => "the checker has rejected a proof that was found, which is a bug in skepsis".into(),
+        Obstacle::Irregular(irregularity) => {
+            let rule = if irregularity.statement == Label::QUERY { "" } else { "the rule at " };
+            format!(
+                "time is not regular because of {rule}{}: {}",
+                printer.place(irregularity.label()),
+                irregularity.why
+            )
+        }
         Obstacle::Symbolic(hindrance) => hindering(printer, *hindrance),
         Obstacle::UnboundVariable { rule, name } => {
             format!("nothing binds the variable {name} in the rule at {}", place(printer, *rule))
@@ -111,6 +119,14 @@ pub(crate) fn why_models_extend(printer: Printer, extension: &Extension) -> Stri
             )),
             Harmlessness::Descends(descent) => descents.push(descent),
             Harmlessness::NoOddCycle => {}
+            Harmlessness::OverTime(future) => clauses.push(
+                match future {
+                    Future::Loops => "its steps end in a loop that satisfies the rules of every later moment",
+                    Future::Branches => "each of its situations can go on for ever, under every action",
+                    Future::Stops => "it is a model of a finite horizon",
+                }
+                .into(),
+            ),
         }
     }
     if !refuted.is_empty() {

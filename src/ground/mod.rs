@@ -28,7 +28,7 @@ mod witness;
 pub(crate) use build::Required;
 pub(crate) use builder::Builder;
 pub(crate) use literal::{Atom, Lit};
-pub(crate) use module::{Cycles, Instance, Module};
+pub(crate) use module::{Assembly, Cycles, Instance, Module, Record};
 pub(crate) use reliance::{Fact, Premise, Reliance, Status, TableId};
 pub(crate) use sighting::Sighting;
 pub(crate) use supply::{Justification, Supplied, Supply};

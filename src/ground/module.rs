@@ -27,7 +27,7 @@ pub(crate) struct Instance {
 
 impl Instance {
     /// An instance with no open literal.
-    pub(super) fn bare(rule: RuleId, head: Option<Atom>) -> Self {
+    pub fn bare(rule: RuleId, head: Option<Atom>) -> Self {
         Self { rule, head, other_heads: SmallVec::new(), body: SmallVec::new(), is_gap: false }
     }
 
@@ -60,9 +60,54 @@ pub(crate) struct Module {
     pub reliances: Vec<Vec<Reliance>>,
     /// The rule of some gap. Without one, the module is downward closed.
     pub gap: Option<RuleId>,
+    /// For each atom, whether it is defined elsewhere, and so is free here. Empty if none is.
+    pub(super) inputs: Vec<bool>,
+}
+
+/// The pieces of a module, in any order.
+#[derive(Default)]
+pub(crate) struct Assembly {
+    pub atoms: Vec<Term>,
+    /// For each atom, whether it is defined elsewhere.
+    pub inputs: Vec<bool>,
+    /// The atoms that can be found by their terms.
+    pub numbers: FxHashMap<Term, Atom>,
+    pub instances: Vec<(Instance, Record)>,
+    pub thresholds: FxHashMap<Atom, Threshold<Lit>>,
+}
+
+impl Assembly {
+    pub fn add_atom(&mut self, atom: Term, is_input: bool) -> Atom {
+        self.atoms.push(atom);
+        self.inputs.push(is_input);
+        Atom::at(self.atoms.len() - 1)
+    }
+
+    pub fn finish(mut self) -> Module {
+        self.instances.sort_by_key(|(instance, _)| instance.head);
+        let mut definitions = vec![0..0; self.atoms.len()];
+        let mut end = 0;
+        for group in self.instances.chunk_by(|left, right| left.0.head == right.0.head) {
+            end += group.len() as u32;
+            if let Some(head) = group[0].0.head {
+                definitions[head.index()] = end - group.len() as u32..end;
+            }
+        }
+        let Self { atoms, inputs, numbers, instances, thresholds } = self;
+        let (instances, records) = instances.into_iter().unzip();
+        Module { atoms, numbers, instances, definitions, thresholds, records, inputs, ..Module::default() }
+    }
 }
 
 impl Module {
+    pub fn has_inputs(&self) -> bool {
+        !self.inputs.is_empty()
+    }
+
+    pub fn is_input(&self, atom: Atom) -> bool {
+        self.inputs.get(atom.index()) == Some(&true)
+    }
+
     pub fn atom_count(&self) -> usize {
         self.atoms.len()
     }

@@ -8,7 +8,7 @@ use super::reasons::{Derivation, Explanation};
 use super::term::{Export, Spelling, Term};
 use crate::budget::Limit;
 use crate::conditions::Restriction;
-use crate::explain::{Trace, Tree};
+use crate::explain::{Trace, Tree, invariant_lines};
 use crate::program::{Context, Query};
 use crate::prover::{AnswerText, Found, names};
 use crate::syntax::{CUT_MARK, Printer};
@@ -25,6 +25,7 @@ pub struct Answer {
     model: Option<Box<Model>>,
     derivations: Vec<Derivation>,
     explanation: Option<Explanation>,
+    invariant: Option<Vec<String>>,
 }
 
 impl Answer {
@@ -51,6 +52,9 @@ impl Answer {
             model: found.model.as_ref().map(|model| Box::new(Model::new(cx, query, spelling, model))),
             derivations: Vec::new(),
             explanation: None,
+            invariant: found
+                .invariant()
+                .map(|invariant| invariant_lines(Printer::new(cx.terms, cx.program, query.dialect), invariant)),
         }
     }
 
@@ -62,12 +66,8 @@ impl Answer {
         found: &Found,
         options: &Options,
     ) -> Result<(), Limit> {
-        if let Some(account) = found.account.as_ref().filter(|_| options.derivations) {
-            self.derivations.push(Derivation::new(Trace::of_account(cx, query, account)));
-        } else if options.derivations {
-            for evidence in found.proved_cases() {
-                self.derivations.push(Derivation::new(Trace::new(cx, query, evidence)?));
-            }
+        if options.derivations {
+            self.derivations = Trace::of_answer(cx, query, found)?.into_iter().map(Derivation::new).collect();
         }
         if options.explain {
             self.explanation = Tree::why(cx, query, found)?.map(Explanation::new);
@@ -141,6 +141,12 @@ impl Answer {
     /// With [`Options::explain`]: why it holds.
     pub fn explanation(&self) -> Option<&Explanation> {
         self.explanation.as_ref()
+    }
+
+    /// With [`Options::explain`], for an answer that has been proved over time: the statements that hold at every
+    /// step and that the proof needs, as in `at all times: not (light(north,green), light(east,green))`.
+    pub fn invariant(&self) -> Option<&[String]> {
+        self.invariant.as_deref()
     }
 }
 

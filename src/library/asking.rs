@@ -45,8 +45,9 @@ impl Program {
             ..Settings::default()
         };
         let mut search = Answers::new(&mut self.loaded, INCONSISTENCY, Dialect::Asp, options, settings)?;
-        search.next().transpose()?;
+        let answer = search.next().transpose()?;
         let mut outcome = search.outcome()?;
+        outcome.invariant = answer.and_then(|answer| Some(answer.invariant()?.to_vec()));
         outcome.verdict = match outcome.verdict {
             Verdict::Yes => Verdict::No,
             Verdict::No => Verdict::Yes,

@@ -14,8 +14,10 @@ mod options;
 mod outcome;
 mod program;
 mod reasons;
+mod regularity;
 mod report;
 mod term;
+mod timeline;
 
 pub use analysis::{Analysis, Membership};
 pub use answer::Answer;
@@ -33,3 +35,4 @@ pub use program::{Program, Statement, WrittenQuery};
 pub use reasons::{Derivation, Explanation, Reason, Step};
 pub use report::Report;
 pub use term::{Term, View};
+pub use timeline::Timeline;

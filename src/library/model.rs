@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::term::{Export, Spelling, Term};
+use super::timeline::Timeline;
 use crate::program::{Context, Dialect, Query};
 use crate::prover::{self, AnswerText, RuleInstance, names, shown};
 use crate::syntax::{Names, Printer};
@@ -13,7 +14,8 @@ const ATOMS: usize = 200;
 
 /// A stable model of the program, or the part of one that the query depends on. It has only the atoms that `#show` shows.
 ///
-/// It displays as in `{a, p(1), ...}`, with the ellipsis unless it is whole, and with long terms shortened.
+/// It displays as in `{a, p(1), ...}`, with the ellipsis unless it is whole, and with long terms shortened. Where it has a
+/// [timeline](Self::timeline), that leaves out the atoms of the steps.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Model {
     /// The true ones, and then the false ones.
@@ -22,6 +24,7 @@ pub struct Model {
     is_whole: bool,
     instance: String,
     text: String,
+    timeline: Option<Timeline>,
 }
 
 impl Model {
@@ -33,8 +36,8 @@ impl Model {
         for &atom in true_atoms.iter().chain(&shown(cx, &model.false_atoms)) {
             export.add(atom);
         }
-        let mut members = members(printer, &true_atoms);
-        if !model.is_whole {
+        let mut members = members(printer, model.timeline.as_ref().map_or(&true_atoms, |timeline| &timeline.lasting));
+        if !model.is_whole || model.timeline.is_some() {
             members.push("...".into());
         }
         Self {
@@ -43,6 +46,7 @@ impl Model {
             is_whole: model.is_whole,
             instance: AnswerText::new(printer.brief(), &query.variables, model.case, &[]).equations(),
             text: format!("{{{}}}", members.join(", ")),
+            timeline: model.timeline.as_ref().map(|timeline| Timeline::new(printer, spelling, timeline)),
         }
     }
 
@@ -64,6 +68,11 @@ impl Model {
     /// The values of the query's variables that it was found for, as in `X = a`. Empty if it is for any values.
     pub fn instance(&self) -> &str {
         &self.instance
+    }
+
+    /// For a model over unbounded time, where that is a line: its steps. There is none of more than 20,000 steps.
+    pub fn timeline(&self) -> Option<&Timeline> {
+        self.timeline.as_ref()
     }
 }
 

@@ -43,6 +43,9 @@ pub struct Outcome {
     pub model: Option<Model>,
     /// Where `consistent` says no, with [`explain`](crate::Options::explain): a module without a stable model.
     pub kernel: Vec<Instance>,
+    /// In place of a kernel, where there is no stable model for a reason that spans all time: its
+    /// [invariant](Answer::invariant).
+    pub invariant: Option<Vec<String>>,
     /// Why the stable models that were found extend to the whole program.
     pub extension: Option<String>,
     /// After a skeptical no, where it was cheap to learn: whether every instance is false in every stable model.
@@ -86,6 +89,7 @@ impl Outcome {
             countermodels,
             model: None,
             kernel: Vec::new(),
+            invariant: None,
             extension: conclusion.extension.map(|extension| why_models_extend(printer, &extension)),
             false_in_all: conclusion.false_in_all,
             indefinite: disjuncts(printer, query, conclusion.indefinite),

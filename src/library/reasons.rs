@@ -28,7 +28,11 @@ impl Derivation {
 
     /// From the query to the empty s-goal. A certificate has none. A proof about numbers has one for each lemma.
     pub fn steps(&self) -> impl Iterator<Item = Step<'_>> {
-        let lines = if let Trace::Derivation(lines) | Trace::Lemmas(lines) = &*self.0 { &lines[..] } else { &[] };
+        let lines = if let Trace::Derivation(lines) | Trace::Lemmas(lines) | Trace::Induction(lines) = &*self.0 {
+            &lines[..]
+        } else {
+            &[]
+        };
         lines.iter().map(|line| Step { s_goal: &line.s_goal, reason: &line.reason })
     }
 

@@ -3,9 +3,10 @@
 use std::fmt;
 
 use super::answer::Answer;
+use super::model::Model;
 use super::outcome::Outcome;
 use super::program::Program;
-use crate::explain::{Exhibit, html, latex, tree_dot};
+use crate::explain::{Exhibit, Row, html, latex, tree_dot};
 
 /// The derivations and explanations of any number of queries about one program. The queries must have been asked with
 /// [`derivations`](crate::Options::derivations) and [`explain`](crate::Options::explain).
@@ -21,6 +22,7 @@ impl Report {
             heading: format!("?- {}. {answer}", query.trim_end_matches('.')),
             tree: answer.explanation().map(|explanation| explanation.0.clone()),
             traces: answer.derivations().iter().map(|derivation| derivation.0.clone()).collect(),
+            timeline: rows(answer.model()),
         });
     }
 
@@ -30,6 +32,7 @@ impl Report {
             heading: format!("?- {}. {}", query.trim_end_matches('.'), outcome.verdict),
             tree: outcome.explanation.as_ref().map(|explanation| explanation.0.clone()),
             traces: Vec::new(),
+            timeline: rows(outcome.countermodels.first()),
         });
     }
 
@@ -48,6 +51,10 @@ impl Report {
         let traces = self.exhibits.iter().flat_map(|exhibit| &exhibit.traces);
         traces.map(|trace| latex(trace)).collect::<Vec<_>>().join("\n")
     }
+}
+
+fn rows(model: Option<&Model>) -> Option<(Vec<Row>, String)> {
+    model?.timeline().map(|timeline| (timeline.rows.clone(), timeline.ending.clone()))
 }
 
 impl fmt::Debug for Report {

@@ -1,24 +1,17 @@
 //! Comparisons, arithmetic and intervals, once enough of their variables are bound.
 
+use super::solution::Solution;
 use super::{Context, Dialect, Edition, Literal, RuleId, Stop};
 use crate::term::{Comparison, Operator, Term, TermOrder, Undefined};
 
 pub(crate) const PROLOG_INFINITIES: [&str; 2] = ["inf", "infinite"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Solution {
-    /// Too little is bound.
-    Waiting,
-    Holds(bool),
-    /// It holds exactly where these are equal.
-    Equal(Term, Term),
-    /// It holds exactly where the term is an integer in this range.
-    Between(Term, i64, i64),
-}
-
 impl Context<'_> {
     /// Solves a built-in literal of `rule`. Any other literal waits.
     pub fn solve(&mut self, literal: Literal, rule: RuleId) -> Result<Solution, Stop> {
+        if let Some(solution) = super::ranged::solve_ranged(self.terms, literal) {
+            return Ok(solution);
+        }
         let ground = |term| self.terms.is_ground(term);
         let solved = match literal {
             Literal::Compare(Comparison::Equal, left, right) => Ok(Solution::Equal(left, right)),

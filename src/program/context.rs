@@ -41,11 +41,15 @@ impl<'a> Context<'a> {
         Self { terms, program, budget, near_misses: Vec::new(), undefined: BTreeSet::new() }
     }
 
-    /// The unifier that leaves the parameters alone. If there is only one that does not, that is a near miss.
+    /// The unifier that leaves the parameters alone. If there is only one that does not, that is a near miss,
+    /// unless it takes a parameter out of its range.
     pub fn unify(&mut self, left: Term, right: Term) -> Option<Substitution> {
         let unifier = self.terms.unify(left, right)?;
         if unifier.binds_parameter() {
-            self.near_misses.push(unifier);
+            let is_never = |(left, right)| self.terms.is_never(left, right) || self.terms.is_never(right, left);
+            if self.terms.ranges.is_empty() || !unifier.bindings().any(is_never) {
+                self.near_misses.push(unifier);
+            }
             return None;
         }
         Some(unifier)

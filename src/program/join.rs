@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Aggregate, Context, Need, Partial, RuleId, Stop};
+use super::{Aggregate, Context, Literal, Need, Partial, RuleId, Stop};
 use crate::term::Term;
 
 /// What a join asks. Where a list is not to be had the literal waits, and so excludes nothing.
@@ -17,12 +17,18 @@ pub(crate) trait Oracle {
     /// The distinct elements of an aggregate, if they can be counted.
     fn elements(&mut self, cx: &mut Context, aggregate: Aggregate) -> Result<Option<Vec<Term>>, Stop> {
         let call = aggregate.call(cx.terms);
-        let mut elements = self.answers(cx, call)?.filter(|elements| aggregate.can_count(cx.terms, elements));
-        if let Some(elements) = &mut elements {
-            elements.sort_unstable();
-            elements.dedup();
+        let Some(mut elements) = self.answers(cx, call)? else { return Ok(None) };
+        // Over time, the table can be that of a more general call.
+        if !cx.terms.ranges.is_empty() {
+            elements.retain(|&element| {
+                let key = cx.terms.arguments(element)[0];
+                cx.terms.has_variable(key) || cx.terms.has_variable(aggregate.key) || cx.fits(key, aggregate.key)
+            });
         }
-        Ok(elements)
+        elements.sort_unstable();
+        elements.dedup();
+        let can_count = aggregate.can_count(cx.terms, &elements) || cx.can_count_at_moments(aggregate, &elements)?;
+        Ok(can_count.then_some(elements))
     }
 
     fn values(&mut self, cx: &mut Context, rule: RuleId, aggregate: Aggregate) -> Result<Option<Vec<Term>>, Stop> {
@@ -76,6 +82,21 @@ impl Alternatives {
     }
 }
 
+/// An interval that waits since its bounds are offsets of one parameter: its variable, and the values between them.
+fn window(cx: &mut Context, partial: &Partial) -> Option<(Term, Vec<Term>)> {
+    if cx.terms.ranges.is_empty() {
+        return None;
+    }
+    partial.waiting.iter().find_map(|&place| {
+        let Literal::Range { value, low, high } = cx.program.rule(partial.rule).body[place as usize] else {
+            return None;
+        };
+        let [value, low, high] = [value, low, high].map(|term| partial.instance(cx.terms, term));
+        let width = cx.terms.distance(high, low).filter(|_| value.as_variable().is_some())?;
+        Some((value, (0..=width).map(|offset| cx.terms.plus(low, offset)).collect::<Option<_>>()?))
+    })
+}
+
 /// Gives the oracle every completion of `start` that what it knows does not rule out. Thresholds are left waiting.
 pub(crate) fn join(cx: &mut Context, start: Partial, oracle: &mut impl Oracle) -> Result<(), Stop> {
     let mut current = Some(start);
@@ -97,6 +118,9 @@ pub(crate) fn join(cx: &mut Context, start: Partial, oracle: &mut impl Oracle) -
                 ),
                 Need::Threshold(place, ..) => (place, None),
                 Need::Integers(value, low, high) => (0, Some(Alternatives::Integers(value, low..=high))),
+                Need::Complete if let Some((value, moments)) = window(cx, &partial) => {
+                    (0, Some(Alternatives::Terms(value, moments.into_iter())))
+                }
                 Need::Complete => match oracle.complete(cx, &partial)? {
                     Some((variable, values)) => (0, Some(Alternatives::Terms(variable, values.into_iter()))),
                     None => break,

@@ -3,12 +3,17 @@
 
 mod binding;
 mod builtin;
+mod clocks;
 mod context;
 mod join;
+mod offsets;
 mod operators;
 mod partial;
+mod ranged;
 mod relation;
+mod restate;
 mod rule;
+mod solution;
 mod source;
 mod tally;
 mod universe;
@@ -18,15 +23,19 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use builtin::{PROLOG_INFINITIES, Solution};
+pub(crate) use builtin::PROLOG_INFINITIES;
+pub(crate) use clocks::Clocks;
 pub(crate) use context::{Context, Stop};
 pub(crate) use join::{Alternatives, Oracle, join};
+pub(crate) use offsets::Offsets;
 pub(crate) use operators::{Affix, Fixity, Operators, is_constraint};
 pub(crate) use partial::{Need, Order, Partial, bound_arguments};
 pub(crate) use relation::Relation;
+pub(crate) use restate::Restatement;
 pub(crate) use rule::{
     Aggregate, Auxiliary, DENIAL, Function, Label, Literal, Piece, Query, Role, Rule, RuleId, Witness,
 };
+pub(crate) use solution::Solution;
 pub use source::Dialect;
 pub(crate) use source::{Source, Span};
 pub(crate) use tally::Threshold;
@@ -35,7 +44,7 @@ pub(crate) use universe::Universe;
 use crate::term::{Functor, Kind, Operator, Term, Terms};
 
 /// Everything that the program says about one predicate.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Predicate {
     /// The statements that are just one ground atom. They are kept apart from rules, since there can be millions.
     pub facts: Relation,
@@ -55,6 +64,7 @@ pub(crate) struct Refusal {
     pub help: Option<String>,
 }
 
+#[derive(Clone)]
 struct Statement {
     span: Span,
     fact: Option<Term>,
@@ -69,11 +79,25 @@ pub(crate) enum Edition {
     First,
     /// Only for checking. It has no lemmas, and a query's atom can have a variable twice.
     Second,
+    /// For versions 3 and 4.
     #[default]
     Third,
 }
 
-#[derive(Default)]
+/// What a program with `#include <incmode>` has beyond its rules. Its stable models are those of all finite horizons.
+#[derive(Clone)]
+pub(crate) struct Incremental {
+    /// The predicate `#step`, which holds of each step up to the horizon.
+    pub step: Functor,
+    /// The predicate `query`, which holds of the horizon.
+    pub query: Functor,
+    /// The rule that gives the next step, which is its variable 0.
+    pub next: RuleId,
+    /// For a predicate of a step: the argument that has the step, if one always does.
+    pub places: FxHashMap<Functor, usize>,
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Program {
     pub edition: Edition,
     pub sources: Vec<Source>,
@@ -85,6 +109,7 @@ pub(crate) struct Program {
     pub shown_terms: Option<Functor>,
     /// From `#pred`: a literal and its sentence, whose pieces name the literal's variables by number.
     pub templates: Vec<(Literal, Vec<Piece>)>,
+    pub incremental: Option<Incremental>,
     pub operators: Operators,
     /// Whether it uses `library(clpfd)`, so that `#=` and its kin are about integers.
     pub has_finite_domains: bool,
@@ -100,6 +125,8 @@ pub(crate) struct Program {
     fact_statements: OnceCell<FxHashMap<Term, u32>>,
     /// While a query is posed: the number of the program's own rules.
     own_rules: Option<usize>,
+    /// How many parts statements have got since, by being restated.
+    later_parts: usize,
     /// While a query is posed: the literals, by rule and place, that evaluate expressions.
     evaluating: Vec<(RuleId, usize)>,
 }
@@ -130,9 +157,10 @@ impl Program {
         let part = match statement.checked_sub(1) {
             Some(index) => {
                 self.statements[index as usize].parts += 1;
+                self.later_parts += usize::from(self.own_rules.is_some());
                 self.statements[index as usize].parts - 1
             }
-            None => (self.rules.len() - *self.own_rules.get_or_insert(self.rules.len())) as u32,
+            None => (self.rules.len() - *self.own_rules.get_or_insert(self.rules.len()) - self.later_parts) as u32,
         };
         rule.label = Label { statement, part };
         self.labels.insert(rule.label, self.next_rule());
@@ -178,7 +206,25 @@ impl Program {
                 self.predicates.remove(&terms.predicate(head));
             }
         }
+        self.later_parts = 0;
         self.universe.withdraw_query();
+    }
+
+    /// Whether it is the predicate `#step` of an incremental program.
+    pub fn is_step(&self, predicate: Functor) -> bool {
+        self.incremental.as_ref().is_some_and(|incremental| incremental.step == predicate)
+    }
+
+    /// Gives a rule one more literal, over the variables that it has. No proof can speak of the result.
+    pub fn restrict(&mut self, rule: RuleId, literal: Literal) {
+        self.rules[rule.0 as usize].body.push(literal);
+    }
+
+    /// Whether a model shows the atoms of the predicate.
+    pub fn shows(&self, terms: &Terms, predicate: Functor) -> bool {
+        let is_listed = self.shown.as_ref().is_none_or(|shown| shown.contains(&predicate));
+        let is_users = terms.kind(predicate) != Kind::Internal && self.auxiliary(predicate).is_none();
+        Some(predicate) == self.shown_terms || is_listed && is_users
     }
 
     /// The id that the next rule will get.

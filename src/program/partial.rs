@@ -23,7 +23,7 @@ pub(crate) struct Partial {
     tried: u32,
     /// No variable in `values` has this number or a higher one.
     fresh: u32,
-    /// Each value is ground or is the variable itself, so that matching can do the work of unification.
+    /// Each value has no variable or is the variable itself, so that matching can do the work of unification.
     plain: bool,
     /// A waiting built-in has had a fault, such as overflow. That counts only if the other literals can hold.
     has_fault: bool,
@@ -63,8 +63,11 @@ impl Partial {
     /// Unifies an atom of the rule with a canonical one, whose variables are its own.
     pub fn bind(&mut self, cx: &mut Context, pattern: Term, atom: Term) -> bool {
         self.tried = 0;
-        if self.plain && is_flat(cx.terms, atom) {
-            return self.match_ground(cx.terms, pattern, atom);
+        if self.plain
+            && is_flat(cx.terms, atom)
+            && let Some(fits) = self.match_closed(cx.terms, pattern, atom)
+        {
+            return fits;
         }
         let instance = self.instance(cx.terms, pattern);
         let apart = cx.terms.shift(atom, self.fresh);
@@ -77,10 +80,11 @@ impl Partial {
         self.tried = 0;
         for (pattern, term) in [(left, right), (right, left)] {
             if self.plain
-                && cx.terms.is_ground(term)
+                && !cx.terms.has_variable(term)
                 && (pattern.as_variable().is_some() || cx.terms.is_ground(pattern))
+                && let Some(fits) = self.match_closed(cx.terms, pattern, term)
             {
-                return self.match_ground(cx.terms, pattern, term);
+                return fits;
             }
         }
         let Some(unifier) = cx.unify(left, right) else { return false };
@@ -89,20 +93,22 @@ impl Partial {
         }
         self.plain = (0..)
             .zip(&self.values)
-            .all(|(number, &value)| value == Term::variable(number) || cx.terms.is_ground(value));
+            .all(|(number, &value)| value == Term::variable(number) || !cx.terms.has_variable(value));
         true
     }
 
-    /// A variable in `term` occurs once and matches anything.
-    fn match_ground(&mut self, terms: &Terms, pattern: Term, term: Term) -> bool {
+    /// A variable in `term` occurs once and matches anything. `None` where a parameter stands in the way, which may be
+    /// a near miss. The bindings made so far then stay, since any unifier has them.
+    fn match_closed(&mut self, terms: &Terms, pattern: Term, term: Term) -> Option<bool> {
         let mut pairs: SmallVec<[(Term, Term); 8]> = smallvec![(pattern, term)];
-        while let Some((pattern, term)) = pairs.pop() {
+        while let Some((mut pattern, term)) = pairs.pop() {
             let agrees = match terms.view(pattern) {
-                _ if term.is_unknown() => true,
+                _ if term.as_variable().is_some() => true,
                 View::Variable(number) => {
                     let value = &mut self.values[number as usize];
                     *value = if *value == pattern { term } else { *value };
-                    *value == term
+                    pattern = *value;
+                    pattern == term
                 }
                 _ if terms.is_ground(pattern) && terms.is_ground(term) => pattern == term,
                 View::Apply(functor, parts) => {
@@ -112,10 +118,10 @@ impl Partial {
                 _ => false,
             };
             if !agrees {
-                return false;
+                return (!terms.has_parameter(pattern) && !terms.has_parameter(term)).then_some(false);
             }
         }
-        true
+        Some(true)
     }
 
     /// Puts back a literal that could not be served. It is tried again after the next binding.
@@ -195,10 +201,10 @@ impl Partial {
     }
 }
 
-/// Whether each argument of a canonical atom is ground or a variable of its own.
+/// Whether each argument of a canonical atom has no variable or is a variable of its own.
 fn is_flat(terms: &Terms, atom: Term) -> bool {
-    let open = terms.arguments(atom).iter().filter(|&&argument| !terms.is_ground(argument));
-    terms.is_ground(atom) || open.zip(0..).all(|(&argument, number)| argument == Term::variable(number))
+    let open = terms.arguments(atom).iter().filter(|&&argument| terms.has_variable(argument));
+    !terms.has_variable(atom) || open.zip(0..).all(|(&argument, number)| argument == Term::variable(number))
 }
 
 /// A bit for each of the atom's first 32 arguments that has no variable. With a rule's head it selects an [`Order`].

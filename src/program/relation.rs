@@ -12,13 +12,14 @@ use crate::term::{Term, Terms};
 const SCANNED: usize = 8;
 const END: u32 = u32::MAX;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Relation {
     rows: SmallVec<[Term; 2]>,
     indexes: RefCell<Vec<Index>>,
 }
 
 /// Hash chains over the rows that are ground in the arguments of `mask`.
+#[derive(Clone)]
 struct Index {
     mask: u32,
     first: Vec<u32>,

@@ -21,6 +21,7 @@ pub(crate) struct Span {
     pub end: u32,
 }
 
+#[derive(Clone)]
 pub(crate) struct Source {
     pub name: String,
     pub text: Arc<String>,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Aggregate, Context, Function, RuleId, Stop};
+use super::{Aggregate, Context, Function, Relation, RuleId, Stop};
 use crate::term::{Comparison, Operator, Term, Terms, Undefined};
 
 /// True where the weights of the true literals add up to `bound` or more.
@@ -62,6 +62,30 @@ impl Aggregate {
 }
 
 impl Context<'_> {
+    /// Like [`Aggregate::can_count`], for elements whose tuples have parameters with ranges. Where two of them could
+    /// be the same, that is a near miss.
+    pub fn can_count_at_moments(&mut self, aggregate: Aggregate, elements: &[Term]) -> Result<bool, Stop> {
+        let mut tuples = Relation::default();
+        for &element in elements {
+            let &[key, weight, rest] = self.terms.arguments(element) else { return Ok(false) };
+            let are_ranged = self.terms.unknowns(&[weight, rest]).iter().all(|unknown| unknown.as_ranged().is_some());
+            let has_weight = aggregate.function == Function::Count || self.terms.is_ground(weight);
+            if key != aggregate.key || !has_weight || !are_ranged {
+                return Ok(false);
+            }
+            tuples.push(element);
+        }
+        for &element in elements {
+            let mut alike = Vec::new();
+            tuples.select(self.terms, element, |row| alike.push(elements[row]));
+            self.budget.spend(alike.len())?;
+            for other in alike.into_iter().filter(|&other| other != element) {
+                self.unify(element, other);
+            }
+        }
+        Ok(true)
+    }
+
     /// A threshold literal of `rule` as a sum. The elements are distinct, and [`Aggregate::can_count`] holds of them.
     pub fn threshold(
         &mut self,

@@ -15,7 +15,7 @@ struct Extent {
     signs: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Universe {
     constants: Vec<Term>,
     functions: Vec<Functor>,

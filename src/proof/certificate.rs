@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::Clauses;
 use super::knowledge::Knowledge;
-use super::line::{ClauseId, Line, Reason};
-use super::propositions::{ClauseLiteral, Proposition};
+use super::line::{Line, Reason};
+use super::propositions::{ClauseId, ClauseLiteral, Proposition};
+use super::time_line::is_beyond;
 use super::unfounded::{AtomSet, Supports};
 use crate::calculus::Misstep;
 use crate::program::{Context, Label, Literal, RuleId, Solution, Stop};
@@ -15,9 +16,9 @@ use crate::term::Term;
 
 #[derive(Default)]
 pub(super) struct Certificate {
-    clauses: Clauses,
+    pub clauses: Clauses,
     /// The variable of each atom that has one.
-    atoms: FxHashMap<Term, Proposition>,
+    pub atoms: FxHashMap<Term, Proposition>,
     /// The instances that could support each atom that has been in an unfounded set.
     supports: FxHashMap<Term, Supports>,
 }
@@ -96,7 +97,7 @@ impl Certificate {
         self.atoms.get(&atom).map(|variable| variable.literal(is_positive))
     }
 
-    fn is_assumed(&self, literal: (Term, bool)) -> bool {
+    pub fn is_assumed(&self, literal: (Term, bool)) -> bool {
         self.literal(literal).is_some_and(|literal| self.clauses.is_true(literal))
     }
 
@@ -171,6 +172,9 @@ impl Certificate {
     ) -> Result<(), Reason> {
         if !atoms.iter().any(|&atom| self.is_assumed((atom, true))) {
             return Err(Reason::NothingToSupport);
+        }
+        if atoms.iter().any(|&atom| is_beyond(cx.terms, atom)) {
+            return Err(Reason::BadWitness);
         }
         for &atom in atoms {
             if let Entry::Vacant(entry) = self.supports.entry(atom) {

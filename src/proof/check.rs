@@ -8,10 +8,12 @@ use super::checker::{Case, Checker};
 use super::line::{Line, Reason};
 use super::read::Reader;
 use super::rejection::Rejection;
+use super::time_line::TimeLine;
+use super::time_section::TimeSection;
 use super::writer::Writer;
 use crate::budget::{Budget, Phase};
 use crate::conditions::Condition;
-use crate::program::{Context, Literal, Query, Stop};
+use crate::program::{Context, Edition, Literal, Query, Stop};
 use crate::syntax::{Failure, Loaded, Names, Reading};
 use crate::term::{Numbers, Term};
 
@@ -88,10 +90,35 @@ fn check_query(
             }
             Some(line) => line,
         };
+        if line == Line::Time(TimeLine::Begin) && checker.is_at_rest() && loaded.program.edition == Edition::Third {
+            checker.cases.extend(check_time_section(loaded, reader, query, budget, &mut accept)?);
+            continue;
+        }
         let mut cx = Context { near_misses, ..Context::new(&mut loaded.terms, &loaded.program, budget) };
         let answer = checker.apply(&mut cx, &line).map_err(|reason| reader.reject(reason))?;
         near_misses = cx.near_misses;
         if let Some(answer) = answer {
+            accept(loaded, answer, reader.names());
+        }
+    }
+}
+
+/// Checks the lines up to an `end`, and hands each answer on. Gives the cases that they establish.
+fn check_time_section(
+    loaded: &mut Loaded,
+    reader: &mut Reader<impl BufRead>,
+    query: &Query,
+    budget: &Budget,
+    mut accept: impl FnMut(&Loaded, Case, &Names),
+) -> Result<Vec<Case>, Rejection> {
+    let mut section =
+        TimeSection::new(&mut loaded.terms, &loaded.program, query, budget).map_err(|reason| reader.reject(reason))?;
+    loop {
+        let line = reader.line(&mut loaded.terms, budget)?.ok_or_else(|| reader.reject(Reason::Unfinished))?;
+        if line == Line::Time(TimeLine::End) {
+            return section.finish(&mut loaded.terms).map_err(|reason| reader.reject(reason));
+        }
+        if let Some(answer) = section.apply(&mut loaded.terms, &line).map_err(|reason| reader.reject(reason))? {
             accept(loaded, answer, reader.names());
         }
     }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::certificate::Certificate;
 use super::claim::claim;
 use super::knowledge::Knowledge;
-use super::line::{ClauseId, Line, Reason};
+use super::line::{Line, Reason};
+use super::propositions::ClauseId;
 use crate::calculus::{Derivation, Inference};
 use crate::conditions::{Condition, Restriction};
 use crate::program::{Context, Edition, Query, Relation, Stop};
@@ -56,6 +57,16 @@ impl<'a> Checker<'a> {
             first_near_miss: 0,
             cases: Vec::new(),
             exceptions: Vec::new(),
+        }
+    }
+
+    /// The certificate that is being checked, with its knowledge.
+    pub(super) fn certificate(&mut self) -> Result<(&mut Certificate, &mut Knowledge), Reason> {
+        match &mut self.section {
+            Section::Certificate(certificate) if self.knowledge.lemmas.is_idle() => {
+                Ok((certificate, &mut self.knowledge))
+            }
+            _ => Err(Reason::OutOfPlace),
         }
     }
 
@@ -152,6 +163,10 @@ impl<'a> Checker<'a> {
         }
         for &value in values {
             self.knowledge.check_universe(cx, value)?;
+            // A case is about all the values of its parameters.
+            if cx.terms.has_ranged(value) {
+                return Err(Reason::NotUniform);
+            }
         }
         Ok(cx.terms.instantiate(self.query.atom, values))
     }
@@ -202,12 +217,15 @@ impl<'a> Checker<'a> {
         Ok(open)
     }
 
-    pub(super) fn finish(&self) -> Result<(), Reason> {
-        let is_finished = self.cases.is_empty()
-            && self.exceptions.is_empty()
-            && self.knowledge.lemmas.is_idle()
+    /// Whether another kind of section can begin.
+    pub(super) fn is_at_rest(&self) -> bool {
+        self.knowledge.lemmas.is_idle()
             && !self.knowledge.has_unchecked_tables()
-            && !matches!(self.section, Section::Derivation(_));
+            && !matches!(self.section, Section::Derivation(_))
+    }
+
+    pub(super) fn finish(&self) -> Result<(), Reason> {
+        let is_finished = self.cases.is_empty() && self.exceptions.is_empty() && self.is_at_rest();
         if is_finished { Ok(()) } else { Err(Reason::Unfinished) }
     }
 }

@@ -4,8 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::line::{ClauseId, Reason};
-use super::propositions::{ClauseLiteral, Proposition};
+use super::line::Reason;
+use super::propositions::{ClauseId, ClauseLiteral, Proposition};
 
 /// What has been assumed cannot all be true.
 pub(super) struct Contradiction;
@@ -55,6 +55,11 @@ impl Clauses {
         self.gates.push(gate.map(Into::into));
         self.assumed.values.push(None);
         Ok(())
+    }
+
+    /// The literals whose conjunction the literal's variable is, unless it stands for an atom.
+    pub fn parts(&self, literal: ClauseLiteral) -> Option<&[ClauseLiteral]> {
+        self.gates[literal.index()].as_deref()
     }
 
     pub fn check_defined(&self, literals: &[ClauseLiteral]) -> Result<(), Reason> {

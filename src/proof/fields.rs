@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
 
+use super::propositions::ClauseLiteral;
 use crate::program::{Label, Literal};
 use crate::syntax::Names;
 use crate::term::{Kind, Number, TUPLE, Term, Terms, parse_number};
@@ -192,6 +193,8 @@ impl<'a> Fields<'a> {
         let term = if self.eat('$') {
             let number = self.number()?;
             *self.vocabulary.shared.get(&number).ok_or("no `let` has defined this term")?
+        } else if self.eat('@') {
+            self.ranged()?
         } else if self.eat('"') {
             let text = self.quoted('"')?;
             self.terms.build(&text, Kind::String, &[])
@@ -212,6 +215,19 @@ impl<'a> Fields<'a> {
             return self.start_with_name();
         };
         Ok(Start::Whole(term))
+    }
+
+    /// After the `@` of `@3`, `@3+1` or `@3-2`.
+    fn ranged(&mut self) -> Read<Term> {
+        let range = self.number()?;
+        // A sign after a space starts the next term.
+        let has_offset = self.rest.starts_with('-') || self.rest.starts_with('+') && self.eat('+');
+        let offset: i64 = if has_offset { self.number()? } else { 0 };
+        Term::ranged(range, offset.into()).ok_or("expected a number in range")
+    }
+
+    pub fn clause(&mut self) -> Read<Vec<ClauseLiteral>> {
+        self.list(|fields| fields.number().map(ClauseLiteral))
     }
 
     fn start_with_name(&mut self) -> Read<Start> {

@@ -9,9 +9,10 @@ use super::lemmas::Lemmas;
 use super::line::Reason;
 use crate::calculus::Misstep;
 use crate::program::{
-    Context, Label, Literal, Oracle, Order, Partial, Relation, Rule, RuleId, Stop, Threshold, bound_arguments, join,
+    Clocks, Context, Label, Literal, Oracle, Order, Partial, Relation, Rule, RuleId, Stop, Threshold, bound_arguments,
+    join,
 };
-use crate::term::Term;
+use crate::term::{Functor, Term};
 
 #[derive(Default)]
 pub(crate) struct Knowledge {
@@ -28,6 +29,32 @@ pub(crate) struct Knowledge {
     admitted: FxHashSet<Term>,
     /// Unlike the rest, they outlast a section.
     pub(super) lemmas: Lemmas,
+    pub(super) time: Option<Timing>,
+}
+
+/// What a section over time knows about moments.
+pub(super) struct Timing {
+    pub clocks: Clocks,
+    /// The predicates whose clocks are not checked yet.
+    pub unchecked: Vec<Functor>,
+    /// Terms whose values include every moment.
+    pub pieces: Vec<Term>,
+    /// The calls whose tables are checked at each piece.
+    pub stocks: FxHashSet<Term>,
+    /// The calls of each predicate that have a table.
+    calls: FxHashMap<Functor, Relation>,
+}
+
+impl Timing {
+    pub fn new(clocks: Clocks) -> Self {
+        Self {
+            clocks,
+            unchecked: Vec::new(),
+            pieces: Vec::new(),
+            stocks: FxHashSet::default(),
+            calls: FxHashMap::default(),
+        }
+    }
 }
 
 /// A join over the knowledge, which hands each instance on.
@@ -71,12 +98,15 @@ impl Knowledge {
             }
         }
         let replaced = self.tables.insert(call, table);
+        if let Some(time) = self.time.as_mut().filter(|_| replaced.is_none()) {
+            time.calls.entry(cx.terms.predicate(call)).or_default().push(call);
+        }
         self.unchecked.push((call, replaced));
     }
 
     /// Until they are checked, tables must not be used.
     pub(super) fn has_unchecked_tables(&self) -> bool {
-        !self.unchecked.is_empty()
+        !self.unchecked.is_empty() || self.time.as_ref().is_some_and(|time| !time.unchecked.is_empty())
     }
 
     /// Checks the new tables together.
@@ -84,8 +114,53 @@ impl Knowledge {
         if let Some(label) = self.check_tables(cx)? {
             return Err(Reason::NotClosed(label));
         }
+        if let Some(label) = self.check_clocks(cx)? {
+            return Err(Reason::NoMoment(label));
+        }
         self.unchecked.clear();
+        if let Some(time) = &mut self.time {
+            time.unchecked.clear();
+        }
         Ok(())
+    }
+
+    /// A fact or a rule that could give a new clock a value that is no moment, if there is one.
+    fn check_clocks(&self, cx: &mut Context) -> Result<Option<Label>, Stop> {
+        let Some(Timing { clocks, unchecked, .. }) = &self.time else { return Ok(None) };
+        let mut culprit = None;
+        for &predicate in unchecked {
+            let Some(definition) = cx.program.predicate(predicate) else { continue };
+            let place = clocks.places[&predicate];
+            for &fact in definition.facts.rows() {
+                cx.budget.tick()?;
+                if cx.terms.lies_in(cx.terms.arguments(fact)[place], &clocks.moments) != Some(true) {
+                    return Ok(cx.program.label_of_fact(fact));
+                }
+            }
+            let call = cx.terms.most_general(predicate);
+            for (row, &(id, _)) in definition.rules.iter().enumerate() {
+                let rule = cx.program.rule(id);
+                let clock = cx.terms.arguments(definition.heads.rows()[row])[place];
+                cx.budget.spend(rule.body.len())?;
+                if !clocks.is_moment(cx.terms, &cx.program.universe, &rule.body, clock) {
+                    self.instances_in_row(cx, call, row, |cx, _, instance| {
+                        culprit = culprit.or((!clocks.is_moment_at(cx, instance, clock)).then_some(rule.label));
+                        Ok(None)
+                    })?;
+                }
+            }
+        }
+        Ok(culprit)
+    }
+
+    /// The calls that a table is checked for. Where its clock is no moment, a stock has no true atom.
+    fn checked_calls(&self, cx: &mut Context, call: Term) -> Vec<Term> {
+        let Some(time) = self.time.as_ref().filter(|time| time.stocks.contains(&call)) else { return vec![call] };
+        let at_piece = |&piece| {
+            let call = time.clocks.at(cx.terms, call, piece);
+            cx.terms.canonical(call)
+        };
+        time.pieces.iter().map(at_piece).collect()
     }
 
     /// Takes back the unchecked tables.
@@ -101,8 +176,12 @@ impl Knowledge {
     /// A rule that gives an atom outside an unchecked table, if there is one.
     pub(super) fn check_tables(&self, cx: &mut Context) -> Result<Option<Label>, Stop> {
         let mut culprit = None;
-        for &(call, _) in &self.unchecked {
-            let table = &self.tables[&call];
+        let mut checks = Vec::new();
+        for (call, _) in &self.unchecked {
+            checks.extend(self.checked_calls(cx, *call).into_iter().map(|piece| (piece, &self.tables[call])));
+            cx.budget.spend(self.time.as_ref().map_or(1, |time| time.pieces.len()))?;
+        }
+        for (call, table) in checks {
             if table.rows().contains(&call) || table.rows().is_empty() && self.lemmas.rule_out(cx, call)? {
                 continue;
             }
@@ -143,20 +222,29 @@ impl Knowledge {
         mut take: impl FnMut(&mut Context, usize, &Partial) -> Result<Option<Term>, Stop>,
     ) -> Result<(), Stop> {
         let Some(predicate) = cx.program.predicate(cx.terms.predicate(call)) else { return Ok(()) };
-        let bound = bound_arguments(cx.terms, call);
         let mut rows = Vec::new();
         predicate.heads.select(cx.terms, call, |row| rows.push(row));
-        for row in rows {
-            let (rule, place) = predicate.rules[row];
-            let order = match self.orders.get(&(rule, place, bound)) {
-                Some(order) => order.clone(),
-                None => (0..cx.program.rule(rule).body.len() as u32).collect(),
-            };
-            let mut start = Partial::new(cx, rule, order);
-            if start.bind(cx, predicate.heads.rows()[row], call) {
-                let take = |cx: &mut Context, instance: &Partial| take(cx, place as usize, instance);
-                join(cx, start, &mut Pass { knowledge: self, take })?;
-            }
+        rows.into_iter().try_for_each(|row| self.instances_in_row(cx, call, row, &mut take))
+    }
+
+    /// The same for one head atom of the call's predicate.
+    fn instances_in_row(
+        &self,
+        cx: &mut Context,
+        call: Term,
+        row: usize,
+        mut take: impl FnMut(&mut Context, usize, &Partial) -> Result<Option<Term>, Stop>,
+    ) -> Result<(), Stop> {
+        let Some(predicate) = cx.program.predicate(cx.terms.predicate(call)) else { return Ok(()) };
+        let (rule, place) = predicate.rules[row];
+        let order = match self.orders.get(&(rule, place, bound_arguments(cx.terms, call))) {
+            Some(order) => order.clone(),
+            None => (0..cx.program.rule(rule).body.len() as u32).collect(),
+        };
+        let mut start = Partial::new(cx, rule, order);
+        if start.bind(cx, predicate.heads.rows()[row], call) {
+            let take = |cx: &mut Context, instance: &Partial| take(cx, place as usize, instance);
+            join(cx, start, &mut Pass { knowledge: self, take })?;
         }
         Ok(())
     }
@@ -203,8 +291,19 @@ impl Knowledge {
     }
 
     /// Candidates from the program's facts, the call's own table, or the table of its predicate's most general call.
+    /// In a section over time, any table of a more general call will do.
     fn answers(&self, cx: &mut Context, call: Term) -> Option<Vec<Term>> {
         let predicate = cx.terms.predicate(call);
+        if let Some(time) = &self.time {
+            if time.clocks.rules_out(cx.terms, call) {
+                return Some(Vec::new());
+            }
+            if cx.program.is_derived(predicate) && !self.tables.contains_key(&call) {
+                let others = time.calls.get(&predicate)?.candidates(cx.terms, call).into_iter();
+                let tables = others.filter(|&other| cx.terms.covers(other, call)).filter_map(|it| self.tables.get(&it));
+                return tables.map(|table| table.candidates(cx.terms, call)).min_by_key(Vec::len);
+            }
+        }
         let relation = if cx.program.is_derived(predicate) {
             self.tables.get(&call).or_else(|| self.tables.get(&cx.terms.most_general(predicate)))
         } else if let Some(predicate) = cx.program.predicate(predicate) {

@@ -1,12 +1,11 @@
 //! The lines of a proof, and the reasons for which one is rejected.
 
 use super::lemma::{Lemma, LemmaId, LemmaStep, Method};
-use super::propositions::{ClauseLiteral, Proposition};
+use super::propositions::{ClauseId, ClauseLiteral, Proposition};
+use super::time_line::TimeLine;
 use crate::calculus::{Inference, Misstep, Step};
 use crate::program::{Dialect, Label, Order, Stop};
 use crate::term::Term;
-
-pub(crate) type ClauseId = u64;
 
 /// One line. Its terms have parameters for unknowns, and only those of tables, exceptions and lemmas have variables.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,6 +53,7 @@ pub(crate) enum Line {
     LemmaStep(LemmaStep),
     /// The answer that a lemma amounts to, and values of its variables at which its conditions hold.
     Claim(LemmaId, Vec<Term>),
+    Time(TimeLine),
 }
 
 impl Line {
@@ -134,6 +134,22 @@ pub(crate) enum Reason {
     WrongElements,
     #[error("the lemma is not in the form of an answer to the query")]
     NoAnswer,
+    #[error("the rule cannot be restated in this way")]
+    NotRestated,
+    #[error("the range is empty or outside the universe, or its number is in use")]
+    BadRange,
+    #[error("the term does not lie in the range that this needs")]
+    OutOfRange,
+    #[error("the step does not hold alike for all the values in a range")]
+    NotUniform,
+    #[error("rule {0} could give an atom whose clock is no moment")]
+    NoMoment(Label),
+    #[error("some moment is in none of the pieces")]
+    NotCovered,
+    #[error("there is no such witness, or its number is in use")]
+    BadWitness,
+    #[error("the instance has an atom or a gate without a variable")]
+    NoInstance,
 }
 
 impl From<Stop> for Reason {

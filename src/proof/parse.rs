@@ -2,15 +2,16 @@
 
 use super::fields::{Fields, Read, Vocabulary};
 use super::line::Line;
-use super::parse_lemma;
-use super::propositions::{ClauseLiteral, Proposition};
+use super::propositions::Proposition;
+use super::{parse_lemma, parse_time};
 use crate::calculus::{Inference, Step};
 use crate::program::Dialect;
 
 /// `None` for a line that only names a term.
 pub(super) fn parse_line(fields: &mut Fields) -> Read<Option<Line>> {
     let keyword = fields.word();
-    fields.allows_variables = matches!(keyword, "let" | "table" | "except") || parse_lemma::KEYWORDS.contains(&keyword);
+    fields.allows_variables = matches!(keyword, "let" | "table" | "except" | "stock" | "range" | "clock" | "event")
+        || parse_lemma::KEYWORDS.contains(&keyword);
     let line = if keyword == "let" {
         fields.expect('$', "expected `$` and a number")?;
         let number = fields.number()?;
@@ -38,16 +39,16 @@ fn line(keyword: &str, fields: &mut Fields) -> Read<Line> {
         "closed" => Line::Closed,
         "fact" => Line::Fact(fields.label()?, fields.section(Fields::term)?),
         "atom" => Line::Atom(Proposition(fields.number()?), fields.atom()?),
-        "and" => Line::And(Proposition(fields.number()?), clause(fields)?),
-        "gate" => Line::Gate(fields.number()?, clause(fields)?),
+        "and" => Line::And(Proposition(fields.number()?), fields.clause()?),
+        "gate" => Line::Gate(fields.number()?, fields.clause()?),
         "rule" => {
             let id = fields.number()?;
-            let clause = clause(fields)?;
+            let clause = fields.clause()?;
             fields.expect(':', "expected `:` and a rule")?;
             Line::Rule(id, clause, fields.label()?, fields.section(Fields::term)?)
         }
-        "unfounded" => Line::Unfounded(fields.number()?, clause(fields)?, fields.section(Fields::atom)?),
-        "clause" => Line::Clause(fields.number()?, clause(fields)?, fields.section(Fields::number)?),
+        "unfounded" => Line::Unfounded(fields.number()?, fields.clause()?, fields.section(Fields::atom)?),
+        "clause" => Line::Clause(fields.number()?, fields.clause()?, fields.section(Fields::number)?),
         "forget" => Line::Forget(fields.list(Fields::number)?),
         "holds" => Line::Holds(fields.list(Fields::term)?, if fields.eat(':') { Some(fields.number()?) } else { None }),
         "shapes" => {
@@ -58,6 +59,7 @@ fn line(keyword: &str, fields: &mut Fields) -> Read<Line> {
         "except" => Line::Except(fields.list(Fields::term)?),
         "answer" => Line::Answer(fields.list(Fields::term)?, fields.optional_section(Fields::term)?),
         _ if parse_lemma::KEYWORDS.contains(&keyword) => parse_lemma::line(keyword, fields)?,
+        _ if let Some(line) = parse_time::line(keyword, fields)? => Line::Time(line),
         "at" => {
             let h_goal = place(fields)?;
             let literal = place(fields)?;
@@ -98,10 +100,6 @@ fn inference(keyword: &str, fields: &mut Fields) -> Read<Inference> {
         },
         _ => return Err("unknown step"),
     })
-}
-
-fn clause(fields: &mut Fields) -> Read<Vec<ClauseLiteral>> {
-    fields.list(|fields| fields.number().map(ClauseLiteral))
 }
 
 fn place(fields: &mut Fields) -> Read<usize> {

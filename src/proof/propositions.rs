@@ -4,12 +4,14 @@
 
 use std::ops::Not;
 
+pub(crate) type ClauseId = u64;
+
 /// A propositional variable. They count from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Proposition(pub(super) i32);
 
 /// A variable's number, or minus that for its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct ClauseLiteral(pub(super) i32);
 
 impl Proposition {
@@ -24,17 +26,24 @@ impl Proposition {
 }
 
 impl ClauseLiteral {
+    /// The literals in order, each once.
+    pub fn set(mut literals: Vec<Self>) -> Vec<Self> {
+        literals.sort_unstable();
+        literals.dedup();
+        literals
+    }
+
     /// Whether its variable is among the first `count`.
     pub(super) fn is_among(self, count: usize) -> bool {
         (1..=count).contains(&(self.0.unsigned_abs() as usize))
     }
 
     /// How many variables were defined before its variable.
-    pub(super) fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0.unsigned_abs() as usize - 1
     }
 
-    pub(super) fn is_positive(self) -> bool {
+    pub fn is_positive(self) -> bool {
         self.0 > 0
     }
 }

@@ -36,7 +36,7 @@ impl<R: BufRead> Reader<R> {
             return Ok(reader);
         }
         reader.edition = match reader.text.trim() {
-            HEADER => Edition::Third,
+            HEADER | "skepsis proof 3" => Edition::Third,
             "skepsis proof 2" => Edition::Second,
             "skepsis proof 1" => Edition::First,
             line if line.starts_with(HEADER.trim_end_matches(char::is_numeric)) => {

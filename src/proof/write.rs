@@ -9,7 +9,7 @@ use crate::program::Dialect;
 use crate::term::Terms;
 
 /// The first line of a proof, with the version of the format.
-pub(crate) const HEADER: &str = "skepsis proof 3";
+pub(crate) const HEADER: &str = "skepsis proof 4";
 
 impl Writer {
     pub fn line(&mut self, terms: &Terms, line: &Line) {
@@ -51,6 +51,7 @@ impl Writer {
             Line::Prove(Method::Induction) => self.word("induction"),
             Line::LemmaStep(step) => self.lemma_step(terms, step),
             Line::Claim(id, witness) => self.word("claim").word(id).section(terms, witness),
+            Line::Time(line) => self.time_line(terms, line),
             Line::Except(values) => self.word("except").terms(terms, values),
             Line::Answer(values, witness) => {
                 self.word("answer").terms(terms, values).section(terms, witness.as_deref().unwrap_or_default())

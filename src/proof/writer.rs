@@ -137,6 +137,9 @@ impl Writer {
     fn spell(&self, terms: &Terms, term: Term, out: &mut String) {
         match terms.view(term) {
             View::Integer(value) => out.push_str(itoa::Buffer::new().format(value)),
+            View::Parameter(_) if let Some((range, offset)) = term.as_ranged() => {
+                _ = if offset == 0 { write!(out, "@{range}") } else { write!(out, "@{range}{offset:+}") }
+            }
             View::Parameter(_) if let Some(name) = self.names.get(&term) => out.push_str(name),
             View::Parameter(number) => out.extend(["P", itoa::Buffer::new().format(number)]),
             View::Variable(number) => out.extend(["_", itoa::Buffer::new().format(number)]),

@@ -77,6 +77,7 @@ impl Conclusion {
         let ending = *results.ending.get_or_insert(Ending::Abandoned);
         let mut obstacles = Vec::new();
         if matches!(ending, Ending::Limit(_) | Ending::NothingLeftToTry) {
+            obstacles.extend(work.notes.irregularity.take().map(Obstacle::Irregular));
             obstacles.extend(work.notes.hindrance.map(Obstacle::Symbolic));
             obstacles.extend(last_obstacle(work, ending));
             obstacles.extend(unbound_variable(cx, &work.bench));
@@ -125,7 +126,7 @@ impl Conclusion {
     /// The atom to find an indefinite answer for: after a proved `exists`, or a query with variables and no answer.
     fn indefinite_call(&self, work: &Work) -> Option<Term> {
         let may_call_solver = matches!(work.bench.settings.engine, Engine::Auto | Engine::Modules);
-        if work.bench.is_credulous() || self.vacuous || !may_call_solver {
+        if work.bench.is_credulous() || self.vacuous || !may_call_solver || work.notes.is_settled_over_time {
             return None;
         }
         let query = &work.bench.query;

@@ -3,12 +3,15 @@
 //! A derivation is always replayed through the checker before it is reported. So is a certificate that is to be shown,
 //! or whose case has parameters, since the checker is what knows the exceptions.
 
+use std::rc::Rc;
+
 use super::why_not::WhyNot;
 use crate::calculus::Misstep;
 use crate::program::{Context, Label, Query, Stop};
 use crate::proof::{Checker, Line, Reason};
 use crate::tactic::Argument;
 use crate::term::Term;
+use crate::time::Invariant;
 
 /// A rule, and the values of its variables.
 pub(crate) type RuleInstance = (Label, Vec<Term>);
@@ -25,11 +28,21 @@ pub(crate) struct Evidence {
     /// For the atoms that the argument takes to be impossible: where their rules fail.
     pub absences: Vec<WhyNot>,
     pub kernel: Vec<RuleInstance>,
+    /// For a proof over time.
+    pub invariant: Option<Rc<Invariant>>,
 }
 
 impl Evidence {
     pub(super) fn unchecked(case: Term, lines: Vec<Line>) -> Self {
-        Self { case, lines, exceptions: Vec::new(), argument: None, absences: Vec::new(), kernel: Vec::new() }
+        Self {
+            case,
+            lines,
+            exceptions: Vec::new(),
+            argument: None,
+            absences: Vec::new(),
+            kernel: Vec::new(),
+            invariant: None,
+        }
     }
 
     /// `None` if the checker rejects the lines.

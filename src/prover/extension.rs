@@ -49,9 +49,28 @@ pub(crate) enum Harmlessness {
     /// The rules that no other argument names have no denial, no odd cycle, and no cycle through both a disjunction and
     /// a negation.
     NoOddCycle,
+    /// The program is regular, and the model is a path through its states that satisfies the rules of each moment.
+    OverTime(Future),
+}
+
+/// How a model over time goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Future {
+    Loops,
+    Branches,
+    /// It is of a finite horizon.
+    Stops,
 }
 
 impl Extension {
+    pub(super) fn over_time(future: Future) -> Self {
+        Self { arguments: vec![Harmlessness::OverTime(future)] }
+    }
+
+    pub(super) fn is_over_time(&self) -> bool {
+        matches!(self.arguments[..], [Harmlessness::OverTime(_)])
+    }
+
     pub fn arguments(&self) -> &[Harmlessness] {
         &self.arguments
     }

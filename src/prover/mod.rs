@@ -4,7 +4,8 @@
 //! `attempt` builds the module of some cases and asks an `engine`, which proves a case, refutes it with a model, or
 //! names an `obstacle`. A model counts only with an `extension`, the argument that it extends to the whole program.
 //! `results` turns what is found into answers, and `conclusion` into the verdict. Where the rounds come to a
-//! constraint on numbers, a `symbolic_turn` decides whole regions of cases at once.
+//! constraint on numbers, a `symbolic_turn` decides whole regions of cases at once. Where the program has a clock, a
+//! `time_turn` decides it over all of time.
 
 mod agenda;
 mod answer_text;
@@ -17,10 +18,12 @@ mod engine;
 mod evidence;
 mod extension;
 mod generic;
+mod horizons;
 mod indefinite;
 mod kernel;
 mod model;
 mod obstacle;
+mod over_time;
 mod pass;
 mod probe;
 mod proof_text;
@@ -30,6 +33,8 @@ mod search;
 mod sequence;
 mod settings;
 mod symbolic_turn;
+mod time_schedule;
+mod time_turn;
 mod warnings;
 mod whole_model;
 mod why_not;
@@ -38,7 +43,7 @@ mod work;
 pub(crate) use answer_text::{AnswerText, claim_names, names};
 pub(crate) use conclusion::Conclusion;
 pub(crate) use evidence::{Evidence, RuleInstance};
-pub(crate) use extension::{Extension, Harmlessness};
+pub(crate) use extension::{Extension, Future, Harmlessness};
 pub(crate) use model::{Model, shown};
 pub(crate) use obstacle::{Ending, ModuleSummary, Obstacle};
 pub(crate) use proof_text::ProofText;

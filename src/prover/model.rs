@@ -7,7 +7,8 @@ use super::engine::Valuation;
 use super::extension::Extension;
 use crate::ground::Module;
 use crate::program::Context;
-use crate::term::{Kind, Term, Terms};
+use crate::term::{Term, Terms};
+use crate::time::{Timeline, displayed};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
@@ -17,6 +18,7 @@ pub(crate) struct Model {
     pub false_atoms: Rc<[Term]>,
     /// Whether `true_atoms` has every true atom that the program shows.
     pub is_whole: bool,
+    pub timeline: Option<Rc<Timeline>>,
     pub extension: Rc<Extension>,
 }
 
@@ -30,7 +32,14 @@ impl Model {
             }
             if values.is_true(number.positive()) { true_atoms.push(atom) } else { false_atoms.push(atom) }
         }
-        Self { case, true_atoms: true_atoms.into(), false_atoms: false_atoms.into(), is_whole: false, extension }
+        Self {
+            case,
+            true_atoms: true_atoms.into(),
+            false_atoms: false_atoms.into(),
+            is_whole: false,
+            timeline: None,
+            extension,
+        }
     }
 
     /// The model for a ground instance of its case.
@@ -47,22 +56,10 @@ impl Model {
 }
 
 pub(super) fn is_shown(cx: &Context, atom: Term) -> bool {
-    let predicate = cx.terms.predicate(atom);
-    if Some(predicate) == cx.program.shown_terms {
-        return true;
-    }
-    let is_listed = cx.program.shown.as_ref().is_none_or(|shown| shown.contains(&predicate));
-    is_listed && cx.terms.kind(predicate) != Kind::Internal && cx.program.auxiliary(predicate).is_none()
+    cx.program.shows(cx.terms, cx.terms.predicate(atom))
 }
 
 /// The atoms to show, in order. Those of `#show t : body` are the terms t.
 pub(crate) fn shown(cx: &Context, atoms: &[Term]) -> Vec<Term> {
-    let mut shown = Vec::new();
-    for &atom in atoms.iter().filter(|&&atom| is_shown(cx, atom)) {
-        let stands_for_term = Some(cx.terms.predicate(atom)) == cx.program.shown_terms;
-        shown.push(if stands_for_term { cx.terms.arguments(atom)[0] } else { atom });
-    }
-    shown.sort_by(|&left, &right| cx.terms.compare(left, right));
-    shown.dedup();
-    shown
+    displayed(cx, &Vec::from_iter(atoms.iter().copied().filter(|&atom| is_shown(cx, atom))))
 }

@@ -3,6 +3,7 @@
 use crate::budget::Limit;
 use crate::ground::Module;
 use crate::program::RuleId;
+use crate::regular::Irregularity;
 use crate::symbolic::Hindrance;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,8 @@ pub(crate) enum Obstacle {
     UnboundVariable { rule: RuleId, name: String },
     /// The symbolic search could not be exact.
     Symbolic(Hindrance),
+    /// The program has a clock, and is not regular.
+    Irregular(Irregularity),
 }
 
 impl Obstacle {

@@ -4,7 +4,7 @@ use super::answer_text::names;
 use super::results::Found;
 use crate::budget::Limit;
 use crate::program::{Context, Query};
-use crate::proof::{HEADER, Line, Writer};
+use crate::proof::{HEADER, Line, TimeLine, Writer};
 
 pub(crate) struct ProofText {
     writer: Writer,
@@ -31,8 +31,9 @@ impl ProofText {
                 self.writer.line(cx.terms, line);
             }
         }
+        let is_claim = |line: &Line| matches!(line, Line::Claim(..) | Line::Time(TimeLine::Throughout(..)));
         let is_claimed =
-            matches!(found.evidence.last().and_then(|evidence| evidence.lines.last()), Some(Line::Claim(..)));
+            found.evidence.last().is_some_and(|evidence| evidence.lines.iter().rev().take(2).any(is_claim));
         if !is_claimed {
             self.writer.names = names(cx, query, found.pattern);
             let values = |atom| cx.terms.arguments(atom)[..query.free].to_vec();

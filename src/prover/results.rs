@@ -22,6 +22,7 @@ use crate::proof::Line;
 use crate::regions::{Region, covers, subtract};
 use crate::symbolic::Account;
 use crate::term::Term;
+use crate::time::Invariant;
 
 /// How many countermodels are kept.
 const COUNTERMODELS: usize = 3;
@@ -49,6 +50,11 @@ impl Found {
     pub(super) fn new(pattern: Term, evidence: Vec<Evidence>) -> Self {
         let restriction = Restriction::default();
         Self { pattern, restriction, account: None, witness: None, vacuous: false, evidence, model: None, engine: None }
+    }
+
+    /// For a proof over time.
+    pub fn invariant(&self) -> Option<&Invariant> {
+        self.evidence.first()?.invariant.as_deref()
     }
 
     /// The evidence that proves a case, rather than cutting one into others.
@@ -307,14 +313,19 @@ impl Results {
     ) -> Result<Option<Found>, Limit> {
         let case = Case { pattern: cx.terms.generalise(evidence.case), exceptions: evidence.exceptions.clone() };
         if self.query.is_universal() && case.is_unconstrained() {
-            self.gathered = vec![evidence];
-            return Ok(Some(self.universal_answer(cx, work)));
+            return Ok(Some(self.take_universal(cx, work, vec![evidence])));
         }
         if self.agenda.is_closed(case.pattern) || self.is_covered(cx, &case)? {
             return Ok(None);
         }
         let finding = Finding::Holds { case: evidence.case, evidence: vec![evidence] };
         self.take(cx, work, Decided { case, finding: Some(finding) })
+    }
+
+    /// Takes the proof of all the instances of a universal query at once.
+    pub fn take_universal(&mut self, cx: &mut Context, work: &Work, evidence: Vec<Evidence>) -> Found {
+        self.gathered = evidence;
+        self.universal_answer(cx, work)
     }
 
     /// Whether the verdict waits for a stable model. Without one, the instances that are no cases could be answers.

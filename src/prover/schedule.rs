@@ -20,6 +20,8 @@ pub(super) struct Schedule {
     steps: usize,
     /// The budget's count of steps when the last turn ended.
     pub ended: usize,
+    /// Whether the last turn has met a product of variables, which no number of steps gets it past.
+    pub is_stuck: bool,
     /// More steps and more width would change nothing.
     pub is_spent: bool,
 }
@@ -38,7 +40,8 @@ impl Schedule {
         let mut literals = cx.program.query_rules().flat_map(|(_, rule)| &rule.body);
         let may_prune = literals.any(|literal| literal.is_test()) && tables.was_bounded();
         let has_gap = obstacle.is_some_and(Obstacle::has_gap);
-        !self.is_spent && (self.sighting != Sighting::None || may_prune || has_gap)
+        let must_wait = self.is_stuck && cx.budget.steps() - self.ended < self.steps / RATIO_ON_CHANCE;
+        !self.is_spent && !must_wait && (self.sighting != Sighting::None || may_prune || has_gap)
     }
 
     /// The steps and the width of the next turn.

@@ -12,17 +12,20 @@ use super::attempt::{Attempt, Finding, Purpose};
 use super::bench::{Bench, Method};
 use super::conclusion::Conclusion;
 use super::engine::{Decision, Proof};
+use super::horizons::Horizons;
 use super::obstacle::{Ending, Obstacle};
 use super::probe::look_for_constraint;
 use super::results::{Found, Results};
 use super::settings::{AnswerForm, Engine, Settings};
 use super::symbolic_turn::{Turn, credited};
+use super::time_turn::TimeTurn;
 use super::work::Work;
 use super::{generic, whole_model};
 use crate::analysis::Dependencies;
 use crate::budget::{Limit, Phase};
 use crate::ground::{Quality, Recording, Sighting, Tables};
 use crate::program::{Context, Query, RuleId, Stop};
+use crate::regular::{Clocked, Scope};
 use crate::symbolic::Hindrance;
 use crate::syntax::{Diagnostic, Failure};
 use crate::term::{Term, Undefined};
@@ -31,12 +34,16 @@ use crate::term::{Term, Undefined};
 const BRIEF_EFFORT: usize = 400;
 /// With more answers than this, the depth-first machine is too likely never to end, and holds all of them back.
 const DIRECT_ANSWERS: usize = 10_000;
+/// For a later time, an invariant is a better argument than a derivation.
+const FAR_TIME: i64 = 100_000;
 /// How many credulous answers have their models completed.
 const WHOLE_MODELS: usize = 3;
 
 /// What comes next. After the start, each round goes through the others in order.
 enum Stage {
     Start,
+    /// A few short looks before the first round.
+    Glances,
     Candidates,
     /// With how many more patterns may be tried in this round.
     GenericCases(usize),
@@ -46,8 +53,14 @@ enum Stage {
     Proposals,
     /// Once, after the first turn of `auto`.
     TurnToSolver,
+    /// The depth-first machine's one try.
+    Directly,
     /// A turn of the symbolic search, once it has begun, and what comes after it.
     Symbolic(Option<Box<Turn>>, Box<Stage>),
+    /// The same for the search over time.
+    Time(Option<Box<TimeTurn>>, Box<Stage>),
+    /// A turn of trying horizons, until the budget's count of steps is this.
+    Horizons(usize, Box<Stage>),
     NextRound,
 }
 
@@ -55,6 +68,7 @@ pub(crate) struct Search {
     work: Work,
     results: Results,
     stage: Stage,
+    horizons: Horizons,
     /// The engine that gave the last answer.
     credited: Option<Engine>,
     /// The rules that lost an instance to an undefined operation.
@@ -74,7 +88,14 @@ impl Search {
             }
         }
         let results = Results::new(query, settings);
-        Ok(Self { work, results, stage: Stage::Start, credited: None, undefined: BTreeSet::new() })
+        Ok(Self {
+            work,
+            results,
+            stage: Stage::Start,
+            horizons: Horizons::default(),
+            credited: None,
+            undefined: BTreeSet::new(),
+        })
     }
 
     /// The next answer. An error is a fault in the program, such as overflow.
@@ -125,7 +146,8 @@ impl Search {
     /// Ends the search, if it has not ended.
     pub fn conclude(&mut self, cx: &mut Context) -> Conclusion {
         self.work.bench.tables.set_rival(None);
-        let symbolic = self.work.notes.is_settled_symbolically.then(|| credited(self.work.bench.settings.engine));
+        let is_settled_apart = self.work.notes.is_settled_symbolically || self.work.notes.is_settled_over_time;
+        let symbolic = is_settled_apart.then(|| credited(self.work.bench.settings.engine));
         let engine = self.credited.or(symbolic).unwrap_or(self.work.bench.method.engine());
         Conclusion::new(cx, &mut self.work, &mut self.results, engine, &self.undefined)
     }
@@ -138,7 +160,7 @@ impl Search {
                 // Only the first turn of `auto` has a bound on its effort.
                 Err(Stop::Effort) => {
                     self.stage = Stage::TurnToSolver;
-                    self.offer_symbolic_turn(cx);
+                    self.offer_turns(cx);
                 }
                 Err(Stop::Overtaken) => self.go_to_proposals(),
                 Err(stop) => return Err(stop),
@@ -172,8 +194,16 @@ impl Search {
     /// Does the next piece of work, and gives the answer that comes of it, if one does.
     fn advance(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
         match &mut self.stage {
-            Stage::Start => self.start(cx),
-            Stage::TurnToSolver => self.turn_to_solver(cx).map(|()| None),
+            Stage::Start => self.start(cx).map(|()| None),
+            Stage::Glances => self.glance(cx),
+            Stage::TurnToSolver => {
+                self.turn_to_solver(cx);
+                Ok(None)
+            }
+            Stage::Directly => {
+                self.stage = Stage::Candidates;
+                self.try_directly(cx).map(|()| None)
+            }
             Stage::Candidates => self.begin_round(cx).map(|()| None),
             Stage::GenericCases(tries_left) => {
                 let pattern = if *tries_left > 0 { self.results.agenda.next_generic() } else { None };
@@ -199,11 +229,36 @@ impl Search {
                 Some(proposal) => self.take_proposal(cx, proposal),
                 None => {
                     self.stage = Stage::NextRound;
-                    self.offer_symbolic_turn(cx);
+                    self.offer_turns(cx);
                     Ok(None)
                 }
             },
             Stage::NextRound => self.prepare_next_round(cx).map(|()| None),
+            Stage::Time(turn, after) => {
+                if turn.is_none()
+                    && let Some(clocked) = self.work.time.clocked.clone()
+                {
+                    *turn = TimeTurn::new(cx, &mut self.work, &clocked)?.map(Box::new);
+                }
+                let found =
+                    turn.as_mut().map(|turn| turn.next(cx, &mut self.work, &mut self.results)).transpose()?.flatten();
+                if found.is_none() {
+                    let after = std::mem::replace(after.as_mut(), Stage::Start);
+                    self.stage = after;
+                    self.work.time.end_turn(cx);
+                    self.offer_horizons(cx);
+                }
+                Ok(found)
+            }
+            Stage::Horizons(last_step, after) if self.horizons.has_ended || cx.budget.steps() >= *last_step => {
+                self.stage = std::mem::replace(after, Stage::Start);
+                self.work.time.end_horizons(cx);
+                Ok(None)
+            }
+            Stage::Horizons(..) => {
+                let found = self.horizons.advance(cx, &mut self.work, &mut self.results)?;
+                Ok(found.map(|found| Found { engine: Some(Engine::Modules), ..found }))
+            }
             Stage::Symbolic(turn @ None, _) => {
                 *turn = Some(Box::new(Turn::new(cx, &mut self.work)?));
                 Ok(None)
@@ -218,13 +273,22 @@ impl Search {
         }
     }
 
-    fn start(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
+    fn start(&mut self, cx: &mut Context) -> Result<(), Stop> {
+        self.stage = Stage::Glances;
+        let Bench { query, method, .. } = &self.work.bench;
+        if query.free == 0 || *method == Method::Rewriting {
+            self.results.agenda.add(cx.terms, query.atom);
+        }
+        if self.look_for_clock(cx)? {
+            self.put_time_first();
+        }
+        Ok(())
+    }
+
+    fn glance(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
         self.stage = Stage::Candidates;
         let query = self.work.bench.query.clone();
         let method = self.work.bench.method;
-        if query.free == 0 || method == Method::Rewriting {
-            self.results.agenda.add(cx.terms, query.atom);
-        }
         match method {
             Method::Rewriting if self.work.bench.is_credulous() => {
                 self.work.notes.meet(Obstacle::NeedsModel);
@@ -239,6 +303,9 @@ impl Search {
         }
         if self.work.schedule.sighting != Sighting::None {
             self.stage = Stage::Symbolic(None, Box::new(Stage::Candidates));
+            if self.work.time.is_needed && !self.work.time.has_started() {
+                self.put_time_first();
+            }
             return Ok(None);
         }
         // Otherwise such an answer could come from contradictions alone, and not say that it is vacuous.
@@ -255,6 +322,52 @@ impl Search {
             || self.work.bench.settings.form == AnswerForm::Constraints && self.work.bench.query.free > 0
         {
             self.work.schedule.sighting = self.work.schedule.sighting.max(sighting);
+        }
+    }
+
+    /// Gives whether the search over time is to have the first turn. Otherwise resolution has its short one before it,
+    /// since a derivation reads better than an invariant.
+    fn look_for_clock(&mut self, cx: &mut Context) -> Result<bool, Stop> {
+        let Bench { graph, query, settings, method, .. } = &self.work.bench;
+        let (graph, query, form, method) = (graph.clone(), query.clone(), settings.form, *method);
+        if !matches!(settings.engine, Engine::Auto | Engine::Modules) {
+            return Ok(false);
+        }
+        let sources = |cx: &mut Context| Ok(self.work.sources(cx)?.rules().to_vec());
+        let Some(clocked) = Clocked::find(cx, &graph, &query, Scope::Relevant, sources)? else { return Ok(false) };
+        let gives_conditions = form == AnswerForm::Constraints && query.free > 0 && clocked.has_integer_time();
+        self.work.time.is_needed = clocked.spans_all_time(cx);
+        // The depth-first machine would derive each earlier moment again and again, and the tables would list them all.
+        let is_far = clocked.latest_time(cx) > Some(FAR_TIME);
+        self.work.time.is_preferred = is_far || clocked.has_defaults(cx) && !self.work.bench.settings.argument;
+        self.work.time.clocked = Some(Rc::new(clocked));
+        let has_no_short_turn = method == Method::Solver
+            || cx.program.incremental.is_some()
+            || cx.program.next_rule().0 as usize > BRIEF_EFFORT;
+        Ok(gives_conditions || has_no_short_turn && (self.work.time.is_needed || self.work.time.is_preferred))
+    }
+
+    fn put_time_first(&mut self) {
+        let after = std::mem::replace(&mut self.stage, Stage::Start);
+        self.stage = Stage::Time(None, Box::new(after));
+    }
+
+    /// Puts a turn of the search over time and of the symbolic search before the next stage, if they are due.
+    fn offer_turns(&mut self, cx: &Context) {
+        self.offer_symbolic_turn(cx);
+        let Work { bench, time, .. } = &self.work;
+        let is_open = bench.method == Method::Solver || time.is_needed && !time.has_started();
+        if is_open && time.is_due(cx) {
+            self.put_time_first();
+        } else if time.has_started() {
+            self.offer_horizons(cx);
+        }
+    }
+
+    fn offer_horizons(&mut self, cx: &Context) {
+        if !self.horizons.has_ended && Horizons::can_serve(cx, &self.work) {
+            let after = std::mem::replace(&mut self.stage, Stage::Start);
+            self.stage = Stage::Horizons(self.work.time.begin_horizons(cx), Box::new(after));
         }
     }
 
@@ -424,12 +537,14 @@ impl Search {
         Ok(())
     }
 
-    fn turn_to_solver(&mut self, cx: &mut Context) -> Result<(), Stop> {
+    fn turn_to_solver(&mut self, cx: &Context) {
         let bench = &mut self.work.bench;
         bench.method = Method::Solver;
         bench.tables = Tables::new(bench.graph.clone(), Recording::when(bench.settings.wants_evidence()));
-        self.stage = Stage::Candidates;
-        self.try_directly(cx)
+        self.stage = Stage::Directly;
+        if self.work.time.is_preferred && self.work.time.is_due(cx) {
+            self.put_time_first();
+        }
     }
 
     /// Rewriting has stopped the tables in the middle of their work, so they are of no more use.

@@ -60,6 +60,7 @@ impl Turn {
         let may_widen =
             solution.hindrances().iter().any(|it| matches!(it, Hindrance::Recursion(_) | Hindrance::Choices(_)));
         work.schedule.is_spent = has_ended && !may_widen;
+        work.schedule.is_stuck = solution.hindrances().iter().any(|it| matches!(it, Hindrance::Nonlinear(_)));
         if work.schedule.sighting != Sighting::None {
             work.notes.hindrance = solution.hindrances().first().copied();
         }
@@ -288,7 +289,14 @@ fn model(cx: &mut Context, work: &mut Work, models: &Models, values: Term) -> Re
     atoms.push((case, work.bench.is_credulous()));
     let with_truth = |truth: bool| atoms.iter().filter(|atom| atom.1 == truth).map(|atom| atom.0).collect();
     let extension = Rc::new(work.sources(cx)?.extension_of(models));
-    Ok(Model { case, true_atoms: with_truth(true), false_atoms: with_truth(false), is_whole: false, extension })
+    Ok(Model {
+        case,
+        true_atoms: with_truth(true),
+        false_atoms: with_truth(false),
+        is_whole: false,
+        timeline: None,
+        extension,
+    })
 }
 
 /// After a proved `exists`: values for its variables at which its formula holds in every stable model.

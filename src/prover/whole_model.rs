@@ -4,7 +4,7 @@ use super::bench::Bench;
 use super::engine::GLANCE_CONFLICTS;
 use super::model::{Model, is_shown};
 use super::work::Work;
-use crate::ground::{Builder, Lit, Quality, Recording, Required, Sighting};
+use crate::ground::{Builder, Lit, Quality, Recording, Required, Sighting, Tables};
 use crate::program::{Context, Stop};
 use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;
@@ -21,7 +21,10 @@ pub(super) fn has_show(cx: &Context) -> bool {
 
 /// Leaves the model as it is where it cannot be completed.
 pub(super) fn complete(cx: &mut Context, work: &mut Work, model: &mut Model) {
-    if cx.terms.has_parameter(model.case) || work.schedule.sighting == Sighting::Unlisted {
+    if cx.terms.has_parameter(model.case)
+        || model.extension.is_over_time()
+        || work.schedule.sighting == Sighting::Unlisted
+    {
         return;
     }
     let mut scratch = work.bench.scratch(Recording::Off, if has_show(cx) { EFFORT_WITH_SHOW } else { EFFORT });
@@ -35,7 +38,7 @@ pub(super) fn complete(cx: &mut Context, work: &mut Work, model: &mut Model) {
 
 /// The shown atoms of some stable model that agrees with `part`.
 fn true_atoms(cx: &mut Context, work: &mut Work, bench: &mut Bench, part: &Model) -> Result<Option<Vec<Term>>, Stop> {
-    let Some(possible) = possible_atoms(cx, bench)? else { return Ok(None) };
+    let Some(possible) = possible_atoms(cx, &mut bench.tables)? else { return Ok(None) };
     let mut builder = Builder::default();
     let mut assumptions = Vec::new();
     for (atoms, is_true) in [(&part.true_atoms, true), (&part.false_atoms, false)] {
@@ -63,8 +66,7 @@ fn true_atoms(cx: &mut Context, work: &mut Work, bench: &mut Bench, part: &Model
 }
 
 /// The shown atoms that can be true, if they are finitely many.
-fn possible_atoms(cx: &mut Context, bench: &mut Bench) -> Result<Option<Vec<Term>>, Stop> {
-    let tables = &mut bench.tables;
+pub(super) fn possible_atoms(cx: &mut Context, tables: &mut Tables) -> Result<Option<Vec<Term>>, Stop> {
     let mut predicates: Vec<_> = cx.program.predicates().collect();
     predicates.sort_by_key(|&(predicate, _)| predicate);
     let mut atoms = Vec::new();

@@ -8,10 +8,12 @@ use super::extension::{Extension, Sources};
 use super::obstacle::Obstacle;
 use super::schedule::Schedule;
 use super::settings::Engine;
+use super::time_schedule::TimeSchedule;
 use super::why_not::WhyNot;
 use crate::budget::Limit;
 use crate::ground::Builder;
 use crate::program::{Context, Stop};
+use crate::regular::Irregularity;
 use crate::symbolic::{Account, Hindrance};
 
 pub(super) struct Work {
@@ -22,6 +24,7 @@ pub(super) struct Work {
     pub consistency: Option<Rc<Extension>>,
     pub notes: Notes,
     pub schedule: Schedule,
+    pub time: TimeSchedule,
     /// Found when they are first needed.
     sources: Option<Sources>,
 }
@@ -46,6 +49,9 @@ pub(super) struct Notes {
     /// What kept the last turn of the symbolic search from being exact.
     pub hindrance: Option<Hindrance>,
     pub is_settled_symbolically: bool,
+    /// What has kept the search over time from the query.
+    pub irregularity: Option<Irregularity>,
+    pub is_settled_over_time: bool,
     /// Why the query fails in the first model, if the symbolic search has found that.
     pub account: Option<Account>,
 }
@@ -70,6 +76,7 @@ impl Work {
             consistency: None,
             notes: Notes::default(),
             schedule: Schedule::default(),
+            time: TimeSchedule::default(),
             sources: None,
         }
     }

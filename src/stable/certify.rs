@@ -92,6 +92,31 @@ impl Solver {
         let clause = replay.conclude(conclusion, goal);
         Ok(Some(Certified { lines: replay.writer.lines, clause, core }))
     }
+
+    /// After a refutation: the lines that prove that one of the `failed` assumptions is false, and that clause. They
+    /// go on with a certificate that has the module's tables. `None` if the solver was not recording.
+    pub fn certify_failure(
+        &self,
+        cx: &Context,
+        module: &Module,
+        section: &mut Section,
+        failed: &[Lit],
+    ) -> Result<Option<(Vec<Line>, ClauseId)>, Limit> {
+        let propagator = self.sat.propagator.borrow();
+        let (Some(trace), Some(origins)) = (&self.sat.trace, &propagator.origins) else { return Ok(None) };
+        let trace = &*trace.borrow();
+        let Some(conclusion) = trace.refutation() else { return Ok(None) };
+        section.written.resize(trace.len(), Written::default());
+        let needed = Needed::new(trace, section, conclusion, cx.budget)?;
+        let writer = ClauseWriter { program: cx.program, module, coding: &self.coding, section, lines: Vec::new() };
+        let mut replay = Replay { writer, trace, origins, supposed_false: None, spent: Vec::new() };
+        replay.write_all(&needed, Retention::Keep, cx.budget)?;
+        let clause: Vec<_> = failed.iter().map(|&assumption| !assumption).collect();
+        let mut antecedents = replay.writer.equations(&clause);
+        antecedents.push(replay.written(conclusion).id);
+        let id = replay.writer.derive(&clause, antecedents);
+        Ok(Some((replay.writer.lines, id)))
+    }
 }
 
 /// The lines that come before the clauses: what the core takes from the tables.

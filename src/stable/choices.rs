@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Clause, Clauses, Code, Variable, normalise};
 use super::propagator::Propagator;
-use super::sat::{Sat, Solved};
+use super::sat::{Sat, Solved, Usage};
 use super::trace::Trace;
 use crate::budget::{Budget, Limit};
 
@@ -41,7 +41,7 @@ pub(crate) fn choose(
         places.entry(clause).or_insert(place);
     }
     budget.spend(2000 + 8 * excluded.len())?;
-    let mut sat = Sat::new(count, &clauses, Propagator::default(), Some(Trace::default()), budget)?;
+    let mut sat = Sat::new(count, &clauses, Propagator::default(), Some(Trace::default()), Usage::Module, budget)?;
     if sat.solve(&[], None)? == Solved::Model {
         return Ok(Ok((0..count).map(|choice| sat.is_true(code(choice))).collect()));
     }

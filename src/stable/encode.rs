@@ -40,7 +40,7 @@ pub(super) fn encode(module: &Module, gaps: Gaps, formula: &mut Formula, budget:
             formula.clause(&rule_clause(instance), Why::Rule(number));
         }
     }
-    for atom in module.numbers().filter(|atom| !module.thresholds.contains_key(atom)) {
+    for atom in module.numbers().filter(|&atom| !module.thresholds.contains_key(&atom) && !module.is_input(atom)) {
         require_support(module, atom, gaps, formula, budget)?;
     }
     Ok(())

@@ -13,7 +13,7 @@ use super::encode::Gaps;
 use super::formula::Formula;
 use super::origin::{Lemma, Why};
 use super::propagator::{ModelTest, Propagator};
-use super::sat::{Sat, Solved};
+use super::sat::{Sat, Solved, Usage};
 use super::shorten::{Demand, Shortener};
 use crate::budget::{Budget, Limit};
 use crate::ground::{Atom, Cycles, Lit, Module, Recording};
@@ -83,7 +83,7 @@ impl Tester {
         forbid_supports(&mut formula, &cycle, &kept, &dropped, budget)?;
         let Formula { coding, clauses, sums, .. } = formula;
         Ok(Self {
-            sat: Sat::new(coding.variable_count(), &clauses, Propagator::of_sums(sums), None, budget)?,
+            sat: Sat::new(coding.variable_count(), &clauses, Propagator::of_sums(sums), None, Usage::Module, budget)?,
             in_candidate: coding.codes(&in_candidate),
             dropped: coding.codes(&dropped),
             shortener: shortener(&cycle),

@@ -3,11 +3,13 @@
 //! `encode` gives the completion as clauses, and `probe` simplifies them. During the search the `propagator` has
 //! `loops` find unfounded sets and `sums` propagate large aggregates, and `minimality` tests candidates where head
 //! cycles or recursive aggregates make that necessary. Each clause keeps its `origin` where a certificate is wanted,
-//! and `certify` writes out those that a refutation used.
+//! and `certify` writes out those that a refutation used. The `step_solver` has the questions about one step of time,
+//! most of which a `circuit` answers faster.
 
 mod assignment;
 mod certify;
 mod choices;
+mod circuit;
 mod code;
 mod coding;
 mod core;
@@ -16,6 +18,7 @@ mod encode;
 mod formula;
 mod loops;
 mod minimality;
+mod numbering;
 mod origin;
 mod phases;
 mod probe;
@@ -24,13 +27,17 @@ mod sat;
 mod section;
 mod shorten;
 mod solver;
+mod step_solver;
 mod sums;
 mod trace;
 
 pub(crate) use self::core::Core;
 pub(crate) use certify::{Certified, Retention};
 pub(crate) use choices::{Exclusion, choose};
+pub(crate) use circuit::{Extent, Strength};
 pub(crate) use encode::Gaps;
-pub(crate) use sat::Solved;
+pub(crate) use numbering::{Definition, Numbering};
+pub(crate) use sat::{Solved, Usage};
 pub(crate) use section::Section;
 pub(crate) use solver::Solver;
+pub(crate) use step_solver::StepSolver;

@@ -34,6 +34,22 @@ const OPTIONS: &[(&str, i32)] = &[
     ("elimint", 200),
 ];
 
+/// Questions about one step of time are many and easy. They assume the same variables again and again, so none is
+/// eliminated, and the plainest model is one in which little happens.
+const OPTIONS_FOR_STEPS: &[(&str, i32)] =
+    &[("elim", 0), ("preprocesslight", 0), ("inprocessing", 0), ("phase", 0), ("ilb", 0)];
+
+/// A plan is a model that is hard to find, and most of its atoms are false.
+const OPTIONS_FOR_PLANS: &[(&str, i32)] = &[("phase", 0)];
+
+/// What a solver is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Usage {
+    Module,
+    Steps,
+    Plans,
+}
+
 thread_local! {
     /// The budget of the search under way. The solver's callback must be `Send`, so it cannot hold one itself.
     static BUDGET: RefCell<Option<Budget>> = const { RefCell::new(None) };
@@ -66,6 +82,7 @@ impl Sat {
         clauses: &Clauses,
         propagator: Propagator,
         trace: Option<Trace>,
+        usage: Usage,
         budget: &Budget,
     ) -> Result<Self, Limit> {
         let mut sat = Self {
@@ -76,7 +93,12 @@ impl Sat {
             propagator: Rc::new(RefCell::new(propagator)),
             trace: trace.map(|trace| Rc::new(RefCell::new(trace))),
         };
-        for &(name, value) in OPTIONS {
+        let further = match usage {
+            Usage::Module => &[],
+            Usage::Steps => OPTIONS_FOR_STEPS,
+            Usage::Plans => OPTIONS_FOR_PLANS,
+        };
+        for &(name, value) in OPTIONS.iter().chain(further) {
             sat.cadical.set_option(name, value);
         }
         if let Some(trace) = &sat.trace {
@@ -106,6 +128,17 @@ impl Sat {
         for variable in observed {
             self.cadical.add_observed_var(pindakaas::Lit::from(variable.positive()).var());
         }
+    }
+
+    /// Adds a variable after the others.
+    pub fn add_variable(&mut self) {
+        self.cadical.new_var_range(1);
+        self.model.push(false);
+    }
+
+    /// Has the search make the literal true wherever it decides on its variable.
+    pub fn prefer(&mut self, code: Code) {
+        self.cadical.phase(code.into());
     }
 
     pub fn add(&mut self, clause: &[Code]) {

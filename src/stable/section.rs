@@ -5,10 +5,11 @@
 use rustc_hash::FxHashMap;
 
 use super::coding::Coding;
+use super::numbering::Numbering;
 use super::origin::{Origin, Why};
 use crate::ground::{Atom, Lit, Module, Supply};
 use crate::program::Program;
-use crate::proof::{ClauseId, ClauseLiteral, Line, Proposition};
+use crate::proof::{ClauseId, ClauseLiteral, Line};
 
 /// What a certificate holds so far. Several answers of one solver can share one.
 #[derive(Default)]
@@ -16,11 +17,11 @@ pub(crate) struct Section {
     pub(super) supply: Supply,
     /// For each clause of the solver's trace, what it has become.
     pub(super) written: Vec<Written>,
-    /// The certificate's variable for each atom or gate that it has defined.
-    variables: FxHashMap<Atom, Proposition>,
+    /// The certificate's literal for each atom or gate that it has defined.
+    literals: FxHashMap<Atom, ClauseLiteral>,
     /// For each alias, the two clauses that equate it with its representative.
     equations: FxHashMap<Atom, [ClauseId; 2]>,
-    clauses: ClauseId,
+    pub numbering: Numbering,
 }
 
 /// One of the solver's clauses in the certificate.
@@ -40,7 +41,7 @@ impl Written {
 
 impl Section {
     pub fn is_empty(&self) -> bool {
-        self.clauses == 0
+        !self.numbering.has_clauses()
     }
 }
 
@@ -54,33 +55,31 @@ pub(super) struct ClauseWriter<'a> {
 
 impl ClauseWriter<'_> {
     fn literal(&mut self, plain: Lit) -> ClauseLiteral {
-        let variable = match self.section.variables.get(&plain.atom()) {
-            Some(&variable) => variable,
+        let literal = match self.section.literals.get(&plain.atom()) {
+            Some(&literal) => literal,
             None => self.define(plain.atom()),
         };
-        variable.literal(plain.is_positive())
+        if plain.is_positive() { literal } else { !literal }
     }
 
     fn literals(&mut self, plain: &[Lit]) -> Vec<ClauseLiteral> {
         plain.iter().map(|&literal| self.literal(literal)).collect()
     }
 
-    fn define(&mut self, atom: Atom) -> Proposition {
-        let parts = self.coding.gates.get(&atom).map(|parts| self.literals(parts));
-        let variable = Proposition::at(self.section.variables.len());
-        self.section.variables.insert(atom, variable);
-        self.lines.push(match parts {
-            Some(parts) => Line::And(variable, parts),
-            None => Line::Atom(variable, self.module.atom(atom)),
-        });
-        variable
+    fn define(&mut self, atom: Atom) -> ClauseLiteral {
+        let literal = match self.coding.gates.get(&atom).map(|parts| self.literals(parts)) {
+            Some(parts) => self.section.numbering.gate(parts, &mut self.lines),
+            None => self.section.numbering.atom(self.module.atom(atom), &mut self.lines),
+        };
+        self.section.literals.insert(atom, literal);
+        literal
     }
 
     fn write(&mut self, plain: &[Lit], line: impl FnOnce(ClauseId, Vec<ClauseLiteral>) -> Line) -> ClauseId {
         let clause = self.literals(plain);
-        self.section.clauses += 1;
-        self.lines.push(line(self.section.clauses, clause));
-        self.section.clauses
+        let id = self.section.numbering.next_clause();
+        self.lines.push(line(id, clause));
+        id
     }
 
     /// Writes a clause that follows from others by unit propagation.
@@ -92,7 +91,14 @@ impl ClauseWriter<'_> {
     fn justify(&mut self, plain: &[Lit], why: &Why) -> ClauseId {
         let Self { module, program, .. } = *self;
         let terms = |atoms: &[Atom]| atoms.iter().map(|&atom| module.atom(atom)).collect();
+        // A slice has an instance for each fact of its moment.
+        let fact_of = |number: u32| {
+            let instance = &module.instances[number as usize];
+            let is_bare = instance.body.is_empty() && module.records[number as usize].values.is_empty();
+            program.label_of_fact(module.atom(instance.head.filter(|_| is_bare && module.has_inputs())?))
+        };
         self.write(plain, |id, clause| match why {
+            &Why::Rule(number) if let Some(fact) = fact_of(number) => Line::Rule(id, clause, fact, Vec::new()),
             &Why::Rule(number) => {
                 let label = program.rule(module.instances[number as usize].rule).label;
                 Line::Rule(id, clause, label, module.records[number as usize].values.to_vec())

@@ -30,6 +30,8 @@ pub(super) struct Trace {
     /// The first unit clause of each literal.
     units: FxHashMap<Code, TraceId>,
     empty: Option<TraceId>,
+    /// The clause of the assumptions that failed last.
+    of_assumptions: Option<TraceId>,
     /// How many clauses were added before the solver started. Its ids come after theirs.
     preliminary: TraceId,
 }
@@ -63,6 +65,11 @@ impl Trace {
     /// The empty clause, or else the unit clause of this literal.
     pub fn conclusion(&self, literal: Option<Code>) -> Option<TraceId> {
         self.empty.or_else(|| self.units.get(&literal?).copied())
+    }
+
+    /// The empty clause, or else the one that refutes the last assumptions.
+    pub fn refutation(&self) -> Option<TraceId> {
+        self.empty.or(self.of_assumptions)
     }
 
     /// Adds a clause that the solver has no part in, before it starts.
@@ -125,6 +132,7 @@ impl ProofTracer for Trace {
 
     fn add_assumption_clause(&mut self, id: i64, clause: &[pindakaas::Lit], antecedents: &[i64]) {
         self.add(id, clause, antecedents);
+        self.of_assumptions = Some(self.preliminary + id as TraceId);
     }
 }
 

@@ -3,6 +3,7 @@
 //! Variables are numbered in the order of the text, and proofs rely on that.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -20,6 +21,8 @@ pub(super) struct Builder<'a> {
     pub declarations: &'a Declarations,
     pub budget: &'a Budget,
     pub scope: Scope,
+    /// In a part of an incremental program: the name of its parameter, which is read as a variable.
+    pub parameter: Option<Rc<str>>,
     names: FxHashMap<Cow<'a, str>, Term>,
 }
 
@@ -41,7 +44,7 @@ impl Quantifier<'_> {
 
 impl<'a> Builder<'a> {
     pub fn new(terms: &'a mut Terms, declarations: &'a Declarations, budget: &'a Budget) -> Self {
-        Self { terms, declarations, budget, scope: Scope::default(), names: FxHashMap::default() }
+        Self { terms, declarations, budget, scope: Scope::default(), parameter: None, names: FxHashMap::default() }
     }
 
     /// The variable that a token names. Each `_` is a new one.

@@ -78,7 +78,8 @@ pub(super) fn variables(rule: &WrittenRule) -> Vec<(Span, Diagnostic)> {
     for (number, variable) in (0..).zip(&scope.variables) {
         let Some(&first) = variable.occurrences.first() else { continue };
         let name = &variable.name;
-        if name.starts_with('_') {
+        // A name in lower case is the parameter of a program part.
+        if name.starts_with(|first: char| first == '_' || first.is_lowercase()) {
             continue;
         }
         if variable.occurrences.iter().all(is_negated) && !quantified.contains(&Term::variable(number)) {

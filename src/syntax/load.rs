@@ -4,6 +4,7 @@
 use super::constants::Definitions;
 use super::diagnostic::{Diagnostic, Failure, Mistake, Parsed};
 use super::grammar::{self, Production};
+use super::incremental::{Mode, Part};
 use super::lexer::Place;
 use super::loaded::{Loaded, MAX_REPORTS, Origin};
 use super::loader::{Loader, Progress};
@@ -39,16 +40,21 @@ impl Loaded {
 
 fn read(mut origin: Origin, edition: Edition, mut numbers: Numbers, budget: &Budget) -> Result<Loaded, Failure> {
     let mut definitions: Definitions = origin.options.constants.iter().cloned().collect();
+    let mut mode = Mode::Plain;
     loop {
         let mut loader = Loader::new(origin, edition, numbers, budget, &definitions)?;
+        loader.parts.mode = mode;
         loader.read_roots()?;
         // A constant that was defined after its first use calls for a second reading, with all values known.
-        if loader.has_late_constant {
+        // So does `#include <incmode>`, which changes what the rules before it mean.
+        if loader.has_late_constant || loader.parts.wanted_mode() != mode {
+            mode = loader.parts.wanted_mode();
             definitions = loader.constants.into_iter().chain(definitions).collect();
             origin = loader.loaded.origin;
             continue;
         }
         let is_read = loader.errors.is_empty();
+        loader.add_parts()?;
         loader.translate_clauses().or_else(|mistake| loader.report(mistake))?;
         // So do the rationals, which change what `5/2` and `2 < T` mean in every clause.
         if !loader.needs_rationals || numbers == Numbers::Rationals {
@@ -76,6 +82,10 @@ impl Loader<'_> {
             && let Some((source, offset)) = self.reading.pop()
         {
             self.resume(source, offset)?;
+            // As in clingo, an included file begins in the current part, and `base` follows each file.
+            if self.reading.last().is_none_or(|&(_, offset)| offset > 0) {
+                self.parts.current = Part::Base;
+            }
         }
         Ok(())
     }
@@ -119,6 +129,7 @@ impl Loader<'_> {
         let Loaded { terms, program, declarations, origin, .. } = &mut self.loaded;
         let is_prolog = program.sources[source as usize].dialect == Dialect::Prolog;
         if !origin.options.retracted.is_empty()
+            || self.parts.current != Part::Base
             || is_prolog && !self.consult.takes_plain_fact(source, &declarations.notation, &text[offset..])
         {
             return None;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::constants::{self, Definitions};
 use super::diagnostic::{Diagnostic, Failure, Mistake, Parsed};
+use super::incremental::Parts;
 use super::link::Links;
 use super::lint;
 use super::loaded::{Loaded, MAX_REPORTS, Origin};
@@ -32,6 +33,7 @@ pub(super) struct Loader<'a> {
     pub budget: &'a Budget,
     pub links: Links,
     pub consult: Consult,
+    pub parts: Parts,
     pub errors: Vec<Diagnostic>,
     /// The sources of each file.
     pub files: FxHashMap<PathBuf, Vec<u32>>,
@@ -64,6 +66,7 @@ impl<'a> Loader<'a> {
             budget,
             links: Links::default(),
             consult: Consult::default(),
+            parts: Parts::default(),
             errors: Vec::new(),
             files: FxHashMap::default(),
             folders: Vec::new(),

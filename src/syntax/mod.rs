@@ -9,6 +9,7 @@ mod constants;
 mod decode;
 mod diagnostic;
 mod grammar;
+mod incremental;
 mod instance;
 mod lexer;
 mod link;

@@ -200,6 +200,16 @@ impl Formula {
         formulas.iter().chain(last).chain(elements.iter().flat_map(Element::parts))
     }
 
+    pub fn parts_mut(&mut self) -> Vec<&mut Self> {
+        match &mut self.shape {
+            Shape::Atom(_) | Shape::Test(_) | Shape::Defined(_) => Vec::new(),
+            Shape::Not(inner) | Shape::Exists(_, inner) => vec![inner],
+            Shape::And(parts) | Shape::Or(parts) => parts.iter_mut().collect(),
+            Shape::If(first, second) | Shape::Conditional(first, second) => vec![first, second],
+            Shape::Aggregate(aggregate) => aggregate.elements.iter_mut().flat_map(Element::parts_mut).collect(),
+        }
+    }
+
     /// How many formulas it is made of, itself included.
     pub fn size(&self) -> usize {
         1 + self.parts().map(Self::size).sum::<usize>()
@@ -214,7 +224,7 @@ impl Formula {
         });
     }
 
-    fn visit_atoms(&self, polarity: Polarity, visit: &mut impl FnMut(Term, Span, Polarity)) {
+    pub fn visit_atoms(&self, polarity: Polarity, visit: &mut impl FnMut(Term, Span, Polarity)) {
         match &self.shape {
             Shape::Atom(atom) => visit(*atom, self.span, polarity),
             Shape::Not(inner) => inner.visit_atoms(Polarity::Negative, visit),
@@ -245,6 +255,10 @@ impl Element {
     pub fn parts(&self) -> impl Iterator<Item = &Formula> {
         self.literal.iter().chain([&self.condition])
     }
+
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut Formula> {
+        self.literal.iter_mut().chain([&mut self.condition])
+    }
 }
 
 impl Head {
@@ -260,6 +274,22 @@ impl Head {
         });
         disjuncts
             .chain(elements.iter().filter_map(|element| Some((element.literal.as_ref()?, Some(&element.condition)))))
+    }
+
+    pub fn literals_mut(&mut self) -> Vec<(&mut Formula, Option<&mut Formula>)> {
+        fn divided(disjunct: &mut Formula) -> (&mut Formula, Option<&mut Formula>) {
+            match disjunct {
+                Formula { shape: Shape::Conditional(literal, condition), .. } => (literal, Some(condition)),
+                _ => (disjunct, None),
+            }
+        }
+        match self {
+            Self::Disjunction(disjuncts) => disjuncts.iter_mut().map(divided).collect(),
+            Self::Choice(choice) => {
+                let elements = choice.elements.iter_mut();
+                elements.filter_map(|it| Some((it.literal.as_mut()?, Some(&mut it.condition)))).collect()
+            }
+        }
     }
 }
 

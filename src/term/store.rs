@@ -83,6 +83,22 @@ pub(crate) enum Numbers {
     Rationals,
 }
 
+/// What a parameter can be given to range over: a set of ground terms that is not empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Range {
+    Integers(super::progression::Progression),
+    Lineage(Lineage),
+    NonNumbers,
+}
+
+/// Some ground terms, and all that the successors make of them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Lineage {
+    pub roots: Vec<Term>,
+    /// In each, one argument is variable 0 and the others are ground, as in `s(_0)` and `do(wait,_0)`.
+    pub successors: Vec<Term>,
+}
+
 /// A term taken apart.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum View<'a> {
@@ -115,6 +131,8 @@ pub(crate) const MAX_WEIGHT: u32 = u32::MAX >> 2;
 #[derive(Default)]
 pub(crate) struct Terms {
     pub numbers: Numbers,
+    /// The ranges of the parameters that have one, by their numbers.
+    pub ranges: rustc_hash::FxHashMap<u32, Range>,
     symbols: Vec<Symbol>,
     symbol_table: HashTable<Functor>,
     nodes: Vec<Node>,
@@ -322,8 +340,9 @@ impl Terms {
         Mark { nodes: self.nodes.len(), arguments: self.arguments.len() }
     }
 
-    /// Forgets the terms made since the mark. Their ids must not be used again.
+    /// Forgets the terms made since the mark, and all ranges. Their ids must not be used again.
     pub fn truncate(&mut self, mark: Mark) {
+        self.ranges.clear();
         if self.nodes.len() - mark.nodes > mark.nodes {
             self.node_table.retain(|entry| entry.1.node() < Some(mark.nodes));
             self.node_table.shrink_to_fit(|entry| widen(entry.0));

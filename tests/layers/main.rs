@@ -15,6 +15,8 @@ const OTHERS: &[&str] = &[
     "ground",
     "support",
     "stable",
+    "regular",
+    "time",
     "symbolic",
     "tactic",
     "rewriting",

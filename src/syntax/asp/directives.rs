@@ -7,6 +7,7 @@ use crate::program::{Literal, Span};
 use crate::syntax::builder::Builder;
 use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::grammar::asp::Rule;
+use crate::syntax::incremental::Part;
 use crate::syntax::pairs::{Pair, Pairs};
 use crate::syntax::tree::{Formula, Template};
 use crate::term::{Functor, Kind, Term};
@@ -19,6 +20,10 @@ pub(in crate::syntax) enum Directive {
     ShowTerm(Term, Formula),
     Defined(Functor),
     Include(String, Span),
+    /// `#include <incmode>`.
+    Incremental,
+    /// The statements that follow belong to this part.
+    Part(Part),
     Template(Template),
     /// One that changes no meaning.
     Nothing,
@@ -33,7 +38,8 @@ pub(super) fn directive<'a>(builder: &mut Builder<'a>, directive: Pair<'a, Rule>
         Rule::defined => Ok(Directive::Defined(signature(builder, parts.take()?)?)),
         Rule::include => include(keyword, parts),
         Rule::template => template(builder, parts),
-        Rule::program_part if parts.take_if(Rule::base).is_some() => Ok(Directive::Nothing),
+        Rule::program_part => program_part(keyword, parts),
+        Rule::goal_switch => goal_switch(builder, keyword, parts),
         Rule::passed_over => Ok(Directive::Nothing),
         _ => Err(refusal(keyword)),
     }
@@ -45,8 +51,10 @@ pub(super) fn refusal(first: Pair<'_, Rule>) -> Mistake {
     let (what, instead) = match first.text() {
         ":~" => ("optimisation by a weak constraint", bound_the_cost),
         "#minimize" | "#minimise" | "#maximize" | "#maximise" => ("optimisation", bound_the_cost),
-        "#include" => ("a built-in include", "write the program without steps; time needs no horizon here"),
-        "#program" => ("a program part other than `base`", "make its parameter a variable of its rules"),
+        "#include" => ("a built-in include other than <incmode>", "name a file in double quotes"),
+        "#program" => {
+            ("a program part other than `base`, `step(t)` and `check(t)`", "make its parameters variables of its rules")
+        }
         "#external" => ("#external", "write a choice `{ a }.`, and fix it by a hypothesis: `goal :- a`"),
         "#theory" => ("a theory definition", "state the constraints with integer arithmetic"),
         "#edge" => ("#edge", "define reachability by rules, and deny cycles"),
@@ -89,10 +97,29 @@ fn signature(builder: &mut Builder<'_>, signature: Pair<'_, Rule>) -> Parsed<Fun
 fn include(keyword: Pair<'_, Rule>, mut parts: Pairs<'_, Rule>) -> Parsed<Directive> {
     let file = parts.take()?;
     if file.rule() == Rule::built_in_file {
-        return Err(refusal(keyword));
+        let is_incmode = parts.take_if(Rule::incmode).is_some() && parts.take()?.text() == ">";
+        return if is_incmode { Ok(Directive::Incremental) } else { Err(refusal(keyword)) };
     }
     parts.finish()?;
     Ok(Directive::Include(file.token().content()?.into_owned(), file.span()))
+}
+
+fn program_part(keyword: Pair<'_, Rule>, mut parts: Pairs<'_, Rule>) -> Parsed<Directive> {
+    let name = parts.take_if(Rule::word).map(|name| name.text());
+    let parameter = parts.take_if(Rule::word).map(|parameter| parameter.text().into());
+    Ok(Directive::Part(match (name, parameter) {
+        (Some("base"), None) => Part::Base,
+        (Some("step"), Some(parameter)) => Part::Step(parameter),
+        (Some("check"), Some(parameter)) => Part::Check(parameter),
+        _ => return Err(refusal(keyword)),
+    }))
+}
+
+/// `#external query(t)`, which an incremental program has anyway.
+fn goal_switch(builder: &Builder<'_>, keyword: Pair<'_, Rule>, mut parts: Pairs<'_, Rule>) -> Parsed<Directive> {
+    let _query = parts.take()?;
+    let is_about_step = builder.parameter.as_deref() == Some(parts.take()?.text());
+    if is_about_step { Ok(Directive::Nothing) } else { Err(refusal(keyword)) }
 }
 
 fn template<'a>(builder: &mut Builder<'a>, mut parts: Pairs<'a, Rule>) -> Parsed<Directive> {

@@ -1,4 +1,5 @@
-//! Takes in the statements of a file in ASP spelling. Each has its effect at once.
+//! Takes in the statements of a file in ASP spelling. Each has its effect at once, but for the rules of an
+//! incremental program.
 
 use std::collections::hash_map::Entry;
 
@@ -20,7 +21,9 @@ use crate::term::{Functor, Kind, Term};
 impl Loader<'_> {
     pub(in crate::syntax) fn asp_statement(&mut self, pair: Pair<'_, Rule>, span: Span) -> Parsed<Progress> {
         let first_new = self.loaded.terms.next_functor();
+        let parameter = self.parts.current.parameter().cloned();
         let mut builder = self.loaded.builder(self.budget);
+        builder.parameter = parameter;
         let statement = statement(&mut builder, pair)?;
         let scope = builder.scope;
         match statement {
@@ -55,6 +58,8 @@ impl Loader<'_> {
                     return Ok(Progress::First(vec![source]));
                 }
             }
+            Directive::Incremental => self.parts.include(&mut self.loaded.program, span),
+            Directive::Part(part) => self.parts.enter(part, span),
             Directive::Nothing => {}
         }
         Ok(Progress::Continue)
@@ -80,6 +85,9 @@ impl Loader<'_> {
         let statement = self.loaded.program.add_statement(span);
         let rule = WrittenRule { statement, head, body, helpers: Vec::new(), scope };
         self.lint(&rule);
-        self.add_rule(rule)
+        match self.parts.hold(&self.loaded.terms, rule) {
+            Some(rule) => self.add_rule(rule),
+            None => Ok(()),
+        }
     }
 }

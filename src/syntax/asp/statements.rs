@@ -53,7 +53,7 @@ fn what_could_follow(phrase: Pair<'_, Rule>) -> &'static str {
 pub(in crate::syntax) fn end_of_statement(statement: Pair<'_, Rule>, text: &str, end: usize) -> usize {
     let first = statement.inner().peek().and_then(|phrase| match phrase.rule() {
         Rule::weak_constraint => Some(phrase),
-        Rule::passed_over | Rule::other_directive => phrase.inner().peek(),
+        Rule::passed_over | Rule::goal_switch | Rule::other_directive => phrase.inner().peek(),
         _ => None,
     });
     let has_weight = first.is_some_and(|first| matches!(first.text(), ":~" | "#external" | "#heuristic"));

@@ -163,6 +163,8 @@ impl<'a> Nester<'_, 'a> {
         }
         if self.pieces.take_if(Rule::round).is_some() {
             self.open(Bracket::Call, piece);
+        } else if self.builder.parameter.as_deref() == Some(token.text) {
+            self.operands.push(self.builder.variable(token)?);
         } else {
             self.operands.push(self.builder.constant(&token.content()?));
         }

@@ -1,0 +1,90 @@
+//! When the search over time gets a turn, and how long that is. Each turn starts afresh, with more effort than the last.
+
+use std::rc::Rc;
+
+use crate::program::Context;
+use crate::regular::Clocked;
+
+/// The steps of the first turn: where the rounds cannot settle the query, and where they may.
+const STEPS_IF_NEEDED: usize = 40_000_000;
+const STEPS_IF_OF_USE: usize = 4_000_000;
+const STEPS_TO_LIST: usize = 500_000;
+/// Once a program is known to be regular, the search gets this many times as much.
+const TRUST: usize = 10;
+/// The steps for finding whether an incremental program is regular, before horizons are tried.
+const STEPS_TO_SURVEY_PLANS: usize = 20_000_000;
+/// How many atoms the first turn allows beside the clock.
+const FIRST_ATOMS: usize = 30_000;
+const GROWTH: usize = 4;
+/// The rounds get one step for so many of a turn's, before it has another.
+const RATIO: usize = 8;
+
+/// What a turn may take.
+pub(super) struct Effort {
+    pub atoms: usize,
+    pub to_survey: usize,
+    pub to_search: usize,
+    /// For trying the situations of a tree one by one. The rounds may get to a deep one sooner.
+    pub to_list: usize,
+}
+
+#[derive(Default)]
+pub(super) struct TimeSchedule {
+    /// `None` if nothing looks like a clock.
+    pub clocked: Option<Rc<Clocked>>,
+    /// Whether no module could settle the query, so that a regular program is searched to the end.
+    pub is_needed: bool,
+    /// Whether it is likely to be faster than a module, so that it comes before the solver's first round.
+    pub is_preferred: bool,
+    /// More effort would change nothing.
+    pub is_spent: bool,
+    turns: u32,
+    /// The budget's count of steps when the last turn began, and at which the next one is due.
+    began: usize,
+    due: usize,
+    /// The same when horizons were last tried.
+    horizons_ended: usize,
+}
+
+impl TimeSchedule {
+    pub fn has_started(&self) -> bool {
+        self.turns > 0
+    }
+
+    pub fn may_go_further(&self) -> bool {
+        self.clocked.is_some() && !self.is_spent
+    }
+
+    pub fn is_due(&self, cx: &Context) -> bool {
+        self.may_go_further() && cx.budget.steps() >= self.due
+    }
+
+    pub fn begin_turn(&mut self, cx: &Context) -> Effort {
+        let factor = GROWTH.saturating_pow(self.turns);
+        let is_plan = cx.program.incremental.is_some();
+        let steps = factor.saturating_mul(if self.is_needed { STEPS_IF_NEEDED } else { STEPS_IF_OF_USE });
+        self.turns += 1;
+        self.began = cx.budget.steps();
+        Effort {
+            atoms: factor.saturating_mul(FIRST_ATOMS),
+            to_survey: if is_plan { factor.saturating_mul(STEPS_TO_SURVEY_PLANS) } else { steps },
+            to_search: if self.is_needed { usize::MAX } else { steps.saturating_mul(TRUST) },
+            to_list: factor.saturating_mul(STEPS_TO_LIST),
+        }
+    }
+
+    /// Gives the count of steps at which to stop trying horizons. They get the most, since a plan is what is likely.
+    pub fn begin_horizons(&self, cx: &Context) -> usize {
+        let of_others = cx.budget.steps() - self.horizons_ended;
+        cx.budget.steps() + (RATIO * of_others).max(STEPS_IF_OF_USE)
+    }
+
+    pub fn end_horizons(&mut self, cx: &Context) {
+        self.horizons_ended = cx.budget.steps();
+    }
+
+    pub fn end_turn(&mut self, cx: &Context) {
+        let spent = cx.budget.steps() - self.began;
+        self.due = cx.budget.steps() + if self.is_needed { spent } else { spent / RATIO };
+    }
+}
