@@ -1,7 +1,8 @@
-//! Times skepsis beside clingo and SWI-Prolog, where they are installed, and prints the tables of docs/performance.md.
+//! Times skepsis beside clingo, SWI-Prolog and ABC, where they are installed, and prints the tables of docs/performance.md.
 //!
 //! `cargo bench -- [WORKLOAD...] [latency] [seed=N] [scale=N] [runs=N] [alone]`, where `alone` leaves the peers out.
 
+mod machines;
 mod workloads;
 
 use std::path::Path;
@@ -76,6 +77,11 @@ fn fastest_peer(
         let goal = format!("({} -> writeln(proved) ; true)", work.query.replace("not ", "\\+ "));
         let ran = measure(folder, &["swipl", "-O", "-g", &goal, "-t", "halt", "peer.pl"], runs);
         results.extend(ran.map(|(cost, output)| ("SWI-Prolog", cost, usize::from(output.contains("proved")))));
+    }
+    if let Some(circuit) = &work.for_abc {
+        std::fs::write(folder.join("peer.blif"), circuit).ok()?;
+        let ran = measure(folder, &["berkeley-abc", "-c", "read peer.blif; strash; pdr"], runs);
+        results.extend(ran.map(|(cost, output)| ("ABC", cost, usize::from(output.contains("Property proved")))));
     }
     results
         .iter()

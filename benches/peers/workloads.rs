@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use crate::machines;
+
 pub struct Workload {
     pub program: String,
     pub query: String,
@@ -9,12 +11,14 @@ pub struct Workload {
     pub for_clingo: Option<String>,
     /// For SWI-Prolog, where it can run.
     pub for_prolog: Option<String>,
+    /// For ABC: the same system as a circuit, in BLIF.
+    pub for_abc: Option<String>,
 }
 
 pub struct Random(pub u64);
 
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
+    pub fn below(&mut self, bound: usize) -> usize {
         self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (self.0 >> 33) as usize % bound
     }
@@ -33,7 +37,7 @@ fn domain(name: &str, count: usize) -> String {
 }
 
 fn asp(program: String, query: &str) -> Workload {
-    Workload { for_clingo: Some(program.clone()), for_prolog: None, program, query: query.into() }
+    Workload { for_clingo: Some(program.clone()), for_prolog: None, for_abc: None, program, query: query.into() }
 }
 
 type Generator = fn(&mut Random, usize) -> Workload;
@@ -49,6 +53,9 @@ pub const ALL: &[(&str, Generator)] = &[
     ("colouring", colouring),
     ("tour", tour),
     ("quantified", quantified),
+    ("ring", machines::ring),
+    ("diners", machines::diners),
+    ("overflow", machines::overflow),
 ];
 
 fn policy(random: &mut Random, scale: usize) -> Workload {
@@ -76,7 +83,13 @@ fn reach(random: &mut Random, scale: usize) -> Workload {
     let from =
         |start: &str| format!("{edges}path({start},Y) :- edge({start},Y).\npath(X,Z) :- path(X,Y), edge(Y,Z).\n");
     let for_prolog = Some(format!(":- table path/2.\n{}", from("X")));
-    Workload { program: from("X"), query: format!("not path(0,{nodes})"), for_clingo: Some(from("0")), for_prolog }
+    Workload {
+        program: from("X"),
+        query: format!("not path(0,{nodes})"),
+        for_clingo: Some(from("0")),
+        for_prolog,
+        for_abc: None,
+    }
 }
 
 fn reverse(random: &mut Random, _: usize) -> Workload {
@@ -85,7 +98,7 @@ fn reverse(random: &mut Random, _: usize) -> Workload {
     let rules =
         "app([],L,L).\napp([H|T],L,[H|R]) :- app(T,L,R).\nrev([],[]).\nrev([H|T],R) :- rev(T,S), app(S,[H],R).\n";
     let program = format!("{rules}goal :- rev([{}],[{}]).\n", items.join(","), reversed.join(","));
-    Workload { for_clingo: None, for_prolog: Some(program.clone()), program, query: "goal".into() }
+    Workload { for_clingo: None, for_prolog: Some(program.clone()), for_abc: None, program, query: "goal".into() }
 }
 
 fn steps(_: &mut Random, scale: usize) -> Workload {
