@@ -128,3 +128,11 @@ fn a_plan_below_imax_is_a_shortest_one() {
     let answer = &with(text).run(&["prove", "a.lp", "-q", "q(1)", "--credulous", "--json"]).json()[0]["answers"][0];
     assert_eq!(answer["model"]["timeline"]["steps"], json!([[], ["q(1)", "query(1)"]]));
 }
+
+#[test]
+fn a_model_has_a_timeline_even_where_nothing_could_be_inconsistent() {
+    let folder = with("time(0). time(T+1) :- time(T). { a(T) } :- time(T). b(T+1) :- a(T).");
+    assert!(folder.run(&["consistent", "a.lp", "--json"]).json()[0]["model"]["timeline"]["loop"].is_u64());
+    let answer = &folder.run(&["prove", "a.lp", "-q", "b(3)", "--credulous", "--json"]).json()[0]["answers"][0];
+    assert_has(&answer["model"]["timeline"]["steps"][2].to_string(), "a(2)");
+}

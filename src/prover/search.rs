@@ -34,8 +34,6 @@ use crate::term::{Term, Undefined};
 const BRIEF_EFFORT: usize = 400;
 /// With more answers than this, the depth-first machine is too likely never to end, and holds all of them back.
 const DIRECT_ANSWERS: usize = 10_000;
-/// For a later time, an invariant is a better argument than a derivation.
-const FAR_TIME: i64 = 100_000;
 /// How many credulous answers have their models completed.
 const WHOLE_MODELS: usize = 3;
 
@@ -325,26 +323,22 @@ impl Search {
         }
     }
 
-    /// Gives whether the search over time is to have the first turn. Otherwise resolution has its short one before it,
-    /// since a derivation reads better than an invariant.
+    /// Gives whether the search over time is to have the first turn.
     fn look_for_clock(&mut self, cx: &mut Context) -> Result<bool, Stop> {
-        let Bench { graph, query, settings, method, .. } = &self.work.bench;
-        let (graph, query, form, method) = (graph.clone(), query.clone(), settings.form, *method);
+        let Bench { graph, query, settings, .. } = &self.work.bench;
+        let (graph, query, settings) = (graph.clone(), query.clone(), *settings);
         if !matches!(settings.engine, Engine::Auto | Engine::Modules) {
             return Ok(false);
         }
-        let sources = |cx: &mut Context| Ok(self.work.sources(cx)?.rules().to_vec());
-        let Some(clocked) = Clocked::find(cx, &graph, &query, Scope::Relevant, sources)? else { return Ok(false) };
-        let gives_conditions = form == AnswerForm::Constraints && query.free > 0 && clocked.has_integer_time();
-        self.work.time.is_needed = clocked.spans_all_time(cx);
-        // The depth-first machine would derive each earlier moment again and again, and the tables would list them all.
-        let is_far = clocked.latest_time(cx) > Some(FAR_TIME);
-        self.work.time.is_preferred = is_far || clocked.has_defaults(cx) && !self.work.bench.settings.argument;
-        self.work.time.clocked = Some(Rc::new(clocked));
-        let has_no_short_turn = method == Method::Solver
-            || cx.program.incremental.is_some()
-            || cx.program.next_rule().0 as usize > BRIEF_EFFORT;
-        Ok(gives_conditions || has_no_short_turn && (self.work.time.is_needed || self.work.time.is_preferred))
+        let mut find = |cx: &mut Context, scope| {
+            Clocked::find(cx, &graph, &query, scope, |cx| Ok(self.work.sources(cx)?.rules().to_vec()))
+        };
+        let mut clocked = find(cx, Scope::Relevant)?;
+        // Nothing about time can make the program inconsistent then, but its model has a timeline.
+        if clocked.is_none() && settings.whole_model {
+            clocked = find(cx, Scope::Whole)?.filter(|clocked| clocked.is_line(cx));
+        }
+        Ok(clocked.is_some_and(|clocked| self.work.time.begin(cx, &self.work.bench, clocked)))
     }
 
     fn put_time_first(&mut self) {

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use super::bench::{Bench, Method};
+use super::settings::AnswerForm;
 use crate::program::Context;
 use crate::regular::Clocked;
 
@@ -18,6 +20,11 @@ const FIRST_ATOMS: usize = 30_000;
 const GROWTH: usize = 4;
 /// The rounds get one step for so many of a turn's, before it has another.
 const RATIO: usize = 8;
+
+/// For a later time, an invariant is a better argument than a derivation.
+const FAR_TIME: i64 = 100_000;
+/// With more rules, resolution's short turn is unlikely to get anywhere.
+const RULES_FOR_RESOLUTION: u32 = 400;
 
 /// What a turn may take.
 pub(super) struct Effort {
@@ -47,6 +54,23 @@ pub(super) struct TimeSchedule {
 }
 
 impl TimeSchedule {
+    /// Gives whether it is to have the very first turn. Otherwise resolution has its short one before it, since a
+    /// derivation reads better than an invariant.
+    pub fn begin(&mut self, cx: &Context, bench: &Bench, clocked: Clocked) -> bool {
+        let Bench { query, settings, method, .. } = bench;
+        self.is_needed = clocked.spans_all_time(cx);
+        // The depth-first machine would derive each earlier moment again and again, and the tables would list them all.
+        let is_far = clocked.latest_time(cx) > Some(FAR_TIME);
+        self.is_preferred = is_far || clocked.has_defaults(cx) && !settings.argument;
+        let gives_conditions = settings.form == AnswerForm::Constraints && query.free > 0 && clocked.has_integer_time();
+        let wants_model = settings.whole_model || bench.is_credulous() && (self.is_needed || clocked.has_defaults(cx));
+        let gives_timeline = wants_model && query.free == 0 && clocked.is_line(cx);
+        let is_large = cx.program.next_rule().0 > RULES_FOR_RESOLUTION;
+        let has_no_short_turn = *method == Method::Solver || cx.program.incremental.is_some() || is_large;
+        self.clocked = Some(Rc::new(clocked));
+        gives_conditions || gives_timeline || has_no_short_turn && (self.is_needed || self.is_preferred)
+    }
+
     pub fn has_started(&self) -> bool {
         self.turns > 0
     }

@@ -8,6 +8,7 @@
 
 mod assemble;
 mod calendar;
+mod clocked;
 mod draft;
 mod flat;
 mod grounder;
@@ -19,6 +20,7 @@ mod plan;
 mod preamble;
 mod recognise;
 mod restating;
+mod safety;
 mod statics;
 mod store;
 mod survey;
@@ -26,7 +28,8 @@ mod system;
 
 pub(crate) use assemble::{Question, Target};
 pub(crate) use calendar::{Calendar, Line as TimeAxis, lcm};
+pub(crate) use clocked::Clocked;
 pub(crate) use irregular::{Irregular, Irregularity};
 pub(crate) use layout::Scope;
-pub(crate) use recognise::{Candidate, Clocked, Regular};
+pub(crate) use recognise::{Candidate, Regular};
 pub(crate) use system::{Slice, SliceId, System, Variable, never, without_clock};

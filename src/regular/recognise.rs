@@ -6,107 +6,26 @@ use rustc_hash::FxHashMap;
 
 use super::assemble::{Assembler, Plan, Question};
 use super::calendar::{Calendar, Marks};
+use super::clocked::Clocked;
 use super::draft::Site;
-use super::flat::Formulas;
 use super::grounder::{Grounder, StaticsAlone};
-use super::guess::{Guess, guesses};
+use super::guess::Guess;
 use super::irregular::{Irregular, Irregularity};
 use super::layout::{Layout, Part, Scope};
-use super::moments::{Instances, admit_in_rule, size, widen, without_moments};
+use super::moments::{size, widen, without_moments};
 use super::preamble::preamble;
+use super::safety::{clock_events, first_unsafe_rule, unsafe_denials};
 use super::statics::Statics;
 use super::survey::{Findings, Survey};
 use super::system::System;
-use crate::analysis::Dependencies;
-use crate::budget::{Budget, Limit};
+use crate::budget::Budget;
 use crate::ground::Recording;
-use crate::program::{Clocks, Context, Literal, Offsets, Program, Query, Rule, RuleId, Stop};
+use crate::program::{Clocks, Context, Program, Query, RuleId, Stop};
 use crate::proof::Line;
 use crate::term::{Functor, Range, Term, Terms};
 
 /// How often a calendar is refined for one question.
 const REFINEMENTS: usize = 60;
-
-/// A program in which something looks like a clock. Telling that takes no instantiation.
-pub(crate) struct Clocked {
-    graph: Rc<Dependencies>,
-    query: Rc<Query>,
-    scope: Scope,
-    formulas: Formulas,
-    rules: Vec<RuleId>,
-    sources: Vec<RuleId>,
-    guesses: Vec<Guess>,
-}
-
-impl Clocked {
-    /// `sources` gives the rules that could make the program inconsistent.
-    pub fn find(
-        cx: &mut Context,
-        graph: &Rc<Dependencies>,
-        query: &Rc<Query>,
-        scope: Scope,
-        sources: impl FnOnce(&mut Context) -> Result<Vec<RuleId>, Limit>,
-    ) -> Result<Option<Self>, Limit> {
-        let grows = |cx: &Context, rule: &Rule| {
-            rule.heads
-                .iter()
-                .map(|&head| cx.terms.predicate(head))
-                .any(|it| graph.component(it).grows || cx.program.is_step(it))
-        };
-        if !cx.program.own_rules().any(|(_, rule)| grows(cx, rule)) {
-            return Ok(None);
-        }
-        let sources = sources(cx)?;
-        let roots = sources.iter().copied().chain(cx.program.denials().map(|(id, _)| id)).chain([query.rule]);
-        let cone = graph.cone(roots.flat_map(|id| cx.program.rule(id).predicates(cx.terms)));
-        let is_in_scope = |rule: &Rule| match (rule.heads.first(), scope) {
-            (Some(&head), Scope::Relevant) => cone.contains(&cx.terms.predicate(head)),
-            _ => cx.program.refusal(cx.terms, rule).is_none(),
-        };
-        let rules: Vec<_> = cx.program.rules().filter(|(_, rule)| is_in_scope(rule)).map(|(id, _)| id).collect();
-        if !rules.iter().any(|&id| grows(cx, cx.program.rule(id))) {
-            return Ok(None);
-        }
-        let formulas = Formulas::new(cx, graph, query)?;
-        let guesses = guesses(cx, &formulas, &rules)?;
-        let clocked = Self { graph: graph.clone(), query: query.clone(), scope, formulas, rules, sources, guesses };
-        Ok((!clocked.guesses.is_empty()).then_some(clocked))
-    }
-
-    pub fn has_integer_time(&self) -> bool {
-        self.guesses[0].holes.is_empty()
-    }
-
-    /// Whether a rule about integer time has a negation, as inertia and choices do.
-    pub fn has_defaults(&self, cx: &Context) -> bool {
-        let is_default = |&id: &RuleId| {
-            let rule = cx.program.rule(id);
-            let is_clocked = rule.heads.iter().any(|&head| self.guesses[0].clock_of(cx.terms, head).is_some());
-            is_clocked && rule.body.iter().any(|literal| matches!(literal, Literal::Negative(_)))
-        };
-        self.has_integer_time() && self.rules.iter().any(is_default)
-    }
-
-    /// The latest integer that a rule has as a clock.
-    pub fn latest_time(&self, cx: &Context) -> Option<i64> {
-        let atoms = self.rules.iter().flat_map(|&id| &cx.program.rule(id).body).filter_map(|literal| literal.atom());
-        atoms.filter_map(|atom| cx.terms.as_integer(self.guesses[0].clock_of(cx.terms, atom)?)).max()
-    }
-
-    /// Whether the query or a source of inconsistency seems to speak of all times, so that no module has all it needs.
-    pub fn spans_all_time(&self, cx: &Context) -> bool {
-        let guess = &self.guesses[0];
-        let spans = |&id: &RuleId| {
-            let rule = cx.program.rule(id);
-            let offsets = Offsets::new(cx.terms, rule.body.iter().copied());
-            let given: Vec<_> = cx.terms.unknowns(&rule.heads).into_iter().map(|it| offsets.group(it)).collect();
-            let atoms = rule.body.iter().filter_map(|literal| literal.atom());
-            let mut times = atoms.filter_map(|atom| guess.variable_in(cx.terms, guess.clock_of(cx.terms, atom)?));
-            times.any(|time| self.sources.contains(&id) || !given.contains(&offsets.group(time)))
-        };
-        cx.program.incremental.is_some() || self.query.is_universal() || self.rules.iter().any(spans)
-    }
-}
 
 /// Some instances of a query with free variables. They have all that can be true.
 #[derive(Clone, Copy)]
@@ -412,75 +331,4 @@ fn lay_out(
     }
     unsafe_rules.extend(unsafe_denials(cx, layout, &mut clocks, tables)?);
     Ok((clocks, unsafe_rules))
-}
-
-/// Whether a term of a rule is a moment wherever the body holds. A lineage gets the successors that this takes.
-fn is_safe(
-    cx: &mut Context,
-    layout: &Layout,
-    clocks: &mut Clocks,
-    (id, term): (RuleId, Term),
-    tables: &mut impl Instances,
-) -> Result<bool, Stop> {
-    let before = clocks.moments.clone();
-    let is_admitted = admit_in_rule(cx, clocks, &layout.guess, id, term, tables)?;
-    let is_safe = is_admitted && (clocks.moments == before || !layout.guess.holes.is_empty());
-    if !is_safe {
-        clocks.moments = before;
-    }
-    Ok(is_safe)
-}
-
-/// A rule that can give the predicate a last argument that is no moment.
-fn first_unsafe_rule(
-    cx: &mut Context,
-    layout: &Layout,
-    clocks: &mut Clocks,
-    predicate: Functor,
-    tables: &mut impl Instances,
-) -> Result<Option<RuleId>, Stop> {
-    for &(id, _) in cx.program.predicate(predicate).map_or(&[][..], |definition| &definition.rules) {
-        let time = cx.terms.arguments(cx.program.rule(id).heads[0])[cx.terms.arity(predicate) - 1];
-        if !is_safe(cx, layout, clocks, (id, time), tables)? {
-            return Ok(Some(id));
-        }
-    }
-    Ok(None)
-}
-
-/// Gives a clock to each event that happens only at moments. Gives a rule of each other one.
-fn clock_events(
-    cx: &mut Context,
-    layout: &Layout,
-    clocks: &mut Clocks,
-    tables: &mut impl Instances,
-) -> Result<Vec<RuleId>, Stop> {
-    let mut whens: Vec<_> = layout.events.values().copied().collect();
-    whens.sort_unstable();
-    let mut unsafe_rules = Vec::new();
-    for when in whens {
-        match first_unsafe_rule(cx, layout, clocks, when, tables)? {
-            Some(rule) => unsafe_rules.push(rule),
-            None => _ = clocks.places.insert(when, cx.terms.arity(when) - 1),
-        }
-    }
-    Ok(unsafe_rules)
-}
-
-fn unsafe_denials(
-    cx: &mut Context,
-    layout: &Layout,
-    clocks: &mut Clocks,
-    tables: &mut impl Instances,
-) -> Result<Vec<RuleId>, Stop> {
-    let mut unsafe_rules = Vec::new();
-    for &id in &layout.rules {
-        if let Some(&anchor) = layout.anchors.get(&id)
-            && cx.program.rule(id).heads.is_empty()
-            && !is_safe(cx, layout, clocks, (id, anchor), tables)?
-        {
-            unsafe_rules.push(id);
-        }
-    }
-    Ok(unsafe_rules)
 }
