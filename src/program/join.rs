@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Aggregate, Context, Literal, Need, Partial, RuleId, Stop};
+use super::{Aggregate, Context, Literal, Need, Offsets, Partial, RuleId, Stop};
 use crate::term::Term;
+
+const WIDEST_WINDOW: i128 = 1000;
 
 /// What a join asks. Where a list is not to be had the literal waits, and so excludes nothing.
 pub(crate) trait Oracle {
@@ -82,18 +84,24 @@ impl Alternatives {
     }
 }
 
-/// An interval that waits since its bounds are offsets of one parameter: its variable, and the values between them.
+/// Over time, an interval of a fixed width can wait with its bounds known or with its value. This gives a variable of it,
+/// and the values that the variable can have.
 fn window(cx: &mut Context, partial: &Partial) -> Option<(Term, Vec<Term>)> {
     if cx.terms.ranges.is_empty() {
         return None;
     }
+    let body = &cx.program.rule(partial.rule).body;
     partial.waiting.iter().find_map(|&place| {
-        let Literal::Range { value, low, high } = cx.program.rule(partial.rule).body[place as usize] else {
-            return None;
+        let Literal::Range { value, low, high } = body[place as usize] else { return None };
+        let width =
+            Offsets::new(cx.terms, body.iter().copied()).distance(high, low).filter(|&it| it <= WIDEST_WINDOW)?;
+        let [value, low] = [value, low].map(|term| partial.instance(cx.terms, term));
+        let (variable, first) = match (value.as_variable(), low.as_variable()) {
+            (Some(_), None) => (value, low),
+            (None, Some(_)) => (low, cx.terms.plus(value, -width)?),
+            _ => return None,
         };
-        let [value, low, high] = [value, low, high].map(|term| partial.instance(cx.terms, term));
-        let width = cx.terms.distance(high, low).filter(|_| value.as_variable().is_some())?;
-        Some((value, (0..=width).map(|offset| cx.terms.plus(low, offset)).collect::<Option<_>>()?))
+        Some((variable, (0..=width).map(|offset| cx.terms.plus(first, offset)).collect::<Option<_>>()?))
     })
 }
 

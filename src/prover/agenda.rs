@@ -10,6 +10,8 @@ use crate::term::{Term, Terms};
 
 /// Up to this many ground patterns are also put in the order of terms, for the reader's sake.
 const SORTED: usize = 10_000;
+/// Nor are heavier ones, since a comparison can take as many steps.
+const SORTED_WEIGHT: u32 = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -113,10 +115,13 @@ impl Agenda {
     pub fn ground(&mut self, terms: &Terms) -> Vec<Term> {
         let mut seen = FxHashSet::default();
         self.ground.retain(|&pattern| self.states[&pattern] == State::Open && seen.insert(pattern));
-        if self.ground.len() <= SORTED {
-            self.ground.sort_by(|&left, &right| terms.compare(left, right));
-        }
         self.ground.sort_by_key(|&pattern| terms.weight(pattern));
+        if self.ground.len() <= SORTED {
+            let groups = self.ground.chunk_by_mut(|&left, &right| terms.weight(left) == terms.weight(right));
+            for group in groups.filter(|group| terms.weight(group[0]) <= SORTED_WEIGHT) {
+                group.sort_by(|&left, &right| terms.compare(left, right));
+            }
+        }
         self.ground.clone()
     }
 }

@@ -61,5 +61,7 @@ pub(super) fn is_shown(cx: &Context, atom: Term) -> bool {
 
 /// The atoms to show, in order. Those of `#show t : body` are the terms t.
 pub(crate) fn shown(cx: &Context, atoms: &[Term]) -> Vec<Term> {
+    // The search notices at its next step if this has used up the time.
+    let _ = cx.budget.spend(atoms.len());
     displayed(cx, &Vec::from_iter(atoms.iter().copied().filter(|&atom| is_shown(cx, atom))))
 }

@@ -69,7 +69,11 @@ impl OverTime {
             brevity,
             invariant: settings.argument || settings.kernel,
             proof: settings.proof,
-            finite_cases: if work.time.is_needed || query.free > 0 { FiniteCases::Prove } else { FiniteCases::Leave },
+            finite_cases: if work.time.may_leave_to_rounds(cx) && query.free == 0 {
+                FiniteCases::Leave
+            } else {
+                FiniteCases::Prove
+            },
             opposite: query.free == 0 && !is_credulous && !settings.whole_model,
             vacuity: may_be_vacuous.then(|| work.bench.freeze(cx.terms, query.atom)),
         })

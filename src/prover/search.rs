@@ -152,6 +152,7 @@ impl Search {
 
     fn run(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
         while self.results.ending.is_none() {
+            cx.budget.tick()?;
             match self.advance(cx) {
                 Ok(Some(found)) => return Ok(Some(self.hand_over(cx, found))),
                 Ok(None) => {}

@@ -11,7 +11,7 @@ use crate::regular::Clocked;
 const STEPS_IF_NEEDED: usize = 40_000_000;
 const STEPS_IF_OF_USE: usize = 4_000_000;
 const STEPS_TO_LIST: usize = 500_000;
-/// Once a program is known to be regular, the search gets this many times as much.
+/// Where it is preferred and the program is known to be regular, the search gets this many times as much.
 const TRUST: usize = 10;
 /// The steps for finding whether an incremental program is regular, before horizons are tried.
 const STEPS_TO_SURVEY_PLANS: usize = 20_000_000;
@@ -75,6 +75,11 @@ impl TimeSchedule {
         self.turns > 0
     }
 
+    /// Whether the rounds are to get a query that the first steps alone decide. If it comes back, they could not.
+    pub fn may_leave_to_rounds(&self, cx: &Context) -> bool {
+        !self.is_needed || self.turns == 1 && cx.program.incremental.is_none()
+    }
+
     pub fn may_go_further(&self) -> bool {
         self.clocked.is_some() && !self.is_spent
     }
@@ -92,7 +97,11 @@ impl TimeSchedule {
         Effort {
             atoms: factor.saturating_mul(FIRST_ATOMS),
             to_survey: if is_plan { factor.saturating_mul(STEPS_TO_SURVEY_PLANS) } else { steps },
-            to_search: if self.is_needed { usize::MAX } else { steps.saturating_mul(TRUST) },
+            to_search: match (self.is_needed, self.is_preferred) {
+                (true, _) => usize::MAX,
+                (false, true) => steps.saturating_mul(TRUST),
+                (false, false) => steps,
+            },
             to_list: factor.saturating_mul(STEPS_TO_LIST),
         }
     }

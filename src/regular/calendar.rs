@@ -76,11 +76,11 @@ impl Marks {
         for &operand in &operands {
             let Some((_, offset)) = operand.as_ranged() else { continue };
             match literal {
-                Literal::Compute { operator: Operator::Remainder | Operator::Modulo, right, .. } => {
-                    if let Some(divisor @ 1..) = terms.as_integer(right) {
-                        self.modulus = lcm(self.modulus, divisor.into());
-                        self.cuts.insert(-offset);
-                    }
+                Literal::Compute { operator: Operator::Remainder | Operator::Modulo, right, .. }
+                    if let Some(divisor @ 1..) = terms.as_integer(right) =>
+                {
+                    self.modulus = lcm(self.modulus, divisor.into());
+                    self.cuts.insert(-offset);
                 }
                 // Any other operation needs the value, so only a few times can be taken one by one.
                 Literal::Compute { .. } => match terms.integers_of(operand) {

@@ -170,6 +170,7 @@ impl Draft {
                 site.fluents.insert(fluent);
                 site.findings.marks.depth = site.findings.marks.depth.max(lag as usize);
             }
+            _ if is_ground && cx.program.has_fact(cx.terms, atom) => return Resolved::Known(true),
             _ if is_ground => {
                 site.findings.marks.single_out(cx.terms, clock);
                 site.frozen.insert(atom);

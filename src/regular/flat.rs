@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::analysis::Dependencies;
 use crate::budget::Limit;
-use crate::program::{Context, Literal, Program, Query, Role, Rule};
+use crate::program::{Context, Literal, Offsets, Program, Query, Role, Rule};
 use crate::term::{Functor, Term, Terms};
 
 /// No more literals are written out for one rule.
@@ -99,6 +99,19 @@ impl Flat {
             _ => None,
         }
     }
+}
+
+/// Which variables of a body move together. The value of an interval of a fixed width counts as its upper bound.
+pub(super) fn offsets_of(terms: &Terms, body: &[Flat]) -> Offsets {
+    let mut offsets = Offsets::new(terms, body.iter().map(|flat| flat.literal));
+    for flat in body {
+        if let Literal::Range { value, low, high } = flat.literal
+            && offsets.distance(high, low).is_some()
+        {
+            offsets.link(value, high, 0);
+        }
+    }
+    offsets
 }
 
 fn binds_head(terms: &Terms, program: &Program, rule: &Rule) -> bool {

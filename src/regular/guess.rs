@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flat::{Flat, Formulas};
+use super::flat::{Flat, Formulas, offsets_of};
 use crate::budget::Limit;
 use crate::graph::{Components, Lists};
 use crate::program::{Context, Literal, Offsets, RuleId};
@@ -43,7 +43,7 @@ impl Guess {
     }
 }
 
-/// A rule with its formulas written out and its equations solved.
+/// A rule with its formulas written out and its equations solved, but for those with a ground side.
 struct Study {
     heads: Vec<Term>,
     body: Vec<Flat>,
@@ -90,13 +90,15 @@ impl Study {
     fn new(terms: &mut Terms, mut heads: Vec<Term>, mut body: Vec<Flat>) -> Self {
         for place in 0..body.len() {
             if let Flat { literal: Literal::Compare(Comparison::Equal, left, right), can_bind: true } = body[place]
+                && !terms.is_ground(left)
+                && !terms.is_ground(right)
                 && let Some(unifier) = terms.unify(left, right)
             {
                 heads.iter_mut().for_each(|head| *head = unifier.apply(terms, *head));
                 body.iter_mut().for_each(|flat| flat.literal = flat.literal.map(|term| unifier.apply(terms, term)));
             }
         }
-        let offsets = Offsets::new(terms, body.iter().map(|flat| flat.literal));
+        let offsets = offsets_of(terms, &body);
         Self { heads, body, offsets }
     }
 
@@ -258,10 +260,7 @@ fn spread(cx: &Context, studies: &[Study], guess: &mut Guess) -> Result<(), Limi
                 let group = |clock| Some(study.offsets.group(guess.variable_in(cx.terms, clock)?));
                 let atoms = study.body.iter().filter_map(|flat| flat.literal.atom());
                 let groups: Vec<_> = atoms.filter_map(|atom| group(guess.clock_of(cx.terms, atom)?)).collect();
-                let of_heads: Vec<_> = study.heads.iter().filter_map(|&it| guess.clock_of(cx.terms, it)).collect();
-                let is_time = |argument: &Term| {
-                    of_heads.contains(argument) || group(*argument).is_some_and(|it| groups.contains(&it))
-                };
+                let is_time = |&argument: &Term| group(argument).is_some_and(|it| groups.contains(&it));
                 let place = cx.terms.arguments(head).iter().rposition(is_time);
                 guess.places.extend(place.map(|place| (cx.terms.predicate(head), place)));
             }

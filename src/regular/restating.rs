@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::flat::Formulas;
+use super::flat::{Formulas, offsets_of};
 use super::guess::Guess;
 use super::irregular::Irregular;
 use crate::program::{Context, Literal, Offsets, Restatement, Role, Rule, RuleId, Stop};
@@ -101,7 +101,7 @@ impl Restating<'_> {
     fn times<'a>(&self, cx: &mut Context, rule: &'a Rule) -> Result<Times<'a>, Stop> {
         let flat = self.formulas.flatten(cx, rule)?;
         let terms = &*cx.terms;
-        let mut offsets = Offsets::new(terms, flat.iter().map(|flat| flat.literal));
+        let mut offsets = offsets_of(terms, &flat);
         let root = |term| self.guess.variable_in(terms, term);
         let atoms = flat.iter().filter_map(|flat| flat.literal.atom()).chain(rule.heads.iter().copied());
         let clocks = atoms.filter_map(|atom| self.guess.clock_of(terms, atom));
@@ -136,11 +136,6 @@ impl Restating<'_> {
                         && let Some(time) = [left, right].into_iter().find(is_from_caller) =>
                 {
                     offsets.link(result, time, if operator == Operator::Add { 1 } else { -1 });
-                }
-                Literal::Range { value, low, high }
-                    if is_time(&offsets, value) && offsets.distance(high, low).is_some() =>
-                {
-                    offsets.link(value, high, 0);
                 }
                 _ => {}
             }
@@ -216,7 +211,11 @@ impl Restating<'_> {
         };
         let clocks = times.clocks.iter().filter(|it| it.1 == group && is_own(it.0)).map(|it| it.0);
         let depth = |clock| self.guess.layers(cx.terms, clock).count();
-        let latest = clocks.max_by_key(|&clock| (depth(clock), is_positive(clock), times.offsets.position(clock).1));
+        let is_window =
+            |clock| times.rule.body.iter().any(|it| matches!(*it, Literal::Range { value, .. } if value == clock));
+        let latest = clocks.max_by_key(|&clock| {
+            (depth(clock), is_positive(clock), !is_window(clock), times.offsets.position(clock).1)
+        });
         let mut variables = (0..times.rule.variables.len() as u32).map(Term::variable);
         latest.or(variables.find(|&variable| times.offsets.group(variable) == group)).unwrap_or(group)
     }

@@ -12,6 +12,8 @@ use crate::term::Progression;
 /// A stretch is spelt out if its slices have no more instances than this together, and it has no more moments.
 const SPELT_INSTANCES: i128 = 150_000;
 const SPELT_MOMENTS: i128 = 1100;
+/// Where times are watched it has fewer, since a model with a loop that repeats serves for many of them.
+const SPELT_WATCHED_MOMENTS: i128 = 24;
 const MOST_POSITIONS: i128 = 200_000;
 
 #[derive(Default)]
@@ -122,10 +124,11 @@ impl Course {
         cuts.dedup();
         let mut builder = Builder { course: Self::new(opening, period), line, watched, current: 0, time: start };
         builder.course.positions[0].times = Some(Progression::only(start - 1));
+        let most_spelt = if watched.is_empty() { SPELT_MOMENTS } else { SPELT_WATCHED_MOMENTS };
         for pair in cuts.windows(2) {
             let size = system.slices[line.class_at(pair[0]) + 1].module.instances.len() as i128 + 1;
             let (length, lap) = (pair[1] - pair[0], lcm(period, grain.modulus).min(MOST_POSITIONS));
-            let is_spelt = length <= (SPELT_INSTANCES / size).min(SPELT_MOMENTS).max(grain.margin + 2 * lap + 1);
+            let is_spelt = length <= (SPELT_INSTANCES / size).min(most_spelt).max(grain.margin + 2 * lap + 1);
             if is_spelt { builder.chain(length)? } else { builder.stretch(length, grain.margin, lap)? }
         }
         builder.cycle(period, None)?;
