@@ -93,9 +93,9 @@ fn window(cx: &mut Context, partial: &Partial) -> Option<(Term, Vec<Term>)> {
     let body = &cx.program.rule(partial.rule).body;
     partial.waiting.iter().find_map(|&place| {
         let Literal::Range { value, low, high } = body[place as usize] else { return None };
-        let width =
-            Offsets::new(cx.terms, body.iter().copied()).distance(high, low).filter(|&it| it <= WIDEST_WINDOW)?;
-        let [value, low] = [value, low].map(|term| partial.instance(cx.terms, term));
+        let written = Offsets::new(cx.terms, body.iter().copied()).distance(high, low);
+        let [value, low, high] = [value, low, high].map(|term| partial.instance(cx.terms, term));
+        let width = cx.terms.distance(high, low).or(written).filter(|&width| width <= WIDEST_WINDOW)?;
         let (variable, first) = match (value.as_variable(), low.as_variable()) {
             (Some(_), None) => (value, low),
             (None, Some(_)) => (low, cx.terms.plus(value, -width)?),

@@ -246,7 +246,7 @@ fn as_clock(flows: &[&Flow]) -> Option<Guess> {
     (adds == guess.holes.is_empty()).then_some(guess)
 }
 
-/// Gives a clock to each predicate whose head takes one from a body.
+/// Gives a clock to each predicate whose head takes one from a body, or from another atom of a disjunction.
 fn spread(cx: &Context, studies: &[Study], guess: &mut Guess) -> Result<(), Limit> {
     loop {
         let before = guess.places.len();
@@ -258,7 +258,7 @@ fn spread(cx: &Context, studies: &[Study], guess: &mut Guess) -> Result<(), Limi
                 }
                 cx.budget.spend(study.body.len())?;
                 let group = |clock| Some(study.offsets.group(guess.variable_in(cx.terms, clock)?));
-                let atoms = study.body.iter().filter_map(|flat| flat.literal.atom());
+                let atoms = study.body.iter().filter_map(|flat| flat.literal.atom()).chain(study.heads.iter().copied());
                 let groups: Vec<_> = atoms.filter_map(|atom| group(guess.clock_of(cx.terms, atom)?)).collect();
                 let is_time = |&argument: &Term| group(argument).is_some_and(|it| groups.contains(&it));
                 let place = cx.terms.arguments(head).iter().rposition(is_time);
