@@ -39,8 +39,9 @@ const OPTIONS: &[(&str, i32)] = &[
 const OPTIONS_FOR_STEPS: &[(&str, i32)] =
     &[("elim", 0), ("preprocesslight", 0), ("inprocessing", 0), ("phase", 0), ("ilb", 0)];
 
-/// A plan is a model that is hard to find, and most of its atoms are false.
-const OPTIONS_FOR_PLANS: &[(&str, i32)] = &[("phase", 0)];
+/// A plan is a model that is hard to find, and most of its atoms are false. Most horizons are refuted in less time
+/// than preprocessing would take.
+const OPTIONS_FOR_PLANS: &[(&str, i32)] = &[("phase", 0), ("preprocesslight", 0)];
 
 /// What a solver is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -21,6 +21,8 @@ const STEPS_BEFORE_NARROWING: usize = 24;
 /// The walk ends after this many steps in a row that show nothing new: before a round, and within one.
 const PATIENCE: usize = 48;
 const PATIENCE_IN_ROUND: usize = 3;
+/// A step costs more in a larger state, so it must show one more new pair for so many atoms to count as showing any.
+const FLUENTS_PER_NOVELTY: usize = 300;
 /// Of the steps that break a guess, one in so many is found whole, and the walk goes on from there.
 const BREAKS_PER_WALK: usize = 64;
 /// After so many steps that show nothing new it goes back to a state that did, since it may be in a deadlock.
@@ -141,7 +143,7 @@ impl<'a> Pairs<'a> {
 
     /// The walk goes on from a state that the invariants must allow.
     fn note(&mut self, state: State) {
-        if self.seen.add(&state) {
+        if self.seen.add(&state) > self.fluents / FLUENTS_PER_NOVELTY {
             self.steps_since_novelty = 0;
             self.novelties.push(state.clone());
         }

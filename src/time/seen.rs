@@ -42,22 +42,26 @@ impl Seen {
         self.rows[first.index() * self.words + second.index() / 64] &= !(1 << (second.index() % 64));
     }
 
-    /// Gives whether the state shows anything new.
-    pub fn add(&mut self, state: &[bool]) -> bool {
+    /// Gives how many of its bits and pairs are new.
+    pub fn add(&mut self, state: &[bool]) -> usize {
         let bits = cube_of(state);
         let mut row = vec![0u64; self.words];
         bits.iter().for_each(|bit| row[bit.index() / 64] |= 1 << (bit.index() % 64));
-        let mut new = 0;
+        let mut count = 0;
         for (number, first_word) in bits.iter().map(|bit| (bit.index(), bit.index() / 64)).chain([(self.bits, 0)]) {
             let known = &mut self.rows[number * self.words..][first_word..self.words];
-            let earlier = if number < self.bits { (1 << (number % 64)) - 1 } else { 0 };
-            known[0] |= earlier;
-            for (known, &word) in known.iter_mut().zip(&row[first_word..]) {
-                new |= word & !*known;
+            // A row keeps only the bits of later variables.
+            known[0] |= if number < self.bits { u64::MAX >> (63 - number % 64) } else { 0 };
+            let own = &row[first_word..];
+            if known.iter().zip(own).fold(0, |new, (known, word)| new | word & !known) == 0 {
+                continue;
+            }
+            for (known, &word) in known.iter_mut().zip(own) {
+                count += (word & !*known).count_ones() as usize;
                 *known |= word;
             }
         }
-        new != 0
+        count
     }
 
     /// The bits of later variables that have been seen, but not with this one.
