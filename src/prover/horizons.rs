@@ -14,7 +14,7 @@ use super::work::Work;
 use crate::analysis::Dependencies;
 use crate::ground::{Atom, Builder, Lit, Module, Quality, Recording, Required, Tables};
 use crate::program::{Context, Incremental, Literal, Query, Rule, Stop};
-use crate::stable::{Solved, Solver, Usage};
+use crate::stable::{Solved, Solver, Gaps};
 use crate::term::{Comparison, Kind, Term};
 use crate::time::{Moment, Timeline, displayed};
 
@@ -151,7 +151,7 @@ impl Horizons {
             self.tables = Some(tables);
             return Ok(None);
         }
-        let solver = Solver::over_time(&module, Usage::Plans, Recording::Off, cx.budget)?;
+        let solver = Solver::new(&module, Gaps::Strict, Recording::Off, cx.budget)?;
         Ok(Some(Unrolled { module, solver, ends, shown, wanted, switch: None }))
     }
 }

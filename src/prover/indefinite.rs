@@ -4,7 +4,7 @@
 use super::engine::GLANCE_CONFLICTS;
 use super::work::Work;
 use crate::budget::Limit;
-use crate::ground::{Atom, Builder, Required, first_terms};
+use crate::ground::{Recording, Atom, Builder, Required, first_terms};
 use crate::program::{Context, Stop};
 use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;
@@ -30,7 +30,7 @@ pub(super) fn indefinite_answer(cx: &mut Context, work: &mut Work, call: Term) -
     open.sort_unstable();
     open.dedup();
     work.add_sources(cx, &mut builder)?;
-    let mut solver = Solver::new(&builder.module, Gaps::Lax, cx.budget)?;
+    let mut solver = Solver::new(&builder.module, Gaps::Lax, Recording::Off, cx.budget)?;
     let Some(mut needed) = sufficient_part(&mut solver, &open)? else { return Ok(Vec::new()) };
     let terms = |atoms: Vec<Atom>| atoms.into_iter().map(|atom| builder.module.atom(atom)).collect();
     if work.bench.query.witness.is_some() {

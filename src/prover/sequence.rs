@@ -107,7 +107,7 @@ impl Sequence {
     /// At most `most` stable models of the module so far.
     fn models(&self, cx: &Context, most: usize) -> Result<Vec<Vec<Term>>, Stop> {
         let module = &self.builder.module;
-        let mut solver = Solver::new(module, Gaps::Lax, cx.budget)?;
+        let mut solver = Solver::new(module, Gaps::Lax, Recording::Off, cx.budget)?;
         let mut models = Vec::new();
         while models.len() < most && solver.solve(&[], None)? == Solved::Model {
             let mut true_atoms = self.listing.settled.clone();

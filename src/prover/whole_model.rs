@@ -53,7 +53,7 @@ fn true_atoms(cx: &mut Context, work: &mut Work, bench: &mut Bench, part: &Model
         statuses.push(builder.require(cx, &mut bench.tables, atom)?);
     }
     work.sources(cx)?.add_to(cx, bench, &mut builder)?;
-    let mut solver = Solver::new(&builder.module, Gaps::Strict, cx.budget)?;
+    let mut solver = Solver::new(&builder.module, Gaps::Strict, Recording::Off, cx.budget)?;
     if solver.solve(&assumptions, Some(GLANCE_CONFLICTS))? != Solved::Model {
         return Ok(None);
     }

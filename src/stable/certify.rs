@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::core::Core;
-use super::origin::{Origin, Origins, Why};
+use super::formula::Formula;
+use super::origin::{Origin, Why};
 use super::section::{ClauseWriter, Section, Written};
 use super::solver::Solver;
 use super::trace::{Trace, TraceId};
@@ -76,18 +77,17 @@ impl Solver {
         goal: Option<Lit>,
         retention: Retention,
     ) -> Result<Option<Certified>, Stop> {
-        let propagator = self.sat.propagator.borrow();
-        let (Some(trace), Some(origins)) = (&self.sat.trace, &propagator.origins) else { return Ok(None) };
-        let trace = &*trace.borrow();
-        let Some(conclusion) = trace.conclusion(goal.map(|goal| self.coding.code(goal))) else { return Ok(None) };
+        let Formula { coding, sat, .. } = &self.formula;
+        let Some(trace) = sat.trace() else { return Ok(None) };
+        let Some(conclusion) = trace.conclusion(goal.map(|goal| coding.code(goal))) else { return Ok(None) };
         section.written.resize(trace.len(), Written::default());
         let needed = Needed::new(trace, section, conclusion, cx.budget)?;
-        let given = needed.ids.iter().filter_map(|&id| trace.origin(origins, id));
-        let core = Core::new(module, &self.coding, given, goal);
+        let given = needed.ids.iter().filter_map(|&id| trace.origin(id));
+        let core = Core::new(module, coding, given, goal);
 
         let lines = preamble(cx, module, tables, section, &core)?;
-        let writer = ClauseWriter { program: cx.program, module, coding: &self.coding, section, lines };
-        let mut replay = Replay { writer, trace, origins, supposed_false: self.supposed_false, spent: Vec::new() };
+        let writer = ClauseWriter { program: cx.program, module, coding, section, lines };
+        let mut replay = Replay { writer, trace, supposed_false: self.supposed_false, spent: Vec::new() };
         replay.write_all(&needed, retention, cx.budget)?;
         let clause = replay.conclude(conclusion, goal);
         Ok(Some(Certified { lines: replay.writer.lines, clause, core }))
@@ -102,14 +102,13 @@ impl Solver {
         section: &mut Section,
         failed: &[Lit],
     ) -> Result<Option<(Vec<Line>, ClauseId)>, Limit> {
-        let propagator = self.sat.propagator.borrow();
-        let (Some(trace), Some(origins)) = (&self.sat.trace, &propagator.origins) else { return Ok(None) };
-        let trace = &*trace.borrow();
+        let Formula { coding, sat, .. } = &self.formula;
+        let Some(trace) = sat.trace() else { return Ok(None) };
         let Some(conclusion) = trace.refutation() else { return Ok(None) };
         section.written.resize(trace.len(), Written::default());
         let needed = Needed::new(trace, section, conclusion, cx.budget)?;
-        let writer = ClauseWriter { program: cx.program, module, coding: &self.coding, section, lines: Vec::new() };
-        let mut replay = Replay { writer, trace, origins, supposed_false: None, spent: Vec::new() };
+        let writer = ClauseWriter { program: cx.program, module, coding, section, lines: Vec::new() };
+        let mut replay = Replay { writer, trace, supposed_false: None, spent: Vec::new() };
         replay.write_all(&needed, Retention::Keep, cx.budget)?;
         let clause: Vec<_> = failed.iter().map(|&assumption| !assumption).collect();
         let mut antecedents = replay.writer.equations(&clause);
@@ -142,7 +141,6 @@ fn preamble(
 struct Replay<'a> {
     writer: ClauseWriter<'a>,
     trace: &'a Trace,
-    origins: &'a Origins,
     supposed_false: Option<Lit>,
     /// The clauses that have had their last use and are not forgotten yet.
     spent: Vec<ClauseId>,
@@ -167,7 +165,7 @@ impl Replay<'_> {
     fn write(&mut self, id: TraceId) -> Written {
         let mut plain: Vec<_> =
             self.trace.literals(id).iter().map(|&code| self.writer.coding.representative(code)).collect();
-        match self.trace.origin(self.origins, id) {
+        match self.trace.origin(id) {
             // The supposition itself becomes "the goal holds, or else its representative is false".
             Some(Origin { why: Why::Assumed, plain: supposed }) => {
                 let equations = self.writer.equations(supposed);

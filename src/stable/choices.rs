@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Clause, Clauses, Code, Variable, normalise};
-use super::propagator::Propagator;
-use super::sat::{Sat, Solved, Usage};
-use super::trace::Trace;
+use super::code::{Code, Variable};
+use super::origin::{Origin, Why};
+use super::sat::{Sat, Solved};
+use crate::ground::Recording;
 use crate::budget::{Budget, Limit};
 
 /// A choice, by its number from 0, with a value for it.
@@ -32,20 +32,17 @@ pub(crate) fn choose(
     if excluded.is_empty() {
         return Ok(Ok(vec![true; count]));
     }
-    let mut clauses = Clauses::default();
-    let mut places = FxHashMap::default();
-    for (place, conjunction) in excluded.iter().enumerate() {
-        let mut clause: Clause = conjunction.iter().map(|&(choice, value)| code(choice).with_sign(!value)).collect();
-        normalise(&mut clause);
-        clauses.push(&clause);
-        places.entry(clause).or_insert(place);
-    }
     budget.spend(2000 + 8 * excluded.len())?;
-    let mut sat = Sat::new(count, &clauses, Propagator::default(), Some(Trace::default()), Usage::Module, budget)?;
+    let mut sat = Sat::new(count, Recording::On, budget);
+    (0..count).for_each(|choice| sat.set_phase(code(choice)));
+    for (place, conjunction) in (0..).zip(excluded) {
+        let clause = conjunction.iter().map(|&(choice, value)| code(choice).with_sign(!value)).collect();
+        sat.add(clause, || Origin { plain: Default::default(), why: Why::Rule(place) });
+    }
     if sat.solve(&[], None)? == Solved::Model {
         return Ok(Ok((0..count).map(|choice| sat.is_true(code(choice))).collect()));
     }
-    let trace = sat.trace.as_ref().map(|trace| trace.take()).unwrap_or_default();
+    let Some(trace) = sat.trace() else { return Ok(Err(Vec::new())) };
     let mut needed = std::collections::BTreeSet::new();
     let mut stack = Vec::from_iter(trace.conclusion(None));
     while let Some(id) = stack.pop() {
@@ -55,16 +52,12 @@ pub(crate) fn choose(
         }
     }
     let numbers: FxHashMap<_, _> = needed.iter().copied().zip(0..).collect();
-    let exclusion = |id| {
-        let mut clause = Clause::from_slice(trace.literals(id));
-        normalise(&mut clause);
-        match places.get(&clause).filter(|_| trace.antecedents(id).is_empty()) {
-            Some(&place) => Exclusion::Given(place),
-            None => Exclusion::Derived(
-                clause.iter().map(|code| (code.variable().index(), !code.is_positive())).collect(),
-                trace.antecedents(id).iter().map(|antecedent| numbers[antecedent]).collect(),
-            ),
-        }
+    let exclusion = |id| match trace.origin(id) {
+        Some(&Origin { why: Why::Rule(place), .. }) => Exclusion::Given(place as usize),
+        _ => Exclusion::Derived(
+            trace.literals(id).iter().map(|code| (code.variable().index(), !code.is_positive())).collect(),
+            trace.antecedents(id).iter().map(|antecedent| numbers[antecedent]).collect(),
+        ),
     };
     Ok(Err(needed.into_iter().map(exclusion).collect()))
 }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::code::{Code, Coded, Variable};
-use crate::ground::{Atom, Cycles, Instance, Lit, Module};
+use crate::ground::{Atom, Instance, Lit, Module};
 
 #[derive(Default)]
 pub(super) struct Coding {
@@ -22,16 +22,15 @@ pub(super) struct Coding {
 }
 
 impl Coding {
-    pub fn new(module: &Module, cycles: &Cycles) -> Self {
+    pub fn new(module: &Module) -> Self {
         let mut codes: Vec<Option<Code>> = vec![None; module.atom_count()];
         let mut representatives = Vec::new();
         let mut is_visited = vec![false; module.atom_count()];
         let mut chain = Vec::new();
         for first in module.numbers() {
-            // The chain ends at an atom that is no alias or has a code, or where it meets itself through negation.
+            // The chain ends at an atom that is no alias or has a code, or where it meets itself.
             let mut last = first;
             while !std::mem::replace(&mut is_visited[last.index()], true)
-                && !cycles.on_cycle(last)
                 && let Some(literal) = only_literal(module, last)
             {
                 chain.push((last, literal));

@@ -1,107 +1,120 @@
-//! Clauses and sums on their way to the solver. They are written over plain literals and kept as codes.
-//!
-//! Where there are origins, each clause that is kept has one.
+//! Clauses and sums on their way into the solver. They are written over plain literals and kept as codes.
 
 use std::cmp::Reverse;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Clause, Clauses, PlainClause, is_tautology, normalise};
+use super::code::PlainClause;
 use super::coding::Coding;
-use super::origin::{Origin, Origins, Why};
-use super::sums::{Entry, Sums};
+use super::origin::{Origin, Why};
+use super::sat::{Sat, tune};
+use super::sums::SumId;
+use crate::budget::Budget;
 use crate::ground::{Atom, Lit, Recording};
 use crate::program::Threshold;
 
-/// How many literals the clauses of a sum may have, beyond a few for each entry. At-most-one and its like
-/// propagate best as clauses, so they get more.
-const ROOM: usize = 1000;
-const ROOM_IF_SIMPLE: usize = 8000;
-
 pub(super) struct Formula {
     pub coding: Coding,
-    pub clauses: Clauses,
-    pub sums: Sums,
-    pub origins: Option<Origins>,
+    pub sat: Sat,
     /// The gate of each sorted conjunction.
-    gate_of: FxHashMap<Rc<[Lit]>, Atom>,
+    gate_of: FxHashMap<PlainClause, Atom>,
 }
 
 impl Formula {
-    pub fn new(coding: Coding, recording: Recording) -> Self {
-        let origins = (recording == Recording::On).then(Origins::default);
-        Self { coding, clauses: Clauses::default(), sums: Sums::default(), origins, gate_of: FxHashMap::default() }
+    pub fn new(coding: Coding, recording: Recording, budget: &Budget) -> Self {
+        Self { sat: Sat::new(coding.variable_count(), recording, budget), coding, gate_of: FxHashMap::default() }
+    }
+
+    /// Whether the literal is known to be true in every model.
+    pub fn is_fixed(&self, literal: Lit) -> bool {
+        self.sat.is_fixed(self.coding.code(literal))
+    }
+
+    /// A literal that is in no clause yet.
+    pub fn new_literal(&mut self) -> Lit {
+        let atom = self.coding.add_atom();
+        self.sat.grow(self.coding.variable_count());
+        atom.positive()
     }
 
     pub fn clause(&mut self, plain: &[Lit], why: Why) {
-        let mut coded: Clause = plain.iter().map(|&literal| self.coding.code(literal)).collect();
-        normalise(&mut coded);
-        if is_tautology(&coded) {
-            return;
-        }
-        self.clauses.push(&coded);
-        if let Some(origins) = &mut self.origins {
-            origins.insert(coded, Origin { plain: plain.into(), why });
-        }
+        let coded = plain.iter().map(|&literal| self.coding.code(literal)).collect();
+        self.sat.add(coded, || Origin { plain: plain.into(), why });
     }
 
     /// A literal that is true where all of these are; `None` if there are none.
     pub fn conjunction(&mut self, literals: &[Lit]) -> Option<Lit> {
         let mut parts = PlainClause::from_slice(literals);
+        // A certificate's gate must have the very literals of the rule.
+        if self.sat.trace().is_none() {
+            parts.iter_mut().for_each(|part| *part = self.coding.representative(self.coding.code(*part)));
+        }
         parts.sort_unstable();
         parts.dedup();
         if parts.len() < 2 {
             return parts.first().copied();
         }
-        let gate = match self.gate_of.get(&parts[..]) {
-            Some(&gate) => gate,
-            None => self.add_gate(&parts),
-        };
-        Some(gate.positive())
+        if let Some(gate) = self.gate_of.get(&parts) {
+            return Some(gate.positive());
+        }
+        let gate = self.new_gate(&parts);
+        self.gate_of.insert(parts, gate.atom());
+        Some(gate)
     }
 
-    fn add_gate(&mut self, parts: &[Lit]) -> Atom {
-        let gate = self.coding.add_atom();
-        let shared = Rc::<[Lit]>::from(parts);
-        if self.origins.is_some() {
-            self.coding.gates.insert(gate, shared.clone());
+    /// For two or more literals.
+    pub fn new_gate(&mut self, parts: &[Lit]) -> Lit {
+        let gate = self.new_literal();
+        if self.sat.trace().is_some() {
+            self.coding.gates.insert(gate.atom(), Rc::from(parts));
         }
-        self.gate_of.insert(shared, gate);
+        if tune().gate_phase > 0 {
+            self.sat.set_phase(self.coding.code(gate));
+        }
         for &part in parts {
-            self.clause(&[gate.negative(), part], Why::Gate);
+            self.clause(&[!gate, part], Why::Gate);
         }
-        let converse: PlainClause = parts.iter().map(|&part| !part).chain([gate.positive()]).collect();
+        let converse: PlainClause = parts.iter().map(|&part| !part).chain([gate]).collect();
         self.clause(&converse, Why::Gate);
         gate
     }
 
+    /// Later conjunctions get gates of their own.
+    pub fn forget_gates(&mut self) {
+        self.gate_of = FxHashMap::default();
+    }
+
     /// Makes `atom` true exactly where the threshold is reached. `instance` is the rule instance that says so.
     pub fn threshold(&mut self, atom: Atom, instance: u32, sum: &Threshold<Lit>) {
-        let total: i128 = sum.literals.iter().map(|&(_, weight)| i128::from(weight)).sum();
-        let literals = sum.literals.iter().map(|&(literal, weight)| (!literal, weight)).collect();
-        let falls_short = Threshold { literals, bound: total - sum.bound + 1 };
-        self.reach_unless(atom.negative(), sum.clone(), &Why::Unfounded([atom].into()));
-        self.reach_unless(atom.positive(), falls_short, &Why::Rule(instance));
+        if !self.is_fixed(atom.negative()) {
+            self.reach_unless(atom.negative(), sum.clone(), &Why::Unfounded([atom].into()));
+        }
+        if !self.is_fixed(atom.positive()) {
+            let total: i128 = sum.literals.iter().map(|&(_, weight)| i128::from(weight)).sum();
+            let literals = sum.literals.iter().map(|&(literal, weight)| (!literal, weight)).collect();
+            self.reach_unless(atom.positive(), Threshold { literals, bound: total - sum.bound + 1 }, &Why::Rule(instance));
+        }
     }
 
     /// `unless` is true, or the threshold is reached. A small sum is spelt out as clauses.
-    fn reach_unless(&mut self, unless: Lit, Threshold { mut literals, bound }: Threshold<Lit>, why: &Why) {
-        if bound <= 0 {
+    pub fn reach_unless(&mut self, unless: Lit, mut sum: Threshold<Lit>, why: &Why) {
+        if sum.bound <= 0 {
             return;
         }
-        literals.sort_by_key(|&(_, weight)| Reverse(weight));
-        if let Some(clauses) = spell_out(&literals, bound) {
-            for clause in clauses {
-                self.clause(&[&[unless], &clause[..]].concat(), why.clone());
-            }
-            return;
+        sum.literals.sort_by_key(|&(_, weight)| Reverse(weight));
+        match spell_out(&sum.literals, sum.bound) {
+            Some(clauses) => clauses.iter().for_each(|clause| self.clause(&[&[unless], &clause[..]].concat(), why.clone())),
+            None => _ = self.add_sum(unless, &sum, sum.bound, why.clone()),
         }
-        let mut entries = vec![Entry { literal: self.coding.coded(unless), weight: bound }];
-        for (literal, weight) in literals {
-            entries.push(Entry { literal: self.coding.coded(literal), weight: bound.min(weight.into()) });
-        }
-        self.sums.add(entries, bound, why.clone());
+    }
+
+    /// The same as a sum, whose bound can be raised up to `highest`. The weights descend.
+    pub fn add_sum(&mut self, unless: Lit, sum: &Threshold<Lit>, highest: i128, why: Why) -> SumId {
+        let weighed = sum.literals.iter().map(|&(literal, weight)| (literal, highest.min(weight.into())));
+        let entries = [(unless, highest)].into_iter().chain(weighed);
+        let entries: Vec<_> = entries.map(|(literal, weight)| (self.coding.coded(literal), weight)).collect();
+        self.sat.add_sum(&entries, sum.bound, why)
     }
 }
 
@@ -115,7 +128,7 @@ fn spell_out(literals: &[(Lit, u64)], bound: i128) -> Option<Vec<Vec<Lit>>> {
         rest[place] = rest[place + 1] + weights[place];
     }
     let is_simple = bound <= 2 || rest[0] - bound <= 1;
-    let mut room = 4 * literals.len() + if is_simple { ROOM_IF_SIMPLE } else { ROOM };
+    let mut room = 4 * literals.len() + if is_simple { tune().simple_room } else { tune().room };
     let mut clauses = Vec::new();
     // Backtracking over the places. `missing` is the weight that must still be chosen for the others to fall short.
     let mut chosen = Vec::new();

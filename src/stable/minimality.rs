@@ -1,5 +1,5 @@
 //! The test for an unfounded set in a candidate model, by a second solver, for a positive cycle that has two atoms of
-//! one head or a threshold. The candidate comes in as assumptions, so the solver keeps what it learns.
+//! one head. The candidate comes in as assumptions, so the solver keeps what it learns.
 //!
 //! A model of that solver drops some true members of the cycle, such that what is kept still satisfies their rules.
 
@@ -12,8 +12,7 @@ use super::cycle::{Cycle, MemberSet, Rule, holds};
 use super::encode::Gaps;
 use super::formula::Formula;
 use super::origin::{Lemma, Why};
-use super::propagator::{ModelTest, Propagator};
-use super::sat::{Sat, Solved, Usage};
+use super::sat::{ModelTest, Sat, Solved};
 use super::shorten::{Demand, Shortener};
 use crate::budget::{Budget, Limit};
 use crate::ground::{Atom, Cycles, Lit, Module, Recording};
@@ -36,6 +35,8 @@ struct Tester {
     refuted: usize,
     /// The last shortened set. The next search starts there.
     last: Option<MemberSet>,
+    /// The last candidate that had no unfounded set.
+    passed: Vec<bool>,
 }
 
 /// A test for each cycle that needs one.
@@ -58,9 +59,9 @@ pub(super) fn minimality_tests(
     Ok(tests)
 }
 
-/// The cycles that have a threshold, or two atoms of one head.
+/// The cycles that have two atoms of one head.
 fn hard_cycles(module: &Module, cycles: &Cycles) -> BTreeSet<u32> {
-    let mut atoms: Vec<_> = module.thresholds.keys().copied().collect();
+    let mut atoms = Vec::new();
     for instance in &module.instances {
         if let Some(head) = instance.head
             && instance.other_heads.iter().any(|&other| cycles.component(other) == cycles.component(head))
@@ -73,38 +74,39 @@ fn hard_cycles(module: &Module, cycles: &Cycles) -> BTreeSet<u32> {
 
 impl Tester {
     fn new(cycle: Cycle, budget: &Budget) -> Result<Self, Limit> {
-        let mut formula = Formula::new(Coding::default(), Recording::Off);
-        let mut new_atoms = |count: usize| (0..count).map(|_| formula.coding.add_atom().positive()).collect::<Vec<_>>();
+        let mut formula = Formula::new(Coding::default(), Recording::Off, budget);
+        let mut new_atoms = |count: usize| (0..count).map(|_| formula.new_literal()).collect::<Vec<_>>();
         // The formula's first atoms are those of the cycle.
         let in_candidate = new_atoms(cycle.outer.len());
         let kept = new_atoms(cycle.members.len());
         let dropped = new_atoms(cycle.members.len());
         keep_or_drop(&mut formula, &in_candidate, &kept, &dropped);
         forbid_supports(&mut formula, &cycle, &kept, &dropped, budget)?;
-        let Formula { coding, clauses, sums, .. } = formula;
+        let Formula { coding, sat, .. } = formula;
         Ok(Self {
-            sat: Sat::new(coding.variable_count(), &clauses, Propagator::of_sums(sums), None, Usage::Module, budget)?,
+            sat,
             in_candidate: coding.codes(&in_candidate),
             dropped: coding.codes(&dropped),
             shortener: shortener(&cycle),
             cycle,
             refuted: 0,
             last: None,
+            passed: Vec::new(),
         })
     }
 
-    /// `None` if the candidate has no unfounded set, or the budget is spent.
-    fn unfounded_set(&mut self, candidate: &[bool]) -> Option<MemberSet> {
+    /// `None` if the candidate has no unfounded set.
+    fn unfounded_set(&mut self, candidate: &[bool]) -> Result<Option<MemberSet>, Limit> {
         let assumptions: Vec<_> =
             self.in_candidate.iter().zip(candidate).map(|(code, &is_true)| code.with_sign(is_true)).collect();
-        if self.sat.solve(&assumptions, None) != Ok(Solved::Model) {
-            return None;
+        if self.sat.solve(&assumptions, None)? != Solved::Model {
+            return Ok(None);
         }
         let has: Vec<_> = self.dropped.iter().map(|&code| self.sat.is_true(code)).collect();
         // The atom with the most rules tends to be the one that the others hang on.
         let members = (0..has.len()).filter(|&index| has[index]);
-        let anchor = members.max_by_key(|&index| self.cycle.members[index].rules.len())?;
-        Some(MemberSet { has, anchor: Atom::at(anchor) })
+        let anchor = members.max_by_key(|&index| self.cycle.members[index].rules.len());
+        Ok(anchor.map(|anchor| MemberSet { has, anchor: Atom::at(anchor) }))
     }
 
     /// The clause of an unfounded set that local search finds near this one.
@@ -130,28 +132,27 @@ impl Tester {
 }
 
 impl ModelTest for Tester {
-    fn codes(&self) -> Vec<Code> {
-        self.cycle.outer.iter().map(|atom| atom.code).collect()
-    }
-
-    fn refute(&mut self, assignment: &Assignment) -> Option<Lemma> {
+    fn refute(&mut self, assignment: &Assignment) -> Result<Option<Lemma>, Limit> {
         let candidate: Vec<_> = self.cycle.outer.iter().map(|atom| assignment.is_true(atom.code)).collect();
-        if !candidate[..self.cycle.members.len()].contains(&true) {
-            return None;
+        if candidate == self.passed || !candidate[..self.cycle.members.len()].contains(&true) {
+            return Ok(None);
         }
         if let Some(last) = self.last.take()
             && let Some(lemma) = self.shortened(last, &candidate)
         {
-            return Some(lemma);
+            return Ok(Some(lemma));
         }
-        let set = self.unfounded_set(&candidate)?;
+        let Some(set) = self.unfounded_set(&candidate)? else {
+            self.passed = candidate;
+            return Ok(None);
+        };
         self.refuted += 1;
         if self.refuted > PATIENCE
             && let Some(lemma) = self.shortened(set.clone(), &candidate)
         {
-            return Some(lemma);
+            return Ok(Some(lemma));
         }
-        self.cycle.lemma(&set, &candidate)
+        Ok(self.cycle.lemma(&set, &candidate))
     }
 }
 
@@ -180,7 +181,7 @@ fn forbid_supports(
     for (member, &is_dropped) in cycle.members.iter().zip(dropped) {
         budget.spend(member.rules.len())?;
         if let Some(sum) = &member.threshold {
-            let reached = formula.coding.add_atom();
+            let reached = formula.new_literal().atom();
             let literals = sum.literals.iter().map(|&(literal, weight)| (after_drop(literal), weight)).collect();
             formula.threshold(reached, 0, &Threshold { literals, bound: sum.bound });
             formula.clause(&[!is_dropped, reached.negative()], Why::Gate);

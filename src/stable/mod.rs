@@ -1,10 +1,9 @@
-//! Stable models of a finite module, on a SAT solver.
+//! Stable models of a finite module.
 //!
-//! `encode` gives the completion as clauses, and `probe` simplifies them. During the search the `propagator` has
-//! `loops` find unfounded sets and `sums` propagate large aggregates, and `minimality` tests candidates where head
-//! cycles or recursive aggregates make that necessary. Each clause keeps its `origin` where a certificate is wanted,
-//! and `certify` writes out those that a refutation used. The `step_solver` has the questions about one step of time,
-//! most of which a `circuit` answers faster.
+//! `encode` gives the completion as clauses to `sat`, which searches. On the way it has `loops` find unfounded sets and
+//! `sums` propagate large aggregates, and `minimality` tests candidates where head cycles make that necessary. Each
+//! clause keeps its `origin` where a certificate is wanted, and `certify` writes out those that a refutation used. The
+//! `step_solver` has the questions about one step of time, most of which a `circuit` answers faster.
 
 mod assignment;
 mod certify;
@@ -20,13 +19,11 @@ mod loops;
 mod minimality;
 mod numbering;
 mod origin;
-mod phases;
-mod probe;
-mod propagator;
 mod sat;
 mod section;
 mod shorten;
 mod solver;
+mod sources;
 mod step_solver;
 mod sums;
 mod trace;
@@ -37,7 +34,7 @@ pub(crate) use choices::{Exclusion, choose};
 pub(crate) use circuit::{Extent, Strength};
 pub(crate) use encode::Gaps;
 pub(crate) use numbering::{Definition, Numbering};
-pub(crate) use sat::{Solved, Usage};
+pub(crate) use sat::Solved;
 pub(crate) use section::Section;
 pub(crate) use solver::Solver;
 pub(crate) use step_solver::StepSolver;

@@ -2,9 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::code::{Clause, Code, Coded, PlainClause};
+use super::code::{Clause, Coded, PlainClause};
 use crate::ground::Atom;
 
 #[derive(Clone, Debug)]
@@ -26,9 +24,6 @@ pub(super) struct Origin {
     pub why: Why,
 }
 
-/// By normalised coded clause. The solver does not tell which of its ids a clause that it was given gets.
-pub(super) type Origins = FxHashMap<Clause, Origin>;
-
 /// A clause that is found during the search.
 #[derive(Clone)]
 pub(super) struct Lemma {
@@ -36,17 +31,12 @@ pub(super) struct Lemma {
     pub why: Why,
 }
 
-/// Why a literal is implied. The lemma is made only if the solver asks for it.
-#[derive(Clone)]
-pub(super) enum Cause {
-    /// It is the entry at this place of a sum.
-    Sum { sum: u32, place: u32 },
-    /// It is the negation of an atom in an unfounded set, of which `external` has what could have supported it.
-    Loop { negation: Coded, external: Rc<Lemma> },
-}
+impl Lemma {
+    pub fn clause(&self) -> Clause {
+        self.literals.iter().map(|literal| literal.code).collect()
+    }
 
-/// A literal that follows from the assignment.
-pub(super) struct Implied {
-    pub code: Code,
-    pub cause: Cause,
+    pub fn origin(self) -> Origin {
+        Origin { plain: self.literals.iter().map(|literal| literal.plain).collect(), why: self.why }
+    }
 }

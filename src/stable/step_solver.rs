@@ -1,7 +1,8 @@
 //! Questions about one step of time. They go to a circuit where the module is one, until they turn out to be hard.
 
 use super::circuit::{Circuit, Extent, Strength};
-use super::sat::{Solved, Usage};
+use super::encode::Gaps;
+use super::sat::Solved;
 use super::solver::Solver;
 use crate::budget::{Budget, Limit};
 use crate::ground::{Atom, Lit, Module, Recording};
@@ -37,7 +38,7 @@ struct General {
 impl General {
     fn new(module: &Module, added: usize, budget: &Budget) -> Result<Box<Self>, Limit> {
         budget.spend(COST_OF_SOLVER + 8 * module.instances.len())?;
-        let mut solver = Solver::over_time(module, Usage::Steps, Recording::Off, budget)?;
+        let mut solver = Solver::new(module, Gaps::Strict, Recording::Off, budget)?;
         let added = (0..added).map(|_| solver.new_literal()).collect();
         Ok(Box::new(Self { solver, first_added: module.atom_count(), added }))
     }
@@ -141,7 +142,7 @@ impl<'a> StepSolver<'a> {
         match &mut self.engine {
             Engine::Circuit(circuit, _) => circuit.set_phases(phase),
             Engine::General(general) => {
-                self.module.numbers().for_each(|atom| general.solver.prefer(Lit::new(atom, phase())));
+                self.module.numbers().for_each(|atom| general.solver.set_phase(Lit::new(atom, phase())));
             }
         }
     }

@@ -1,148 +1,168 @@
 //! Inequalities `weights of the true literals >= bound` that are too large for clauses, propagated by their slack.
 //!
-//! The first entry of a sum weighs enough alone: it is the literal under which the inequality is waived. A sum whose
-//! slack has fallen is in the queue until what it implies has been listed.
+//! The first entry of a sum weighs enough alone: it is the literal under which the inequality is waived. Each sum keeps
+//! its false entries in the order of the trail, so an explanation takes no longer than it is long.
 
-use super::assignment::Assignment;
+use std::ops::Range;
+
+use super::assignment::{Assignment, Reason};
 use super::code::{Code, Coded};
-use super::origin::{Cause, Implied, Lemma, Why};
-use crate::graph::Lists;
+use super::origin::{Lemma, Why};
+use crate::ground::Lit;
 
+const NONE: u32 = u32::MAX;
+
+/// The number of a sum.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
-    pub literal: Coded,
-    pub weight: i128,
+pub(super) struct SumId(u32);
+
+struct Entry {
+    weight: i128,
+    code: Code,
+    plain: Lit,
+    sum: u32,
+    /// The next entry with the same code.
+    next: u32,
 }
 
 struct Sum {
-    /// By descending weight.
-    entries: Vec<Entry>,
     /// What all the entries weigh beyond the bound.
     surplus: i128,
     /// What those that are not false do.
     slack: i128,
+    /// The entries that have not been implied, by descending weight.
+    unscanned: Range<u32>,
+    false_entries: Vec<u32>,
     why: Why,
 }
 
-/// Where a literal stands.
-#[derive(Clone, Copy)]
-struct Occurrence {
-    sum: u32,
-    place: u32,
-}
-
-/// The sums to look at, each once.
-#[derive(Default)]
-struct Queue {
-    sums: Vec<u32>,
-    is_queued: Vec<bool>,
-}
-
-impl Queue {
-    fn push(&mut self, sum: u32) {
-        if !std::mem::replace(&mut self.is_queued[sum as usize], true) {
-            self.sums.push(sum);
-        }
-    }
-
-    fn pop(&mut self) -> Option<u32> {
-        let sum = self.sums.pop()?;
-        self.is_queued[sum as usize] = false;
-        Some(sum)
-    }
+/// What it takes to make an entry no longer false.
+struct Undo {
+    entry: u32,
+    time: u32,
+    first_unscanned: u32,
 }
 
 #[derive(Default)]
 pub(super) struct Sums {
     sums: Vec<Sum>,
-    /// For each code.
-    occurrences: Lists<Occurrence>,
-    queue: Queue,
+    entries: Vec<Entry>,
+    /// For each code that has an entry, the first.
+    first_entries: Vec<u32>,
+    undo: Vec<Undo>,
 }
 
 impl Sums {
-    pub fn add(&mut self, entries: Vec<Entry>, bound: i128, why: Why) {
-        let surplus = entries.iter().map(|entry| entry.weight).sum::<i128>() - bound;
-        self.sums.push(Sum { entries, surplus, slack: surplus, why });
-    }
-
-    /// Gets ready for a search over this many variables. No sum can be added afterwards.
-    pub fn index(&mut self, variables: usize) {
-        let mut occurrences = Vec::new();
-        for (number, sum) in (0..).zip(&self.sums) {
-            for (place, entry) in (0..).zip(&sum.entries) {
-                occurrences.push((entry.literal.code.slot(), Occurrence { sum: number, place }));
+    /// At the root, after propagation. The weights descend. [`Self::imply`] must follow.
+    pub fn add(&mut self, assignment: &Assignment, entries: &[(Coded, i128)], bound: i128, why: Why) -> SumId {
+        let number = self.sums.len() as u32;
+        let first = self.entries.len() as u32;
+        let surplus = entries.iter().map(|entry| entry.1).sum::<i128>() - bound;
+        let unscanned = first..first + entries.len() as u32;
+        let mut sum = Sum { surplus, slack: surplus, unscanned, false_entries: Vec::new(), why };
+        self.first_entries.resize(2 * assignment.variable_count(), NONE);
+        for (entry, &(Coded { plain, code }, weight)) in (first..).zip(entries) {
+            let next = std::mem::replace(&mut self.first_entries[code.slot()], entry);
+            self.entries.push(Entry { weight, code, plain, sum: number, next });
+            if assignment.is_false(code) {
+                sum.slack -= weight;
+                sum.false_entries.push(entry);
             }
         }
-        self.occurrences = Lists::new(2 * variables, &occurrences);
-        self.queue.is_queued = vec![false; self.sums.len()];
-        self.revisit_all();
+        self.sums.push(sum);
+        SumId(number)
     }
 
-    pub fn codes(&self) -> impl Iterator<Item = Code> + '_ {
-        self.sums.iter().flat_map(|sum| &sum.entries).map(|entry| entry.literal.code)
+    /// At the root: raises the bound. [`Self::imply`] must follow.
+    pub fn tighten(&mut self, SumId(number): SumId, by: i128) {
+        let sum = &mut self.sums[number as usize];
+        sum.surplus -= by;
+        sum.slack -= by;
     }
 
-    pub fn revisit(&mut self, sum: u32) {
-        self.queue.push(sum);
-    }
-
-    pub fn revisit_all(&mut self) {
-        for sum in 0..self.sums.len() as u32 {
-            self.queue.push(sum);
+    /// Takes note of a false literal, and assigns what follows. An error is a sum that falls short.
+    #[inline]
+    pub fn falsify(&mut self, code: Code, assignment: &mut Assignment) -> Result<(), SumId> {
+        let mut number = self.first_entries.get(code.slot()).copied().unwrap_or(NONE);
+        while let Some(entry) = self.entries.get(number as usize) {
+            let id = SumId(entry.sum);
+            let sum = &mut self.sums[entry.sum as usize];
+            sum.slack -= entry.weight;
+            sum.false_entries.push(number);
+            self.undo.push(Undo { entry: number, time: assignment.detail(code).time, first_unscanned: sum.unscanned.start });
+            number = entry.next;
+            self.imply(id, assignment)?;
         }
+        Ok(())
     }
 
-    pub fn falsify(&mut self, code: Code) {
-        for occurrence in self.occurrences.of(code.slot()) {
-            let sum = &mut self.sums[occurrence.sum as usize];
-            sum.slack -= sum.entries[occurrence.place as usize].weight;
-            self.queue.push(occurrence.sum);
-        }
-    }
-
-    /// Takes back that the code is false.
-    pub fn restore(&mut self, code: Code) {
-        for occurrence in self.occurrences.of(code.slot()) {
-            let sum = &mut self.sums[occurrence.sum as usize];
-            sum.slack += sum.entries[occurrence.place as usize].weight;
-        }
-    }
-
-    /// Lists what one changed sum implies. Gives false if no sum has changed.
-    pub fn propagate(&mut self, assignment: &Assignment, implied: &mut Vec<Implied>) -> bool {
-        let Some(number) = self.queue.pop() else { return false };
-        let sum = &self.sums[number as usize];
-        let mut imply = |place: u32, entry: &Entry| {
-            implied.push(Implied { code: entry.literal.code, cause: Cause::Sum { sum: number, place } });
-        };
+    /// Makes each open entry true that the sum cannot do without.
+    #[inline]
+    pub fn imply(&mut self, id: SumId, assignment: &mut Assignment) -> Result<(), SumId> {
+        let sum = &mut self.sums[id.0 as usize];
         if sum.slack < 0 {
-            // The first entry, which alone is enough, is false. So this is a conflict.
-            imply(0, &sum.entries[0]);
-            return true;
+            return Err(id);
         }
-        for (place, entry) in (0..).zip(&sum.entries).take_while(|(_, entry)| entry.weight > sum.slack) {
-            if assignment.is_open(entry.literal.code) {
-                imply(place, entry);
+        while !sum.unscanned.is_empty() {
+            let entry = &self.entries[sum.unscanned.start as usize];
+            if entry.weight <= sum.slack {
+                break;
             }
+            if assignment.is_open(entry.code) {
+                assignment.assign(entry.code, Reason::Sum(sum.unscanned.start));
+            }
+            sum.unscanned.start += 1;
         }
-        true
+        Ok(())
     }
 
-    /// The clause that implies an entry: that entry, or one of enough others that were false before it.
-    pub fn explain(&self, assignment: &Assignment, sum: u32, place: u32) -> Lemma {
-        let sum = &self.sums[sum as usize];
-        let implied = sum.entries[place as usize];
-        let time = assignment.time(implied.literal.code);
-        let mut literals = vec![implied.literal];
-        let mut slack = sum.surplus - implied.weight;
-        for (other, entry) in (0..).zip(&sum.entries) {
-            let is_needed = slack >= 0 || other == 0;
-            if other != place && is_needed && assignment.time(!entry.literal.code) < time {
-                literals.push(entry.literal);
-                slack -= entry.weight;
-            }
+    /// Takes back the literals from this place of the trail on.
+    pub fn backtrack(&mut self, time: usize) {
+        while let Some(undo) = self.undo.pop_if(|undo| undo.time as usize >= time) {
+            let entry = &self.entries[undo.entry as usize];
+            let sum = &mut self.sums[entry.sum as usize];
+            sum.slack += entry.weight;
+            sum.false_entries.pop();
+            sum.unscanned.start = undo.first_unscanned;
         }
+    }
+
+    /// Visits the earliest false entries that weigh more than the sum can spare, less those that are not needed for that.
+    fn visit_causes(&self, sum: &Sum, can_spare: i128, mut visit: impl FnMut(&Entry)) {
+        let mut excess = -can_spare - 1;
+        let mut count = 0;
+        while excess < 0 {
+            excess += self.entries[sum.false_entries[count] as usize].weight;
+            count += 1;
+        }
+        for entry in sum.false_entries[..count].iter().rev().map(|&number| &self.entries[number as usize]) {
+            if entry.weight <= excess { excess -= entry.weight } else { visit(entry) }
+        }
+    }
+
+    /// Adds the false literals that imply an entry.
+    pub fn explain(&self, entry: u32, causes: &mut Vec<Code>) {
+        let entry = &self.entries[entry as usize];
+        let sum = &self.sums[entry.sum as usize];
+        self.visit_causes(sum, sum.surplus - entry.weight, |cause| causes.push(cause.code));
+    }
+
+    /// The same as a clause that has the entry too.
+    pub fn lemma(&self, entry: u32) -> Lemma {
+        let entry = &self.entries[entry as usize];
+        let mut lemma = self.lemma_beyond(&self.sums[entry.sum as usize], entry.weight);
+        lemma.literals.push(Coded { plain: entry.plain, code: entry.code });
+        lemma
+    }
+
+    /// The false clause of a sum that falls short.
+    pub fn conflict(&self, SumId(number): SumId) -> Lemma {
+        self.lemma_beyond(&self.sums[number as usize], 0)
+    }
+
+    fn lemma_beyond(&self, sum: &Sum, weight: i128) -> Lemma {
+        let mut literals = Vec::new();
+        self.visit_causes(sum, sum.surplus - weight, |cause| literals.push(Coded { plain: cause.plain, code: cause.code }));
         Lemma { literals, why: sum.why.clone() }
     }
 }

@@ -1,141 +1,102 @@
-//! The solver's clauses, each with those that it was derived from. It is kept only where a certificate is wanted.
+//! The solver's clauses, each with where it came from. It is kept only where a certificate is wanted.
 //!
-//! A clause's antecedents have lower ids than it has.
+//! A clause's antecedents have lower ids than it has, and are in the order in which unit propagation needs them.
 
-use pindakaas::solver::cadical::{ProofTracer, ProofTracerConfig};
 use rustc_hash::FxHashMap;
 
-use super::code::{Clause, Code, is_tautology, normalise};
-use super::origin::{Origin, Origins};
+use super::code::{Clause, Code, normalise};
+use super::origin::{Lemma, Origin};
 
 /// The number of a clause in the trace.
 pub(super) type TraceId = u32;
 
-/// Where a clause's parts are.
+/// Where a clause's parts end.
 #[derive(Clone, Copy, Default)]
-struct Entry {
-    first_literal: usize,
-    first_antecedent: usize,
-    literals: u32,
-    /// A clause that the solver was given has none.
-    antecedents: u32,
+struct Ends {
+    literals: usize,
+    antecedents: usize,
 }
 
 #[derive(Default)]
 pub(super) struct Trace {
     /// By id.
-    entries: Vec<Entry>,
+    ends: Vec<Ends>,
     literals: Vec<Code>,
     antecedents: Vec<TraceId>,
-    /// The first unit clause of each literal.
-    units: FxHashMap<Code, TraceId>,
-    empty: Option<TraceId>,
+    /// For each clause that the solver was given.
+    origins: FxHashMap<TraceId, Origin>,
+    /// The clauses that the solver keeps no id for: those of up to two literals, and the lemmas of sums and loops.
+    by_literals: FxHashMap<Clause, TraceId>,
     /// The clause of the assumptions that failed last.
-    of_assumptions: Option<TraceId>,
-    /// How many clauses were added before the solver started. Its ids come after theirs.
-    preliminary: TraceId,
+    pub of_assumptions: Option<TraceId>,
 }
 
 impl Trace {
     /// No id is this high.
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.ends.len()
+    }
+
+    fn starts(&self, id: TraceId) -> Ends {
+        id.checked_sub(1).map_or(Ends::default(), |before| self.ends[before as usize])
     }
 
     pub fn literals(&self, id: TraceId) -> &[Code] {
-        let entry = self.entries[id as usize];
-        &self.literals[entry.first_literal..][..entry.literals as usize]
+        &self.literals[self.starts(id).literals..self.ends[id as usize].literals]
     }
 
     pub fn antecedents(&self, id: TraceId) -> &[TraceId] {
-        let entry = self.entries[id as usize];
-        &self.antecedents[entry.first_antecedent..][..entry.antecedents as usize]
+        &self.antecedents[self.starts(id).antecedents..self.ends[id as usize].antecedents]
     }
 
-    /// The origin of a clause that the solver was given.
-    pub fn origin<'a>(&self, origins: &'a Origins, id: TraceId) -> Option<&'a Origin> {
-        if !self.antecedents(id).is_empty() {
-            return None;
-        }
-        let mut clause = Clause::from_slice(self.literals(id));
+    pub fn origin(&self, id: TraceId) -> Option<&Origin> {
+        self.origins.get(&id)
+    }
+
+    /// The first clause with just these literals, if it is short or a lemma.
+    pub fn find(&self, literals: &[Code]) -> Option<TraceId> {
+        let mut clause = Clause::from_slice(literals);
         normalise(&mut clause);
-        if is_tautology(&clause) { None } else { origins.get(&clause) }
+        self.by_literals.get(&clause).copied()
     }
 
     /// The empty clause, or else the unit clause of this literal.
     pub fn conclusion(&self, literal: Option<Code>) -> Option<TraceId> {
-        self.empty.or_else(|| self.units.get(&literal?).copied())
+        self.find(&[]).or_else(|| self.find(&[literal?]))
     }
 
     /// The empty clause, or else the one that refutes the last assumptions.
     pub fn refutation(&self) -> Option<TraceId> {
-        self.empty.or(self.of_assumptions)
+        self.find(&[]).or(self.of_assumptions)
     }
 
-    /// Adds a clause that the solver has no part in, before it starts.
-    pub fn add_preliminary(&mut self, clause: &[Code], antecedents: &[TraceId]) -> TraceId {
-        self.preliminary += 1;
-        self.insert(self.preliminary, clause.iter().copied(), antecedents.iter().copied());
-        self.preliminary
+    pub fn add_given(&mut self, clause: &[Code], origin: Origin) -> TraceId {
+        let id = self.add_derived(clause, &[]);
+        self.origins.insert(id, origin);
+        id
     }
 
-    /// Adds one of the solver's clauses. A unit that it is given may have been derived beforehand.
-    fn add(&mut self, id: i64, clause: &[pindakaas::Lit], antecedents: &[i64]) {
-        let earlier_unit = match (clause, antecedents) {
-            (&[unit], []) => self.units.get(&unit.into()).copied(),
-            _ => None,
-        };
-        let offset = self.preliminary;
-        let antecedents = antecedents.iter().map(|&id| offset + id as TraceId).chain(earlier_unit);
-        self.insert(offset + id as TraceId, clause.iter().map(|&literal| literal.into()), antecedents);
-    }
-
-    fn insert(&mut self, id: TraceId, clause: impl Iterator<Item = Code>, antecedents: impl Iterator<Item = TraceId>) {
-        if self.entries.len() <= id as usize {
-            self.entries.resize(id as usize + 1, Entry::default());
+    pub fn add_lemma(&mut self, lemma: Lemma) -> TraceId {
+        let mut clause = lemma.clause();
+        normalise(&mut clause);
+        if let Some(&known) = self.by_literals.get(&clause) {
+            return known;
         }
-        let first_literal = self.literals.len();
-        let first_antecedent = self.antecedents.len();
-        self.literals.extend(clause);
-        self.antecedents.extend(antecedents);
-        self.entries[id as usize] = Entry {
-            first_literal,
-            first_antecedent,
-            literals: (self.literals.len() - first_literal) as u32,
-            antecedents: (self.antecedents.len() - first_antecedent) as u32,
-        };
-        match self.literals[first_literal..] {
-            [] => _ = self.empty.get_or_insert(id),
-            [unit] => _ = self.units.entry(unit).or_insert(id),
-            _ => {}
+        let id = self.add_given(&clause, lemma.origin());
+        self.by_literals.insert(clause, id);
+        id
+    }
+
+    pub fn add_derived(&mut self, clause: &[Code], antecedents: &[TraceId]) -> TraceId {
+        let id = self.ends.len() as TraceId;
+        self.literals.extend_from_slice(clause);
+        self.antecedents.extend_from_slice(antecedents);
+        self.ends.push(Ends { literals: self.literals.len(), antecedents: self.antecedents.len() });
+        if clause.len() <= 2 {
+            let mut clause = Clause::from_slice(clause);
+            normalise(&mut clause);
+            self.by_literals.entry(clause).or_insert(id);
         }
+        id
     }
-}
-
-impl ProofTracer for Trace {
-    fn add_original_clause(&mut self, id: i64, _: bool, clause: &[pindakaas::Lit], restored: bool) {
-        if !restored {
-            self.add(id, clause, &[]);
-        }
-    }
-
-    fn add_derived_clause(
-        &mut self,
-        id: i64,
-        _: bool,
-        _: Option<pindakaas::Lit>,
-        clause: &[pindakaas::Lit],
-        antecedents: &[i64],
-    ) {
-        self.add(id, clause, antecedents);
-    }
-
-    fn add_assumption_clause(&mut self, id: i64, clause: &[pindakaas::Lit], antecedents: &[i64]) {
-        self.add(id, clause, antecedents);
-        self.of_assumptions = Some(self.preliminary + id as TraceId);
-    }
-}
-
-impl ProofTracerConfig for Trace {
-    const ANTECEDENTS: bool = true;
 }

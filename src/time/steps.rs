@@ -11,7 +11,7 @@ use crate::ground::{Lit, Module, Recording};
 use crate::program::{Context, Stop};
 use crate::proof::ClauseLiteral;
 use crate::regular::{SliceId, System};
-use crate::stable::{Definition, Section, Solved, Solver, Usage};
+use crate::stable::{Definition, Section, Solved, Solver, Gaps};
 use crate::term::Term;
 
 /// A clause about the moment of a slice. It may have a literal for each of some dead cubes.
@@ -108,7 +108,7 @@ impl<'a> Steps<'a> {
         let mut prover = match self.provers.remove(&slice) {
             Some(prover) => prover,
             None => {
-                let solver = Solver::over_time(module, Usage::Steps, Recording::On, cx.budget)?;
+                let solver = Solver::new(module, Gaps::Strict, Recording::On, cx.budget)?;
                 Prover { solver, section: Section::default(), literals: FxHashMap::default() }
             }
         };

@@ -8,7 +8,7 @@ use crate::budget::{Budget, Limit};
 use crate::ground::{Assembly, Atom, Instance, Lit, Record, Recording};
 use crate::program::{RuleId, Threshold};
 use crate::regular::{Slice, SliceId, System, Variable};
-use crate::stable::{Solver, Usage};
+use crate::stable::{Solver, Gaps};
 
 /// What the guesses of the first slice are.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl Unrolling {
                 support_suspects(&mut assembly, system, id, offset);
             }
         }
-        let solver = Solver::over_time(&assembly.finish(), Usage::Plans, Recording::Off, budget)?;
+        let solver = Solver::new(&assembly.finish(), Gaps::Strict, Recording::Off, budget)?;
         Ok(Self { solver, slices: steps.iter().map(|step| step.0).collect(), states, triggers })
     }
 

@@ -47,7 +47,8 @@ impl Sat {
             Workload::Many(literals) => literals.iter().map(|&literal| !literal).collect(),
         };
         let certifies = brief.gaps == Gaps::Lax && matches!(brief.need, Need::Lines | Need::Checked);
-        let solver = Solver::with(module, brief.gaps, &preferred, Recording::when(certifies), cx.budget)?;
+        let mut solver = Solver::new(module, brief.gaps, Recording::when(certifies), cx.budget)?;
+        solver.prefer(&preferred);
         Ok(Self { solver, brief, workload, section: Section::default(), has_given_up: false })
     }
 
