@@ -84,6 +84,12 @@ fn each_phrase_says_what_it_misses() {
         ("p(|1, 2|).", "1:5: error: expected `|`, found `,`"),
         ("p((, a)).", "1:6: error: expected `)`, found `a`"),
         ("p(a, ).", "1:6: error: expected a term, found `)`"),
+        ("#minimize { 1 2 }.", "1:15: error: expected `;` or `}`, found `2`"),
+        ("#maximize { 1@ : a }.", "1:16: error: expected a term, found `:`"),
+        (":~ a b. [1]", "1:6: error: expected `,` or `.`, found `b`"),
+        (":~ a. b.", "1:7: error: expected a weight in square brackets, such as `[1@0]`, found `b`"),
+        (":~ a. [1:2]", "1:9: error: expected `]`, found `:`"),
+        (":~ a. [", "1:8: error: expected a term, but the text ends here"),
         ("#const N = 1.", "1:8: error: expected the constant's name, found `N`"),
         ("#const n == 1.", "1:10: error: expected `=`, found `==`"),
         ("#defined p.", "1:10: error: expected `name/arity`, found `p`"),
@@ -161,8 +167,6 @@ fn a_query_nests_100_deep_on_a_small_stack() {
 #[test]
 fn what_would_change_the_meaning_is_refused_by_name() {
     for (name, text, what) in [
-        ("a.lp", "#minimize { 1 : a }.", "optimisation"),
-        ("a.lp", ":~ a. [1@0]", "weak constraint"),
         ("a.lp", "#script (python)\ndef f(): pass\n#end.", "a script"),
         ("a.lp", "#external a.", "#external"),
         ("a.lp", "&sum { x } > 1.", "a theory atom"),

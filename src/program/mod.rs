@@ -6,6 +6,7 @@ mod builtin;
 mod clocks;
 mod context;
 mod join;
+mod objective;
 mod offsets;
 mod operators;
 mod partial;
@@ -27,6 +28,7 @@ pub(crate) use builtin::PROLOG_INFINITIES;
 pub(crate) use clocks::Clocks;
 pub(crate) use context::{Context, Stop};
 pub(crate) use join::{Alternatives, Oracle, join};
+pub(crate) use objective::Objective;
 pub(crate) use offsets::Offsets;
 pub(crate) use operators::{Affix, Fixity, Operators, is_constraint};
 pub(crate) use partial::{Need, Order, Partial, bound_arguments};
@@ -110,6 +112,7 @@ pub(crate) struct Program {
     /// From `#pred`: a literal and its sentence, whose pieces name the literal's variables by number.
     pub templates: Vec<(Literal, Vec<Piece>)>,
     pub incremental: Option<Incremental>,
+    pub objective: Option<Objective>,
     pub operators: Operators,
     /// Whether it uses `library(clpfd)`, so that `#=` and its kin are about integers.
     pub has_finite_domains: bool,

@@ -59,7 +59,7 @@ impl Production for asp::Rule {
         match self {
             Self::word => Class::Name,
             Self::string | Self::quoted => Class::Quoted,
-            Self::stop | Self::question_mark => Class::Stop,
+            Self::stop | Self::question_mark | Self::closing_square => Class::Stop,
             Self::float => Class::Float,
             Self::script => Class::Script,
             Self::open_comment => Class::OpenComment,
@@ -78,6 +78,8 @@ impl Production for asp::Rule {
             Self::no_sentence => "a sentence in quotes",
             Self::no_set => "`{`",
             Self::no_end_of_set => "`;` or `}`",
+            Self::no_penalty => "a weight in square brackets, such as `[1@0]`",
+            Self::no_closing_square => "`]`",
             Self::no_constant => "the constant's name",
             Self::no_equals => "`=`",
             Self::no_signature => "`name/arity`",

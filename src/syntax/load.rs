@@ -1,6 +1,7 @@
 //! Reads files, and those that they include, into one program. It parses one statement at a time, so the memory for
 //! parsing does not grow with a file.
 
+use super::asp::StatementParse;
 use super::constants::Definitions;
 use super::diagnostic::{Diagnostic, Failure, Mistake, Parsed};
 use super::grammar::{self, Production};
@@ -142,11 +143,9 @@ impl Loader<'_> {
 
     /// Takes in the statement at the place, and moves the place past it.
     fn read_asp_statement(&mut self, place: &mut Place<'_>) -> Result<Progress, Limit> {
-        let parse = parse(grammar::asp::Rule::next_statement, *place, self.budget)?;
-        let Some(statement) = parse.pairs().peek() else { return Ok(Progress::EndOfFile) };
-        let span = parse.span()?;
-        place.offset = asp::end_of_statement(statement, place.text, span.end as usize);
-        self.asp_statement(statement, span).or_else(|mistake| self.recover(mistake, &parse, place))
+        let Some(parse) = StatementParse::at(*place, self.budget)? else { return Ok(Progress::EndOfFile) };
+        place.offset = parse.span.end as usize;
+        self.asp_statement(&parse).or_else(|mistake| self.recover(mistake, &parse.up_to_stop, place))
     }
 
     fn read_prolog_statement(&mut self, place: &mut Place<'_>) -> Result<Progress, Limit> {
@@ -207,12 +206,11 @@ impl Loader<'_> {
 fn parses_as_asp(source: &Source, budget: &Budget) -> Parsed<bool> {
     let mut scratch = Loaded::default();
     let mut place = Place::start_of(&source.text);
-    loop {
-        let parse = parse(grammar::asp::Rule::next_statement, place, budget)?;
-        let Some(statement) = parse.pairs().peek() else { return Ok(true) };
-        asp::statement(&mut scratch.builder(budget), statement)?;
-        place.offset = asp::end_of_statement(statement, place.text, parse.span()?.end as usize);
+    while let Some(parse) = StatementParse::at(place, budget)? {
+        asp::statement(&mut scratch.builder(budget), &parse)?;
+        place.offset = parse.span.end as usize;
     }
+    Ok(true)
 }
 
 fn parses_as_prolog(source: &Source, budget: &Budget) -> Parsed<bool> {

@@ -11,7 +11,7 @@ pub(super) enum Class {
     Quoted,
     /// Prolog's `0'a`.
     Character,
-    /// The full stop, or the `?` after a query.
+    /// The full stop, the `?` after a query, or the `]` of an annotation.
     Stop,
     /// The end of the text, where it comes before a stop.
     End,

@@ -98,6 +98,8 @@ pub(super) struct Element {
 pub(super) enum Head {
     Disjunction(Vec<Formula>),
     Choice(Aggregate),
+    /// Atoms of the objective, perhaps with conditions. Each is derived by itself.
+    Costs(Vec<Formula>),
 }
 
 /// A rule that is yet to be lowered.
@@ -265,7 +267,7 @@ impl Head {
     /// Each head literal, and the condition that it has if any.
     pub fn literals(&self) -> impl Iterator<Item = (&Formula, Option<&Formula>)> {
         let (disjuncts, elements): (&[Formula], &[Element]) = match self {
-            Self::Disjunction(disjuncts) => (disjuncts, &[]),
+            Self::Disjunction(disjuncts) | Self::Costs(disjuncts) => (disjuncts, &[]),
             Self::Choice(choice) => (&[], &choice.elements),
         };
         let disjuncts = disjuncts.iter().map(|disjunct| match &disjunct.shape {
@@ -284,7 +286,7 @@ impl Head {
             }
         }
         match self {
-            Self::Disjunction(disjuncts) => disjuncts.iter_mut().map(divided).collect(),
+            Self::Disjunction(disjuncts) | Self::Costs(disjuncts) => disjuncts.iter_mut().map(divided).collect(),
             Self::Choice(choice) => {
                 let elements = choice.elements.iter_mut();
                 elements.filter_map(|it| Some((it.literal.as_mut()?, Some(&mut it.condition)))).collect()

@@ -46,11 +46,8 @@ pub(super) fn directive<'a>(builder: &mut Builder<'a>, directive: Pair<'a, Rule>
 }
 
 /// Why a statement that begins with this token is not read.
-pub(super) fn refusal(first: Pair<'_, Rule>) -> Mistake {
-    let bound_the_cost = "state a bound on the cost as a denial over #sum, or ask what holds under that bound";
+fn refusal(first: Pair<'_, Rule>) -> Mistake {
     let (what, instead) = match first.text() {
-        ":~" => ("optimisation by a weak constraint", bound_the_cost),
-        "#minimize" | "#minimise" | "#maximize" | "#maximise" => ("optimisation", bound_the_cost),
         "#include" => ("a built-in include other than <incmode>", "name a file in double quotes"),
         "#program" => {
             ("a program part other than `base`, `step(t)` and `check(t)`", "make its parameters variables of its rules")

@@ -4,14 +4,12 @@
 use std::collections::hash_map::Entry;
 
 use super::directives::Directive;
-use super::statements::{Statement, statement};
+use super::statements::{Statement, StatementParse, statement};
 use crate::program::Span;
 use crate::syntax::constants::NOT_GROUND;
 use crate::syntax::diagnostic::{Mistake, Parsed};
-use crate::syntax::grammar::asp::Rule;
 use crate::syntax::loaded::Loaded;
 use crate::syntax::loader::{Loader, Progress};
-use crate::syntax::pairs::Pair;
 use crate::syntax::prolog::Manner;
 use crate::syntax::scope::Scope;
 use crate::syntax::sources::Opened;
@@ -19,12 +17,13 @@ use crate::syntax::tree::{Formula, Head, WrittenRule};
 use crate::term::{Functor, Kind, Term};
 
 impl Loader<'_> {
-    pub(in crate::syntax) fn asp_statement(&mut self, pair: Pair<'_, Rule>, span: Span) -> Parsed<Progress> {
+    pub(in crate::syntax) fn asp_statement(&mut self, parse: &StatementParse<'_>) -> Parsed<Progress> {
+        let span = parse.span;
         let first_new = self.loaded.terms.next_functor();
         let parameter = self.parts.current.parameter().cloned();
         let mut builder = self.loaded.builder(self.budget);
         builder.parameter = parameter;
-        let statement = statement(&mut builder, pair)?;
+        let statement = statement(&mut builder, parse)?;
         let scope = builder.scope;
         match statement {
             Statement::Rule(..) if self.is_retracted(span) => _ = self.loaded.program.add_statement(span),

@@ -6,11 +6,12 @@ mod aggregates;
 mod directives;
 mod literals;
 mod loading;
+mod objectives;
 mod queries;
 mod rules;
 mod statements;
 mod terms;
 
 pub(super) use queries::query;
-pub(super) use statements::{end_of_statement, statement};
+pub(super) use statements::{StatementParse, statement};
 pub(super) use terms::term;

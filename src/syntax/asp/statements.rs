@@ -1,14 +1,26 @@
 //! Whole statements, and where they end.
 
-use super::directives::{Directive, directive, refusal};
+use super::directives::{Directive, directive};
+use super::objectives::{objective, penalty, weak_constraint};
 use super::queries::query;
 use super::rules::rule;
+use crate::budget::{Budget, Limit};
 use crate::program::Span;
 use crate::syntax::builder::Builder;
 use crate::syntax::diagnostic::Parsed;
 use crate::syntax::grammar::asp::Rule;
-use crate::syntax::pairs::Pair;
+use crate::syntax::lexer::Place;
+use crate::syntax::pairs::{Pair, Parse};
+use crate::syntax::parse::parse;
 use crate::syntax::tree::{Formula, Head};
+
+/// What the grammar has made of a statement. Some go on after their stop, with an *annotation* in square brackets.
+pub(in crate::syntax) struct StatementParse<'a> {
+    pub up_to_stop: Parse<'a, Rule>,
+    annotation: Option<Parse<'a, Rule>>,
+    /// The whole statement, with its annotation.
+    pub span: Span,
+}
 
 pub(in crate::syntax) enum Statement {
     Rule(Head, Formula),
@@ -17,9 +29,45 @@ pub(in crate::syntax) enum Statement {
     Directive(Directive),
 }
 
-pub(in crate::syntax) fn statement<'a>(builder: &mut Builder<'a>, pair: Pair<'a, Rule>) -> Parsed<Statement> {
-    let mut parts = pair.inner();
+impl<'a> StatementParse<'a> {
+    /// `None` at the end of the text.
+    pub fn at(place: Place<'a>, budget: &'a Budget) -> Result<Option<Self>, Limit> {
+        let up_to_stop = parse(Rule::next_statement, place, budget)?;
+        let Some(statement) = up_to_stop.pairs().peek() else { return Ok(None) };
+        let mut span = up_to_stop.span()?;
+        let after_stop = Place { offset: span.end as usize, ..place };
+        let annotation = annotation_rule(statement).map(|start| parse(start, after_stop, budget)).transpose()?;
+        if let Some(pair) = annotation.as_ref().and_then(|annotation| annotation.pairs().peek())
+            && !pair.text().is_empty()
+        {
+            span.end = pair.span().end;
+        }
+        Ok(Some(Self { up_to_stop, annotation, span }))
+    }
+
+    fn annotation(&'a self) -> Parsed<Pair<'a, Rule>> {
+        self.annotation.as_ref().expect("this kind of statement has an annotation").pairs().take()
+    }
+}
+
+/// The rule for what can follow the statement's stop.
+fn annotation_rule(statement: Pair<'_, Rule>) -> Option<Rule> {
+    let phrase = statement.inner().peek()?;
+    match phrase.rule() {
+        Rule::weak_constraint => Some(Rule::after_weak_constraint),
+        Rule::goal_switch => Some(Rule::after_hint),
+        _ if phrase.text().starts_with("#heuristic") || phrase.text().starts_with("#external") => {
+            Some(Rule::after_hint)
+        }
+        _ => None,
+    }
+}
+
+pub(in crate::syntax) fn statement<'a>(builder: &mut Builder<'a>, parse: &'a StatementParse<'a>) -> Parsed<Statement> {
+    let mut parts = parse.up_to_stop.pairs().take()?.inner();
     let phrase = parts.take()?;
+    let missing_stop = parts.take_if(Rule::no_stop).filter(|_| phrase.rule() != Rule::passed_over);
+    let stop = || missing_stop.map_or(Ok(()), |place| Err(place.instead_of(what_could_follow(phrase))));
     let statement = match phrase.rule() {
         Rule::rule => {
             let (head, body) = rule(builder, phrase)?;
@@ -29,17 +77,20 @@ pub(in crate::syntax) fn statement<'a>(builder: &mut Builder<'a>, pair: Pair<'a,
             query(builder, phrase)?;
             Statement::Query(phrase.span())
         }
-        Rule::weak_constraint => return Err(refusal(phrase)),
+        Rule::objective => Statement::Rule(objective(builder, phrase)?, Formula::truth(phrase.span())),
+        Rule::weak_constraint => {
+            let body = weak_constraint(builder, phrase)?;
+            stop()?;
+            Statement::Rule(penalty(builder, parse.annotation()?)?, body)
+        }
         _ => Statement::Directive(directive(builder, phrase)?),
     };
-    match parts.take_if(Rule::no_stop) {
-        Some(place) if phrase.rule() != Rule::passed_over => Err(place.instead_of(what_could_follow(phrase))),
-        _ => Ok(statement),
-    }
+    stop()?;
+    Ok(statement)
 }
 
 fn what_could_follow(phrase: Pair<'_, Rule>) -> &'static str {
-    if phrase.rule() != Rule::rule {
+    if !matches!(phrase.rule(), Rule::rule | Rule::weak_constraint) {
         return "`.`";
     }
     let mut parts = phrase.inner();
@@ -47,18 +98,4 @@ fn what_could_follow(phrase: Pair<'_, Rule>) -> &'static str {
         parts.skip();
     }
     if parts.peek().is_some() { "`,` or `.`" } else { "`:-` or `.`" }
-}
-
-/// The offset after a statement whose stop is at `end`. Some of clingo's go on with a weight in square brackets.
-pub(in crate::syntax) fn end_of_statement(statement: Pair<'_, Rule>, text: &str, end: usize) -> usize {
-    let first = statement.inner().peek().and_then(|phrase| match phrase.rule() {
-        Rule::weak_constraint => Some(phrase),
-        Rule::passed_over | Rule::goal_switch | Rule::other_directive => phrase.inner().peek(),
-        _ => None,
-    });
-    let has_weight = first.is_some_and(|first| matches!(first.text(), ":~" | "#external" | "#heuristic"));
-    if has_weight && text[end..].trim_ascii_start().starts_with('[') {
-        return end + text[end..].find(']').map_or(0, |length| length + 1);
-    }
-    end
 }

@@ -13,7 +13,7 @@ impl Lowering<'_> {
     pub fn rule(&mut self, head: &Head, body: &Formula) -> Parsed<()> {
         let has_elements = match head {
             Head::Choice(_) => true,
-            Head::Disjunction(literals) => literals.iter().any(Formula::has_elements),
+            Head::Disjunction(literals) | Head::Costs(literals) => literals.iter().any(Formula::has_elements),
         };
         if has_elements || body.has_elements() {
             self.find_global_variables(head, body);
@@ -21,6 +21,7 @@ impl Lowering<'_> {
         }
         match head {
             Head::Choice(choice) => self.choice(choice, body),
+            Head::Costs(_) => self.costs(head, body),
             Head::Disjunction(literals) if has_elements => {
                 let unconditional: Vec<_> = literals.iter().flat_map(Formula::terms).collect();
                 self.for_each_choice(&unconditional, &[], &mut |this| this.shifted(head, literals[0].span, body))
@@ -33,7 +34,9 @@ impl Lowering<'_> {
         self.outer_terms = body.terms();
         match head {
             Head::Choice(choice) => self.outer_terms.extend(choice.guards.iter().map(|guard| guard.1)),
-            Head::Disjunction(literals) => self.outer_terms.extend(literals.iter().flat_map(Formula::terms)),
+            Head::Disjunction(literals) | Head::Costs(literals) => {
+                self.outer_terms.extend(literals.iter().flat_map(Formula::terms))
+            }
         }
         self.global = self.varying(&self.outer_terms).into_iter().collect();
     }

@@ -6,6 +6,7 @@
 
 mod aggregates;
 mod conditionals;
+mod costs;
 mod drafts;
 mod elements;
 mod formulas;
