@@ -12,7 +12,7 @@ mod rule_graph;
 mod sources;
 
 pub(crate) use classes::{Class, Classes};
-pub(crate) use dependencies::{Dependencies, Sign, calls};
+pub(crate) use dependencies::{Component, Dependencies, Sign, calls};
 pub(crate) use exclusive::is_excluded_by_rules;
 pub(crate) use measure::{Descent, Scale};
 pub(crate) use ranges::{Argument, Interval, ranges};

@@ -63,6 +63,9 @@ impl Builder {
 
     /// Adds the instances of a source. Gives whether they are all there; if not, a gap stands for the others.
     pub fn add_source(&mut self, cx: &mut Context, tables: &mut Tables, rule: RuleId) -> Result<bool, Stop> {
+        if self.copy_source(cx, tables, rule)? {
+            return Ok(true);
+        }
         let start = tables.start_unbound(cx, rule);
         let mut collector = Collector::new(self, tables, Growth::default());
         collector.collect(cx, start, Purpose::Source)?;
@@ -156,9 +159,18 @@ impl Builder {
     fn define(&mut self, cx: &mut Context, tables: &mut Tables, head: Atom) -> Result<(), Stop> {
         let atom = self.module.atom(head);
         let first = self.module.instances.len();
+        tables.spend_effort()?;
+        if self.given.contains(&atom) {
+            self.module.inputs.resize(head.index(), false);
+            self.module.inputs.push(true);
+            self.end_definition(tables, first, Vec::new());
+            return Ok(());
+        }
+        if self.copy_definition(cx, tables, head)? {
+            return Ok(());
+        }
         let growth = self.growth[head.index()];
         let rows = Tables::rows(cx, atom);
-        tables.spend_effort()?;
         if cx.terms.has_parameter(atom) {
             // For the near misses.
             cx.facts(atom);

@@ -11,7 +11,7 @@ use super::module::{Instance, Module, Record};
 use super::reliance::Reliance;
 use super::tables::Tables;
 use crate::program::RuleId;
-use crate::term::Term;
+use crate::term::{Functor, Term};
 
 #[derive(Default)]
 pub(crate) struct Builder {
@@ -26,6 +26,10 @@ pub(crate) struct Builder {
     pub(super) samples: FxHashSet<(RuleId, SmallVec<[Term; 6]>)>,
     /// The first terms of the universe, as far as they have been needed.
     pub(super) first_terms: Vec<Term>,
+    /// The predicates of which it has every open atom.
+    pub(super) whole_predicates: FxHashSet<Functor>,
+    /// Atoms that get no definition, since their values are known from elsewhere.
+    pub given: FxHashSet<Term>,
 }
 
 /// A state of a builder to go back to.
@@ -50,6 +54,7 @@ impl Builder {
         self.module.instances.truncate(mark.instances);
         self.module.records.truncate(mark.instances);
         self.module.gap = mark.gap;
+        self.whole_predicates.clear();
     }
 
     pub(super) fn add_atom(&mut self, atom: Term, growth: Growth) -> Atom {

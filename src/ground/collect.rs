@@ -294,7 +294,7 @@ impl Oracle for Collector<'_> {
     }
 
     fn complete(&mut self, cx: &mut Context, partial: &Partial) -> Result<Option<(Term, Vec<Term>)>, Stop> {
-        self.asker.tables.yield_to_rival(cx)?;
+        self.asker.tables.yield_to_rivals(cx)?;
         let Some(remainder) = self.simplify(cx, partial)? else { return Ok(None) };
         if remainder.unknown.is_empty() {
             if self.purpose != Purpose::Sample || self.builder.samples.insert((partial.rule, partial.values.clone())) {

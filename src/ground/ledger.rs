@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::reliance::{Premise, Reliance, TableId};
-use crate::program::{Partial, RuleId};
+use crate::program::RuleId;
 use crate::term::Term;
 
 /// A list of premises that shares its tail.
@@ -93,8 +93,8 @@ impl Ledger {
         Trail(self.links.len() as u32 - 1)
     }
 
-    pub fn derive(&mut self, answer: Term, instance: &Partial, trail: Trail) {
-        let entry = AnswerEntry { time: self.time, rule: instance.rule, values: instance.values.clone(), trail };
+    pub fn derive(&mut self, answer: Term, rule: RuleId, values: &[Term], trail: Trail) {
+        let entry = AnswerEntry { time: self.time, rule, values: values.into(), trail };
         self.answers.insert(answer, entry);
         self.tick();
     }

@@ -4,6 +4,9 @@
 //! them. `build` has `collect` gather the rule instances of the atoms in between into a `module`. Both work within the
 //! `bounds` of a round, and mark what a bound has cut off, so that a later round can go further. Where a proof is
 //! wanted the `ledger` remembers why, and `supply` writes that out.
+//!
+//! Where most of a finite program is needed, `upward` fills the tables and a `grounding` from the bottom up instead,
+//! and a module can `copy` its instances from there.
 
 mod ask;
 mod binding;
@@ -11,8 +14,10 @@ mod bounds;
 mod build;
 mod builder;
 mod collect;
+mod copy;
 mod direct;
 mod evaluate;
+mod grounding;
 mod ledger;
 mod literal;
 mod module;
@@ -23,6 +28,7 @@ mod sighting;
 mod supply;
 mod tables;
 mod universe;
+mod upward;
 mod witness;
 
 pub(crate) use build::Required;
@@ -34,4 +40,5 @@ pub(crate) use sighting::Sighting;
 pub(crate) use supply::{Justification, Supplied, Supply};
 pub(crate) use tables::{Candidate, Quality, Recording, Rival, Tables};
 pub(crate) use universe::{first_terms, tuples};
+pub(crate) use upward::{Ending, Upward};
 pub(crate) use witness::witness;

@@ -105,6 +105,11 @@ impl Planner {
         self.plan(cx, graph, Planning::new(cx, cx.program.rule(rule), Some(atom), u32::MAX, LOOKAHEAD)).order
     }
 
+    /// Takes an order that has been planned by the measured sizes of the relations.
+    pub fn adopt(&mut self, rule: RuleId, place: u32, mask: u32, order: Order) {
+        self.orders.entry((rule, place, mask)).or_insert(order);
+    }
+
     /// The order that has been used, if any.
     pub fn used(&self, rule: RuleId, place: u32, mask: u32) -> Option<&Order> {
         self.orders.get(&(rule, place, mask))

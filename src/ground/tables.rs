@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::bounds::Bounds;
+use super::grounding::Grounding;
 use super::ledger::Ledger;
 use super::plan::{NO_HEAD, Planner};
 use super::pruning::Pruning;
@@ -80,6 +81,7 @@ pub(crate) struct Tables {
     pub(super) runaway: BTreeSet<Functor>,
     pub(super) ledger: Option<Ledger>,
     pub(super) pruning: Pruning,
+    pub(super) grounding: Grounding,
     pub sighting: Sighting,
     /// The tables from this one on were made in this round.
     pub(super) first_of_round: usize,
@@ -88,8 +90,8 @@ pub(crate) struct Tables {
     /// Leaves every negated atom and aggregate undecided, as the definition of a support does. The tables then rely on
     /// no true atom.
     pub ignores_negation: bool,
-    rival: Option<Rc<dyn Rival>>,
-    /// The budget's count of steps at which the rival has its next turn.
+    rivals: Vec<Rc<dyn Rival>>,
+    /// The budget's count of steps at which the rivals have their next turn.
     next_turn: usize,
 }
 
@@ -107,11 +109,12 @@ impl Tables {
             runaway: BTreeSet::new(),
             ledger: (recording == Recording::On).then(Ledger::default),
             pruning: Pruning::default(),
+            grounding: Grounding::default(),
             sighting: Sighting::None,
             first_of_round: 0,
             effort: usize::MAX,
             ignores_negation: false,
-            rival: None,
+            rivals: Vec::new(),
             next_turn: usize::MAX,
         }
     }
@@ -122,7 +125,7 @@ impl Tables {
             bounds: self.bounds.clone(),
             effort: self.effort,
             runaway: self.runaway.clone(),
-            rival: self.rival.clone(),
+            rivals: self.rivals.clone(),
             next_turn: self.next_turn,
             sighting: self.sighting,
             ..Self::new(self.graph.clone(), recording)
@@ -254,18 +257,19 @@ impl Tables {
         Partial::new(cx, rule, self.planner.order(cx, &self.graph, rule, NO_HEAD, 0))
     }
 
-    pub fn set_rival(&mut self, rival: Option<Rc<dyn Rival>>) {
-        self.next_turn = if rival.is_some() { 0 } else { usize::MAX };
-        self.rival = rival;
+    pub fn set_rivals(&mut self, rivals: Vec<Rc<dyn Rival>>) {
+        self.next_turn = 0;
+        self.rivals = rivals;
     }
 
     /// Every long loop over the tables calls this.
     #[inline]
-    pub(super) fn yield_to_rival(&mut self, cx: &mut Context) -> Result<(), Stop> {
-        if cx.budget.steps() >= self.next_turn
-            && let Some(rival) = &self.rival
-        {
-            self.next_turn = rival.take_turn(cx)?;
+    pub(super) fn yield_to_rivals(&mut self, cx: &mut Context) -> Result<(), Stop> {
+        if cx.budget.steps() >= self.next_turn {
+            self.next_turn = usize::MAX;
+            for rival in &self.rivals {
+                self.next_turn = self.next_turn.min(rival.take_turn(cx)?);
+            }
         }
         Ok(())
     }

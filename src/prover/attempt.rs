@@ -190,8 +190,9 @@ impl Attempt {
 
     /// Where there are sources, and they are not known to be small.
     fn try_without_sources(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
+        let is_grounded = work.is_grounded();
         let sources = work.sources(cx)?;
-        let are_sources_cheap = sources.rules().is_empty() || sources.size().is_some_and(|size| size <= SMALL);
+        let are_sources_cheap = is_grounded || sources.rules().is_empty() || sources.size().is_some_and(|size| size <= SMALL);
         if are_sources_cheap || !self.has_open_literal() {
             return Ok(());
         }
@@ -397,7 +398,7 @@ pub(super) fn need(work: &Work, purpose: Purpose) -> Need {
         Need::Nothing
     } else if settings.argument || purpose == Purpose::Generic {
         Need::Checked
-    } else if settings.wants_evidence() {
+    } else if settings.wants_evidence() && !work.is_grounded() {
         Need::Lines
     } else {
         Need::Verdict

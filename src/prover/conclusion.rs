@@ -106,7 +106,7 @@ impl Conclusion {
             conclusion.indefinite = match work.notes.is_settled_symbolically {
                 true if conclusion.verdict == Verdict::No => Vec::new(),
                 true => Vec::from_iter(definite_witness(cx, work, call)),
-                false => indefinite_answer(cx, work, call).unwrap_or_default(),
+                false => indefinite_answer(cx, work, call),
             };
         }
         conclusion

@@ -11,12 +11,20 @@ use crate::term::Term;
 
 /// The tables, answers and atoms that the search may take.
 const EFFORT: usize = 50_000;
+/// The steps that it may take: this many, or one for so many that the query has taken.
+const STEPS: usize = 300_000;
+const SHARE: usize = 20;
 /// How many terms stand in for the variables of a candidate, and how many instances are tried one by one.
 const VALUES: usize = 8;
 const TRIES: usize = 64;
 
 /// Instances of a canonical call. There are none if no such set was found.
-pub(super) fn indefinite_answer(cx: &mut Context, work: &mut Work, call: Term) -> Result<Vec<Term>, Stop> {
+pub(super) fn indefinite_answer(cx: &mut Context, work: &mut Work, call: Term) -> Vec<Term> {
+    let steps = STEPS.max(cx.budget.steps() / SHARE);
+    cx.budget.clone().within(steps, || search(cx, work, call)).and_then(Result::ok).unwrap_or_default()
+}
+
+fn search(cx: &mut Context, work: &mut Work, call: Term) -> Result<Vec<Term>, Stop> {
     work.bench.tables.effort = EFFORT;
     let mut builder = Builder::default();
     let mut open = Vec::new();

@@ -19,11 +19,13 @@ use super::results::{Found, Results};
 use super::settings::{AnswerForm, Engine, Settings};
 use super::symbolic_turn::{Turn, credited};
 use super::time_turn::TimeTurn;
-use super::work::Work;
+use super::evidence::Evidence;
+use super::work::{UpwardState, Work};
+use super::kernel_apart::kernel_apart;
 use super::{generic, whole_model};
 use crate::analysis::Dependencies;
 use crate::budget::{Limit, Phase};
-use crate::ground::{Quality, Recording, Sighting, Tables};
+use crate::ground::{Quality, Recording, Rival, Sighting, Tables};
 use crate::program::{Context, Query, RuleId, Stop};
 use crate::regular::{Clocked, Scope};
 use crate::symbolic::Hindrance;
@@ -143,7 +145,7 @@ impl Search {
 
     /// Ends the search, if it has not ended.
     pub fn conclude(&mut self, cx: &mut Context) -> Conclusion {
-        self.work.bench.tables.set_rival(None);
+        self.work.bench.tables.set_rivals(Vec::new());
         let is_settled_apart = self.work.notes.is_settled_symbolically || self.work.notes.is_settled_over_time;
         let symbolic = is_settled_apart.then(|| credited(self.work.bench.settings.engine));
         let engine = self.credited.or(symbolic).unwrap_or(self.work.bench.method.engine());
@@ -161,6 +163,7 @@ impl Search {
                     self.stage = Stage::TurnToSolver;
                     self.offer_turns(cx);
                 }
+                Err(Stop::Overtaken) if self.work.adopt_upward_tables() => self.stage = Stage::Candidates,
                 Err(Stop::Overtaken) => self.go_to_proposals(),
                 Err(stop) => return Err(stop),
             }
@@ -185,6 +188,11 @@ impl Search {
         {
             whole_model::complete(cx, &mut self.work, model);
         }
+        if found.vacuous && self.work.bench.settings.kernel && self.work.is_grounded() {
+            // The verdict stands even if a limit ends this.
+            let kernel = kernel_apart(cx, &mut self.work).unwrap_or_default();
+            found.evidence = vec![Evidence { kernel, ..Evidence::unchecked(found.pattern, Vec::new()) }];
+        }
         self.credited = Some(found.engine.unwrap_or(self.work.bench.method.engine()));
         self.work.notes.has_answer = true;
         found
@@ -195,10 +203,7 @@ impl Search {
         match &mut self.stage {
             Stage::Start => self.start(cx).map(|()| None),
             Stage::Glances => self.glance(cx),
-            Stage::TurnToSolver => {
-                self.turn_to_solver(cx);
-                Ok(None)
-            }
+            Stage::TurnToSolver => self.turn_to_solver(cx).map(|()| None),
             Stage::Directly => {
                 self.stage = Stage::Candidates;
                 self.try_directly(cx).map(|()| None)
@@ -278,10 +283,19 @@ impl Search {
         if query.free == 0 || *method == Method::Rewriting {
             self.results.agenda.add(cx.terms, query.atom);
         }
-        if self.look_for_clock(cx)? {
+        if self.look_for_clock(cx)? && !self.is_time_bounded(cx)? {
             self.put_time_first();
         }
         Ok(())
+    }
+
+    /// Whether instantiation from the bottom up ends at once, so that what looks like a clock comes to a stop.
+    fn is_time_bounded(&mut self, cx: &mut Context) -> Result<bool, Stop> {
+        let is_bounded = cx.program.incremental.is_none() && self.work.instantiate_upward(cx, &[])?;
+        if is_bounded {
+            self.work.time.clocked = None;
+        }
+        Ok(is_bounded)
     }
 
     fn glance(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
@@ -294,10 +308,12 @@ impl Search {
                 self.results.ending = Some(Ending::NothingLeftToTry);
             }
             Method::BriefResolution => self.work.bench.tables.effort = BRIEF_EFFORT,
+            Method::Solver if self.work.instantiate_upward(cx, &[])? => _ = self.work.adopt_upward_tables(),
             Method::Solver => self.try_directly(cx)?,
             Method::Rewriting | Method::Resolution => {}
         }
-        if method != Method::Rewriting {
+        let is_adopted = matches!(self.work.upward, UpwardState::Adopted(_));
+        if method != Method::Rewriting && (!is_adopted || query.free > 0) {
             self.note_sighting(look_for_constraint(cx, &self.work.bench));
         }
         if self.work.schedule.sighting != Sighting::None {
@@ -309,7 +325,7 @@ impl Search {
         }
         // Otherwise such an answer could come from contradictions alone, and not say that it is vacuous.
         let may_hide_inconsistency = query.free > 0 || !query.hypotheses.is_empty();
-        if may_hide_inconsistency && method != Method::Rewriting && !self.work.bench.is_credulous() {
+        if may_hide_inconsistency && !is_adopted && method != Method::Rewriting && !self.work.bench.is_credulous() {
             return self.glance_at_consistency(cx);
         }
         Ok(None)
@@ -404,7 +420,7 @@ impl Search {
     }
 
     fn begin_round(&mut self, cx: &mut Context) -> Result<(), Stop> {
-        let Work { bench, rewriter, notes, .. } = &mut self.work;
+        let Work { bench, rewriter, notes, upward, .. } = &mut self.work;
         tracing::debug!(
             engine = %bench.method.engine(),
             width = bench.tables.width(),
@@ -423,15 +439,22 @@ impl Search {
         if bench.method == Method::Rewriting {
             return Ok(());
         }
-        if let Some(rewriter) = rewriter {
+        let mut rivals: Vec<Rc<dyn Rival>> = Vec::new();
+        if let UpwardState::Racing(grounder) = upward
+            && bench.method == Method::Solver
+        {
+            rivals.push(Rc::new(grounder.clone()));
+        }
+        if let Some(rewriter) = rewriter.as_ref().filter(|_| !matches!(upward, UpwardState::Adopted(_))) {
             let enough = match bench.settings.most {
                 _ if bench.query.free == 0 => 1,
                 // One more shows that there are more.
                 Some(most) if self.results.answer_count == 0 => most.saturating_add(1),
                 _ => usize::MAX,
             };
-            rewriter.compete_with(&mut bench.tables, enough);
+            rivals.push(rewriter.as_rival(enough));
         }
+        bench.tables.set_rivals(rivals);
         if bench.query.free > 0 {
             let candidates = bench.tables.candidates(cx, bench.query.atom)?;
             self.results.has_all_cases = candidates.quality != Quality::Partial;
@@ -517,6 +540,10 @@ impl Search {
             return Ok(());
         }
         self.stage = Stage::Candidates;
+        if self.work.bench.method == Method::Solver && self.work.instantiate_upward(cx, &[])? {
+            self.work.adopt_upward_tables();
+            return Ok(());
+        }
         let Work { bench, notes, rewriter, schedule, .. } = &mut self.work;
         let has_untried = self.results.agenda.has_untried() && !self.results.has_all_answers;
         if notes.deserves_more_effort || bench.tables.was_bounded() || has_untried || schedule.may_go_further() {
@@ -532,14 +559,18 @@ impl Search {
         Ok(())
     }
 
-    fn turn_to_solver(&mut self, cx: &Context) {
+    fn turn_to_solver(&mut self, cx: &mut Context) -> Result<(), Stop> {
         let bench = &mut self.work.bench;
         bench.method = Method::Solver;
         bench.tables = Tables::new(bench.graph.clone(), Recording::when(bench.settings.wants_evidence()));
         self.stage = Stage::Directly;
-        if self.work.time.is_preferred && self.work.time.is_due(cx) {
+        if self.work.instantiate_upward(cx, &[])? {
+            self.work.adopt_upward_tables();
+            self.stage = Stage::Candidates;
+        } else if self.work.time.is_preferred && self.work.time.is_due(cx) {
             self.put_time_first();
         }
+        Ok(())
     }
 
     /// Rewriting has stopped the tables in the middle of their work, so they are of no more use.

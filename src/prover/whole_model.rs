@@ -3,7 +3,9 @@
 use super::bench::Bench;
 use super::engine::GLANCE_CONFLICTS;
 use super::model::{Model, is_shown};
-use super::work::Work;
+use super::work::{UpwardState, Work};
+use rustc_hash::FxHashSet;
+use crate::ground::Module;
 use crate::ground::{Builder, Lit, Quality, Recording, Required, Sighting, Tables};
 use crate::program::{Context, Stop};
 use crate::stable::{Gaps, Solved, Solver};
@@ -12,6 +14,8 @@ use crate::term::Term;
 /// The tables, answers and atoms that it may take: when the program says what to show, and when not.
 const EFFORT_WITH_SHOW: usize = 300_000;
 const EFFORT: usize = 2_000;
+/// The steps from the bottom up that count as one of those.
+const STEPS_PER_EFFORT: usize = 20;
 /// How often the bounds are widened for one predicate.
 const ROUNDS: usize = 4;
 
@@ -27,6 +31,16 @@ pub(super) fn complete(cx: &mut Context, work: &mut Work, model: &mut Model) {
     {
         return;
     }
+    if work.is_grounded() {
+        let apart = &mut Context::new(cx.terms, cx.program, cx.budget);
+        if let Ok(Some(atoms)) = on_top_of(apart, work, model) {
+            model.true_atoms = atoms.into();
+            model.is_whole = true;
+        }
+        if model.is_whole || model.true_atoms.len() + model.false_atoms.len() > EFFORT {
+            return;
+        }
+    }
     let mut scratch = work.bench.scratch(Recording::Off, if has_show(cx) { EFFORT_WITH_SHOW } else { EFFORT });
     // What only the display evaluates is no cause for a warning.
     let apart = &mut Context::new(cx.terms, cx.program, cx.budget);
@@ -34,6 +48,34 @@ pub(super) fn complete(cx: &mut Context, work: &mut Work, model: &mut Model) {
         model.true_atoms = atoms.into();
         model.is_whole = true;
     }
+}
+
+/// The same where the model is of a module that was copied from a grounding. That has all the sources, so only the atoms
+/// above it need a solver.
+fn on_top_of(cx: &mut Context, work: &mut Work, part: &Model) -> Result<Option<Vec<Term>>, Stop> {
+    let Work { upward: UpwardState::Adopted(grounder), bench: Bench { tables, .. }, .. } = work else { return Ok(None) };
+    let effort = if has_show(cx) { EFFORT_WITH_SHOW } else { EFFORT };
+    let shown: Vec<_> = cx.program.predicates().map(|(predicate, _)| predicate).filter(|&it| cx.program.shows(cx.terms, it)).collect();
+    if !has_show(cx) && part.true_atoms.len() + part.false_atoms.len() > effort
+        || !grounder.extend(cx, tables, &shown, &[], effort * STEPS_PER_EFFORT)?
+    {
+        return Ok(None);
+    }
+    tables.effort = effort;
+    let possible = possible_atoms(cx, tables);
+    tables.effort = usize::MAX;
+    let Some(possible) = possible?.filter(|atoms| has_show(cx) || atoms.len() <= effort) else { return Ok(None) };
+    let true_atoms: FxHashSet<_> = part.true_atoms.iter().copied().collect();
+    let mut builder = Builder::default();
+    builder.given = part.true_atoms.iter().chain(&*part.false_atoms).copied().collect();
+    let (given, others): (Vec<_>, Vec<_>) = possible.into_iter().partition(|atom| builder.given.contains(atom));
+    let statuses = others.iter().map(|&atom| builder.require(cx, tables, atom)).collect::<Result<Vec<_>, _>>()?;
+    builder.close(cx, tables)?;
+    let module = &builder.module;
+    let inputs = module.numbers().filter(|&number| module.is_input(number));
+    let assumptions: Vec<_> = inputs.map(|number| Lit::new(number, true_atoms.contains(&module.atom(number)))).collect();
+    let found = true_among(cx, module, &assumptions, others.into_iter().zip(statuses))?;
+    Ok(found.map(|atoms| given.into_iter().filter(|atom| true_atoms.contains(atom)).chain(atoms).collect()))
 }
 
 /// The shown atoms of some stable model that agrees with `part`.
@@ -53,8 +95,13 @@ fn true_atoms(cx: &mut Context, work: &mut Work, bench: &mut Bench, part: &Model
         statuses.push(builder.require(cx, &mut bench.tables, atom)?);
     }
     work.sources(cx)?.add_to(cx, bench, &mut builder)?;
-    let mut solver = Solver::new(&builder.module, Gaps::Strict, Recording::Off, cx.budget)?;
-    if solver.solve(&assumptions, Some(GLANCE_CONFLICTS))? != Solved::Model {
+    true_among(cx, &builder.module, &assumptions, possible.into_iter().zip(statuses))
+}
+
+/// Those of the atoms that are true in a stable model of the module that has the assumptions, if one is easy to find.
+fn true_among(cx: &Context, module: &Module, assumptions: &[Lit], atoms: impl Iterator<Item = (Term, Required)>) -> Result<Option<Vec<Term>>, Stop> {
+    let mut solver = Solver::new(module, Gaps::Strict, Recording::Off, cx.budget)?;
+    if solver.solve(assumptions, Some(GLANCE_CONFLICTS))? != Solved::Model {
         return Ok(None);
     }
     let is_true = |status: &Required| match *status {
@@ -62,7 +109,7 @@ fn true_atoms(cx: &mut Context, work: &mut Work, bench: &mut Bench, part: &Model
         Required::Certain(_) => true,
         Required::Impossible => false,
     };
-    Ok(Some(possible.into_iter().zip(statuses).filter(|(_, status)| is_true(status)).map(|(atom, _)| atom).collect()))
+    Ok(Some(atoms.filter(|(_, status)| is_true(status)).map(|(atom, _)| atom).collect()))
 }
 
 /// The shown atoms that can be true, if they are finitely many.

@@ -5,13 +5,15 @@ use std::rc::Rc;
 use super::bench::Bench;
 use super::engine::Rewriter;
 use super::extension::{Extension, Sources};
+use super::grounder::Grounder;
 use super::obstacle::Obstacle;
 use super::schedule::Schedule;
 use super::settings::Engine;
 use super::time_schedule::TimeSchedule;
 use super::why_not::WhyNot;
 use crate::budget::Limit;
-use crate::ground::Builder;
+use crate::ground::{Builder, Ending, Recording, Tables};
+use crate::term::Functor;
 use crate::program::{Context, Stop};
 use crate::regular::Irregularity;
 use crate::symbolic::{Account, Hindrance};
@@ -25,8 +27,22 @@ pub(super) struct Work {
     pub notes: Notes,
     pub schedule: Schedule,
     pub time: TimeSchedule,
+    pub upward: UpwardState,
     /// Found when they are first needed.
     sources: Option<Sources>,
+}
+
+/// How far instantiation from the bottom up has got.
+#[derive(Default)]
+pub(super) enum UpwardState {
+    #[default]
+    Untried,
+    /// The rules are not safe, or an instance has a fault.
+    Impossible,
+    /// It takes turns with the tables, or has finished and waits for the solver's rounds.
+    Racing(Grounder),
+    /// The tables are its own.
+    Adopted(Grounder),
 }
 
 /// What the attempts have learnt beside their findings.
@@ -77,12 +93,48 @@ impl Work {
             notes: Notes::default(),
             schedule: Schedule::default(),
             time: TimeSchedule::default(),
+            upward: UpwardState::Untried,
             sources: None,
         }
     }
 
     pub fn sources(&mut self, cx: &mut Context) -> Result<&mut Sources, Limit> {
         known_sources(&mut self.sources, cx, &self.bench)
+    }
+
+    /// Gives instantiation from the bottom up its share, and starts it if need be, also for the `wanted` predicates.
+    /// Gives whether it has finished, and its tables are yet to be adopted.
+    pub fn instantiate_upward(&mut self, cx: &mut Context, wanted: &[Functor]) -> Result<bool, Limit> {
+        if let UpwardState::Untried = self.upward {
+            let settings = self.bench.settings;
+            let sources = self.sources(cx)?.rules().to_vec();
+            let grounder = Grounder::new(cx, &self.bench, wanted, &sources, Recording::when(settings.proof || settings.argument))?;
+            self.upward = grounder.map_or(UpwardState::Impossible, UpwardState::Racing);
+        }
+        let UpwardState::Racing(grounder) = &self.upward else { return Ok(false) };
+        let ending = grounder.take_share(cx)?;
+        if ending == Ending::Failed {
+            self.upward = UpwardState::Impossible;
+        }
+        Ok(ending == Ending::Finished)
+    }
+
+    /// Takes the tables of instantiation from the bottom up, if that has just finished. Gives whether it has.
+    pub fn adopt_upward_tables(&mut self) -> bool {
+        let UpwardState::Racing(grounder) = &self.upward else { return false };
+        if grounder.ending() != Ending::Finished {
+            return false;
+        }
+        self.bench.tables = Tables::new(self.bench.graph.clone(), Recording::Off);
+        grounder.swap_tables(&mut self.bench.tables);
+        self.upward = UpwardState::Adopted(grounder.clone());
+        self.time.clocked = None;
+        true
+    }
+
+    /// Whether modules are copied from a grounding, and so have no records.
+    pub fn is_grounded(&self) -> bool {
+        matches!(self.upward, UpwardState::Adopted(_)) && !self.bench.tables.is_recording()
     }
 
     /// See [`Sources::add_to`].

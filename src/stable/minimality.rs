@@ -124,7 +124,7 @@ impl Tester {
         };
         let hard = self.cycle.rules().map(|(_, rule)| can_apply(rule));
         let is_fixed = |member: Atom| member == anchor || !candidate[member.index()];
-        let set = MemberSet { has: shortener.improve(&has, hard, is_fixed, MOVES * has.len())?, anchor };
+        let set = MemberSet { has: shortener.improve(&has, hard, is_fixed, (MOVES * has.len()).min(1 << (30 - super::sat::tune().y)))?, anchor };
         let lemma = self.cycle.lemma(&set, candidate);
         self.last = Some(set);
         lemma
@@ -147,7 +147,7 @@ impl ModelTest for Tester {
             return Ok(None);
         };
         self.refuted += 1;
-        if self.refuted > PATIENCE
+        if self.refuted > PATIENCE + super::sat::tune().x
             && let Some(lemma) = self.shortened(set.clone(), &candidate)
         {
             return Ok(Some(lemma));

@@ -50,7 +50,15 @@ impl Term {
         self.0 & 2 != 0
     }
 
-    fn node(self) -> Option<usize> {
+    /// The value of an integer that needs no node.
+    #[inline]
+    pub fn as_small_integer(self) -> Option<i64> {
+        (self.0 & 3 == INTEGER).then_some(i64::from(self.0 as i32 >> 2))
+    }
+
+    /// For a constant or a compound term: how many of those were made before it.
+    #[inline]
+    pub fn node(self) -> Option<usize> {
         (self.0 & 3 == NODE).then_some(self.0 as usize >> 2)
     }
 }
@@ -197,10 +205,7 @@ impl Terms {
     pub fn apply(&mut self, functor: Functor, arguments: &[Term]) -> Term {
         debug_assert_eq!(self.arity(functor), arguments.len());
         let hash = hash_node(functor, arguments);
-        let same = |&(other, term): &(u32, Term)| {
-            other == hash && self.nodes[term.0 as usize >> 2].functor == functor && self.arguments(term) == arguments
-        };
-        if let Some(&(_, term)) = self.node_table.find(widen(hash), same) {
+        if let Some(term) = self.find_hashed(hash, functor, arguments) {
             return term;
         }
         let (mut weight, mut flags) = (1, 0);
@@ -222,6 +227,20 @@ impl Terms {
         self.arguments.extend_from_slice(arguments);
         self.node_table.insert_unique(widen(hash), (hash, term), |entry| widen(entry.0));
         term
+    }
+
+    /// The same, only if it has been made before.
+    #[inline]
+    pub fn find(&self, functor: Functor, arguments: &[Term]) -> Option<Term> {
+        self.find_hashed(hash_node(functor, arguments), functor, arguments)
+    }
+
+    #[inline]
+    fn find_hashed(&self, hash: u32, functor: Functor, arguments: &[Term]) -> Option<Term> {
+        let same = |&(other, term): &(u32, Term)| {
+            other == hash && self.nodes[term.0 as usize >> 2].functor == functor && self.arguments(term) == arguments
+        };
+        self.node_table.find(widen(hash), same).map(|&(_, term)| term)
     }
 
     /// The term `name(arguments)`.

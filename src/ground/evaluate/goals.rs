@@ -144,7 +144,7 @@ impl Evaluation<'_> {
             && !self.tables.is_certain(answer)
             && let Some(ledger) = &mut self.tables.ledger
         {
-            ledger.derive(answer, &goal.partial, goal.trail);
+            ledger.derive(answer, goal.partial.rule, &goal.partial.values, goal.trail);
         }
         self.add_answer(cx, goal.table, Candidate { atom: answer, is_certain })?;
         Ok(Next::End)

@@ -30,7 +30,7 @@ pub(super) fn evaluate(tables: &mut Tables, cx: &mut Context, call: Term, calls:
     let id = evaluation.open(cx, NewCall { call, growth: Growth::start(cx.terms.weight(call)), calls })?;
     while let Some(task) = evaluation.tasks.pop() {
         cx.budget.tick()?;
-        evaluation.tables.yield_to_rival(cx)?;
+        evaluation.tables.yield_to_rivals(cx)?;
         evaluation.perform(cx, task)?;
     }
     Ok(id)

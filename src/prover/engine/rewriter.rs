@@ -78,10 +78,10 @@ impl Rewriter {
         })))
     }
 
-    /// Lets the long search take turns with these tables, and stop them once it has `enough` proposals.
-    pub fn compete_with(&self, tables: &mut Tables, enough: usize) {
+    /// The long search as a rival of the tables, which stops them once it has `enough` proposals.
+    pub fn as_rival(&self, enough: usize) -> Rc<dyn Rival> {
         self.0.borrow_mut().enough = enough;
-        tables.set_rival(Some(Rc::new(self.clone())));
+        Rc::new(self.clone())
     }
 
     /// The greatest depth at which any of its searches has begun.

@@ -38,7 +38,7 @@ pub(crate) fn tune() -> &'static Tune {
     T.get_or_init(|| {
         let g = |name: &str, default: f32| std::env::var(format!("T_{name}")).map_or(default, |it| it.parse().unwrap());
         let u = |name: &str, default: usize| g(name, default as f32) as usize;
-        Tune { reason_side: g("rs", 0.0), vivify: u("viv", 10), stable_decay: g("sd", 0.95), focused_decay: g("fd", 0.92), least_restart: u("lr", 10), luby: u("luby", 256),
+        Tune { reason_side: g("rs", 1.0), vivify: u("viv", 10), stable_decay: g("sd", 0.95), focused_decay: g("fd", 0.92), least_restart: u("lr", 10), luby: u("luby", 256),
             reduce_base: u("rb", 500), reduce: u("red", 15), only: u("only", 0), mode: u("mode", 1000), stable_share: u("ss", 100), patience: u("pat", 50), target: u("target", 1),
             no_saving: u("ns", 0), rephase: u("reph", 0), init: u("init", 1), gate_phase: u("gp", 1), room: u("room", 30), simple_room: u("sroom", 200), x: u("x", 0), y: u("y", 0), z: u("z", 0) }
     })
