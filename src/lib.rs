@@ -60,7 +60,7 @@ pub use budget::{Limit, Phase};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use library::{
-    Analysis, Answer, Answers, Derivation, Error, Explanation, Input, Instance, Membership, Model, Options, Outcome,
+    Analysis, Answer, Answers, Derivation, Error, Explanation, Improvement, Input, Instance, Membership, Model, Options, Outcome,
     Program, Progress, Reason, Report, Statement, Step, Term, Timeline, View, WrittenQuery,
 };
 pub use program::Dialect;

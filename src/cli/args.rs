@@ -64,6 +64,9 @@ pub struct Common {
     /// Assume that there are always more terms than the program and the query name
     #[arg(long, global = true)]
     pub open_universe: bool,
+    /// Speak of all stable models, though the program has an objective
+    #[arg(long, global = true)]
+    pub ignore_costs: bool,
 }
 
 // The common options that add up. Of a global option clap keeps only what follows the command, so these are options
@@ -96,6 +99,7 @@ impl Cli {
             dialect: self.common.dialect,
             constants: self.repeatable.constants.clone(),
             open_universe: self.common.open_universe,
+            ignore_costs: self.common.ignore_costs,
             answer_form: if self.common.json { AnswerForm::Values } else { AnswerForm::Constraints },
             timeout: Some(self.common.timeout).filter(|timeout| !timeout.is_zero()),
             max_memory: Some(self.common.max_memory).filter(|&bytes| bytes > 0),

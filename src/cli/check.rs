@@ -22,6 +22,14 @@ pub fn run(session: &mut Session, args: &Check) -> Result<Status, Status> {
             out.record(&CheckRecord { query, verdict: Text(Verdict::Yes), claims: &claims, reason: None });
             Ok(Status::Yes)
         }
+        Err(Error::Conditional(claims)) => {
+            for claim in &claims {
+                out.headline(Verdict::Unknown, "conditional", &format!(": {claim}"));
+            }
+            let reason = Some("the proof confirms no stable model of that cost");
+            out.record(&CheckRecord { query, verdict: Text(Verdict::Unknown), claims: &claims, reason });
+            Ok(Status::Unknown)
+        }
         Err(Error::Rejected(reason)) => {
             out.headline(Verdict::No, "rejected", &format!(": {reason}"));
             out.record(&CheckRecord { query, verdict: Text(Verdict::No), claims: &[], reason: Some(&reason) });

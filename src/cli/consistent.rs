@@ -2,7 +2,7 @@
 
 use super::args::Consistent;
 use super::json::ConsistencyRecord;
-use super::output::Output;
+use super::output::{Output, cost_text};
 use super::session::Session;
 use super::status::Status;
 use super::verdict::print_timeline;
@@ -47,7 +47,12 @@ pub fn decide(session: &mut Session, options: Options) -> Result<Outcome, Status
 }
 
 fn print_model(out: &mut Output, outcome: &Outcome) {
-    out.headline(Verdict::Yes, "yes", ": the program has a stable model");
+    let rest = match &outcome.cost {
+        None => ": the program has a stable model".into(),
+        Some(cost) if outcome.optimal => format!(": an optimal model costs {}", cost_text(cost)),
+        Some(cost) => format!(": the best model found within the limits costs {}, and may not be optimal", cost_text(cost)),
+    };
+    out.headline(Verdict::Yes, "yes", &rest);
     let Some(model) = &outcome.model else { return };
     if model.is_whole() || !model.true_atoms().is_empty() {
         out.line(&format!("  {model}"));

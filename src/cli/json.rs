@@ -100,6 +100,18 @@ impl<'a> ModelRecord<'a> {
 }
 
 #[derive(Serialize)]
+pub struct CostRecord<'a> {
+    cost: &'a [i64],
+    optimal: bool,
+}
+
+impl<'a> CostRecord<'a> {
+    fn new(outcome: &'a Outcome) -> Option<Self> {
+        outcome.cost.as_deref().map(|cost| Self { cost, optimal: outcome.optimal })
+    }
+}
+
+#[derive(Serialize)]
 pub struct QueryRecord<'a> {
     query: &'a str,
     verdict: Text<Verdict>,
@@ -122,6 +134,8 @@ pub struct QueryRecord<'a> {
     hint: Option<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     explanation: Vec<String>,
+    #[serde(flatten)]
+    cost: Option<CostRecord<'a>>,
     /// Those of all the answers together.
     #[serde(skip_serializing_if = "Option::is_none")]
     invariant: Option<&'a [String]>,
@@ -151,6 +165,7 @@ impl<'a> QueryRecord<'a> {
             indefinite: &outcome.indefinite,
             hint: outcome.hint.as_deref(),
             explanation,
+            cost: CostRecord::new(outcome),
             invariant,
         }
     }
@@ -202,6 +217,8 @@ pub enum ConsistencyRecord<'a> {
     Yes {
         model: Option<ModelRecord<'a>>,
         extension: Option<&'a str>,
+        #[serde(flatten)]
+        cost: Option<CostRecord<'a>>,
     },
     No {
         kernel: Vec<InstanceRecord<'a>>,
@@ -219,6 +236,7 @@ impl<'a> ConsistencyRecord<'a> {
             Verdict::Yes => Self::Yes {
                 model: outcome.model.as_ref().map(ModelRecord::new),
                 extension: outcome.extension.as_deref(),
+                cost: CostRecord::new(outcome),
             },
             Verdict::No => Self::No {
                 kernel: outcome.kernel.iter().map(InstanceRecord::new).collect(),

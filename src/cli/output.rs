@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::json::{ErrorRecord, LimitRecord};
 use super::status::Status;
 use crate::syntax::{Style, printable};
-use crate::{Diagnostic, Error, Phase, Progress, Verdict};
+use crate::{Improvement, Diagnostic, Error, Phase, Progress, Verdict};
 
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -18,6 +18,11 @@ pub fn has_colour(is_terminal: bool) -> bool {
     is_terminal
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// The highest priority first.
+pub fn cost_text(costs: &[i64]) -> String {
+    if costs.is_empty() { "nothing".into() } else { costs.iter().map(i64::to_string).collect::<Vec<_>>().join(" ") }
 }
 
 /// What standard output carries.
@@ -43,11 +48,17 @@ pub struct Output {
 struct ProgressLine {
     /// When it was last drawn, if it is on the screen.
     drawn: Mutex<Option<Duration>>,
+    /// What it says about the best model so far.
+    best: Mutex<String>,
 }
 
 impl ProgressLine {
     fn drawn(&self) -> MutexGuard<'_, Option<Duration>> {
         self.drawn.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn best(&self) -> MutexGuard<'_, String> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn draw(&self, phase: Phase, elapsed: Duration) {
@@ -62,7 +73,7 @@ impl ProgressLine {
             Phase::Deriving => "searching for a derivation",
             Phase::Checking => "checking",
         };
-        let _ = write!(io::stderr(), "\r\x1b[K{doing}, {:.1} s (Ctrl-C stops)", elapsed.as_secs_f64());
+        let _ = write!(io::stderr(), "\r\x1b[K{doing}{}, {:.1} s (Ctrl-C stops)", self.best(), elapsed.as_secs_f64());
         *drawn = Some(elapsed);
     }
 }
@@ -88,7 +99,16 @@ impl Output {
         Some(Progress::new(move |phase, elapsed| line.draw(phase, elapsed)))
     }
 
+    /// Has the progress line say what the best model so far costs.
+    pub fn improvement(&self) -> Option<Improvement> {
+        let line = self.progress_line.clone()?;
+        Some(Improvement::new(move |costs| *line.best() = format!(", the best model costs {}", cost_text(costs))))
+    }
+
     fn clear_progress(&self) {
+        if let Some(line) = &self.progress_line {
+            line.best().clear();
+        }
         if self.progress_line.as_ref().is_some_and(|line| line.drawn().take().is_some()) {
             let _ = write!(io::stderr(), "\r\x1b[K");
         }
@@ -190,7 +210,7 @@ impl Output {
                 self.record(&LimitRecord::new(query, *limit));
                 Status::Unknown
             }
-            Error::Rejected(reason) => self.error(reason),
+            Error::Rejected(_) | Error::Conditional(_) => self.error(&error.to_string()),
         }
     }
 

@@ -25,6 +25,7 @@ pub fn input(path: &Path) -> Input {
 impl Session {
     pub fn new(mut options: Options, out: Output) -> Self {
         options.progress = out.progress();
+        options.improvement = out.improvement();
         Self { options, out, program: Program::default(), started: None }
     }
 

@@ -1,6 +1,6 @@
 //! The end of a query's text: the verdict, and what goes with it.
 
-use super::output::Output;
+use super::output::{Output, cost_text};
 use crate::{Model, Outcome, Verdict};
 
 pub struct Summary<'a> {
@@ -20,7 +20,11 @@ impl Summary<'_> {
             Verdict::No => format!(": {}", self.after_no()),
             Verdict::Unknown => format!(": {}", self.reason()),
         };
+        let cost = self.outcome.cost.as_ref().filter(|cost| !cost.is_empty() && verdict != Verdict::Unknown);
         out.headline(verdict, &verdict.to_string(), &rest);
+        if let Some(cost) = cost {
+            out.line(&format!("  among the optimal models, which cost {}", cost_text(cost)));
+        }
         if verdict == Verdict::No {
             self.print_grounds(out);
         }

@@ -56,11 +56,21 @@ fn describe(printer: Printer, settings: Settings, obstacle: &Obstacle) -> String
                 irregularity.why
             )
         }
+        &Obstacle::EndlessObjective(statement) => {
+            let place = printer.place(Label { statement, part: 0 });
+            format!("the objective at {place} has ever more open elements, perhaps infinitely many (--ignore-costs asks about all stable models)")
+        }
+        Obstacle::NotOptimal(costs) => format!("the best model so far costs {}, and is not known to be optimal", costs_text(costs)),
         Obstacle::Symbolic(hindrance) => hindering(printer, *hindrance),
         Obstacle::UnboundVariable { rule, name } => {
             format!("nothing binds the variable {name} in the rule at {}", place(printer, *rule))
         }
     }
+}
+
+/// The highest priority first.
+fn costs_text(costs: &[i64]) -> String {
+    costs.iter().map(i64::to_string).collect::<Vec<_>>().join(" ")
 }
 
 fn hindering(printer: Printer, hindrance: Hindrance) -> String {

@@ -40,5 +40,5 @@ pub(crate) use sighting::Sighting;
 pub(crate) use supply::{Justification, Supplied, Supply};
 pub(crate) use tables::{Candidate, Quality, Recording, Rival, Tables};
 pub(crate) use universe::{first_terms, tuples};
-pub(crate) use upward::{Ending, Upward};
+pub(crate) use upward::{Ending, Outline, Upward};
 pub(crate) use witness::witness;

@@ -257,6 +257,12 @@ impl Tables {
         Partial::new(cx, rule, self.planner.order(cx, &self.graph, rule, NO_HEAD, 0))
     }
 
+    /// The atoms in the disjunctive heads that have been instantiated from the bottom up.
+    pub fn disjuncts(&self) -> impl Iterator<Item = Term> + '_ {
+        let heads = (0..self.grounding.instance_count()).map(|instance| self.grounding.heads(instance));
+        heads.filter(|heads| heads.len() > 1).flatten().map(|head| self.grounding.atom(head).term)
+    }
+
     pub fn set_rivals(&mut self, rivals: Vec<Rc<dyn Rival>>) {
         self.next_turn = 0;
         self.rivals = rivals;

@@ -8,12 +8,12 @@ use std::time::Duration;
 use super::answer::Answer;
 use super::error::{Error, error_of_failure};
 use super::model::{Instance, instances};
-use super::options::{Options, budget, reading};
+use super::options::{hear, Options, budget, reading};
 use super::outcome::Outcome;
 use super::term::Spelling;
 use crate::budget::{Budget, Limit};
 use crate::program::{Context, Dialect, Query};
-use crate::prover::{Conclusion, Found, ProofText, Search, Settings};
+use crate::prover::{Ending, Optimum, optimum, Conclusion, Found, ProofText, Search, Settings};
 use crate::syntax::{Diagnostic, Failure, Loaded};
 
 /// The time for handing over the answers that had been proved when a limit came.
@@ -39,6 +39,8 @@ pub struct Answers<'a> {
     /// The text of the proof that has not been taken.
     proof_text: String,
     kernel: Vec<Instance>,
+    /// That of the best model, and whether it is optimal.
+    cost: Option<(Vec<i64>, bool)>,
     /// Once the outcome has been asked for.
     conclusion: Option<Conclusion>,
 }
@@ -46,8 +48,8 @@ pub struct Answers<'a> {
 enum State {
     Unstarted,
     Searching(Box<Search>),
-    /// A limit came before the search could begin.
-    Prevented(Limit),
+    /// There is to be no search, since a limit has come or the search for the optimum has said all.
+    Concluded(Box<Conclusion>),
     Failed(Error),
 }
 
@@ -76,6 +78,7 @@ impl<'a> Answers<'a> {
             warnings,
             proof_text: String::new(),
             kernel: Vec::new(),
+            cost: None,
             conclusion: None,
         })
     }
@@ -101,7 +104,7 @@ impl<'a> Answers<'a> {
             _ if self.conclusion.is_some() => false,
             State::Unstarted => true,
             State::Searching(search) => !search.has_given_last_answer(),
-            State::Prevented(_) | State::Failed(_) => false,
+            State::Concluded(_) | State::Failed(_) => false,
         }
     }
 
@@ -125,8 +128,8 @@ impl<'a> Answers<'a> {
         let conclusion = match &mut self.state {
             _ if let Some(earlier) = &self.conclusion => earlier.clone(),
             State::Searching(search) => search.conclude(cx),
-            State::Prevented(limit) => Conclusion::unstarted(*limit, self.settings.engine),
-            State::Unstarted => Conclusion::unstarted(Limit::Interrupted, self.settings.engine),
+            State::Concluded(conclusion) => Conclusion::clone(conclusion),
+            State::Unstarted => Conclusion::unstarted(Ending::Limit(Limit::Interrupted), self.settings.engine),
             State::Failed(error) => return Err(error.clone()),
         };
         self.conclusion = Some(conclusion.clone());
@@ -134,6 +137,10 @@ impl<'a> Answers<'a> {
         outcome.warnings.splice(0..0, self.warnings.iter().cloned());
         outcome.proof = Some(std::mem::take(&mut self.proof_text)).filter(|text| !text.is_empty());
         outcome.kernel = self.kernel.clone();
+        if let Some((cost, is_optimal)) = self.cost.clone() {
+            outcome.cost = Some(cost);
+            outcome.optimal = is_optimal;
+        }
         if self.options.open_universe {
             outcome.hint = None;
         }
@@ -142,13 +149,30 @@ impl<'a> Answers<'a> {
 
     fn start(&mut self) {
         if matches!(self.state, State::Unstarted) {
-            let cx = &mut Context::new(&mut self.loaded.terms, &self.loaded.program, &self.budget);
-            self.state = match Search::new(cx, self.query.clone(), self.settings) {
-                Ok(search) => State::Searching(Box::new(search)),
-                Err(Failure::Limit(limit)) => State::Prevented(limit),
+            self.state = match self.begin_search() {
+                Ok(state) => state,
+                Err(Failure::Limit(limit)) => State::Concluded(Box::new(Conclusion::unstarted(Ending::Limit(limit), self.settings.engine))),
                 Err(Failure::Invalid(errors)) => State::Failed(Error::Invalid(errors)),
             };
         }
+    }
+
+    fn begin_search(&mut self) -> Result<State, Failure> {
+        let mut found = Optimum::default();
+        if !self.options.ignore_costs {
+            let reading = reading(&self.options, self.query.dialect);
+            let listener = |costs: &[i64]| self.options.improvement.iter().for_each(|improvement| hear(improvement, costs));
+            (found, self.query) = optimum(self.loaded, self.query.clone(), reading, self.settings, &self.budget, &listener)?;
+        }
+        let Optimum { costs, model, shortfall, guidance, lines } = found;
+        self.cost = costs.map(|costs| (costs.iter().map(|cost| cost.value).collect(), shortfall.is_none()));
+        self.proof.cost_lines = lines;
+        let cx = &mut Context::new(&mut self.loaded.terms, &self.loaded.program, &self.budget);
+        Ok(match (model, shortfall) {
+            (Some(model), _) => State::Concluded(Box::new(Conclusion::of_model(model))),
+            (None, Some((ending, obstacles))) => State::Concluded(Box::new(Conclusion { obstacles, ..Conclusion::unstarted(ending, self.settings.engine) })),
+            (None, None) => State::Searching(Box::new(Search::new(cx, self.query.clone(), self.settings, guidance)?)),
+        })
     }
 
     /// The next answer within a budget.

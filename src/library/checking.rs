@@ -8,7 +8,7 @@ use super::options::{Options, budget, reading};
 use super::program::Program;
 use crate::budget::Budget;
 use crate::program::Dialect;
-use crate::proof::{Claim, Rejection, check};
+use crate::proof::{Claim, Models, Rejection, check};
 use crate::prover::{AnswerText, INCONSISTENCY, claim_names};
 use crate::syntax::{Diagnostic, Loaded, Printer, Reading};
 
@@ -44,8 +44,13 @@ impl Program {
         let dialect = options.query_dialect.unwrap_or(self.loaded.dialect);
         let reading = Reading { credulous: false, ..reading(options, dialect) };
         let mut claims = Vec::new();
-        let add_claim = |loaded: &Loaded, claim: Claim| claims.push(claim_text(loaded, &claim));
+        let mut is_conditional = false;
+        let add_claim = |loaded: &Loaded, claim: Claim| {
+            is_conditional |= matches!(claim.models, Models::Within(_));
+            claims.push(claim_text(loaded, &claim));
+        };
         match (check(&mut self.loaded, lines, (query, reading), budget, add_claim), budget.reached()) {
+            (Ok(()), _) if is_conditional => Err(Error::Conditional(claims)),
             (Ok(()), _) => Ok(claims),
             // One that ends the wait for more of the proof reaches the checker as a failure to read.
             (Err(_), Some(limit)) => Err(Error::Limit(limit)),
@@ -71,7 +76,15 @@ fn error_of_rejection(rejection: Rejection, file: &str) -> Error {
 fn claim_text(loaded: &Loaded, claim: &Claim) -> String {
     let Claim { query, answer, exceptions, conditions, .. } = *claim;
     let universe = if claim.open_universe { " (open universe)" } else { "" };
-    if query.text == INCONSISTENCY {
+    let models = match claim.models {
+        Models::All => String::new(),
+        Models::Optimal => " (in every optimal model)".into(),
+        Models::Within(costs) => {
+            let costs: Vec<_> = costs.iter().map(|cost| format!("{}@{}", cost.value, cost.priority)).collect();
+            format!(" (in every stable model that costs at most {}, if there is one)", costs.join(" "))
+        }
+    };
+    if query.text == INCONSISTENCY && *claim.models == Models::All {
         return format!("the program has no stable model{universe}");
     }
     let printer = Printer::new(&loaded.terms, &loaded.program, query.dialect);
@@ -85,5 +98,5 @@ fn claim_text(loaded: &Loaded, claim: &Claim) -> String {
         Dialect::Asp => " (in ASP spelling)",
     };
     let space = if query.free > 0 { " " } else { "" };
-    format!("?- {}.{space}{answer}{universe}{spelling}", query.text.trim_end_matches('.'))
+    format!("?- {}.{space}{answer}{models}{universe}{spelling}", query.text.trim_end_matches('.'))
 }

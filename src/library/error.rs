@@ -13,6 +13,9 @@ pub enum Error {
     Invalid(Vec<Diagnostic>),
     /// The proof does not hold for this program. The text names the step and the reason.
     Rejected(String),
+    /// The proof holds, but some of these claims are only about the models up to a cost. It does not show that there is
+    /// one, as it cannot for an infinite program.
+    Conditional(Vec<String>),
     /// A limit was reached while reading, checking or analysing.
     Limit(Limit),
 }
@@ -25,6 +28,7 @@ impl fmt::Display for Error {
                 out.write_str(&texts.join("\n"))
             }
             Self::Rejected(reason) => out.write_str(reason),
+            Self::Conditional(claims) => write!(out, "no model of the cost is confirmed: {}", claims.join("; ")),
             Self::Limit(limit) => limit.fmt(out),
         }
     }

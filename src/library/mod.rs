@@ -27,7 +27,7 @@ pub(crate) use error::error_of_failure;
 pub use input::Input;
 pub use model::{Instance, Model};
 pub(crate) use model::{instances, set_text};
-pub use options::{Options, Progress};
+pub use options::{Improvement, Options, Progress};
 pub(crate) use options::{budget, reading};
 pub use outcome::Outcome;
 pub(crate) use program::internals;

@@ -28,6 +28,8 @@ pub struct Options {
     pub engine: Engine,
     /// Asks what is true in some stable model, instead of in all. Such answers have a model, and no proof.
     pub credulous: bool,
+    /// Asks about all the stable models of a program with an objective, instead of the optimal ones.
+    pub ignore_costs: bool,
     /// Whether an answer can have conditions on numbers. By default it has values.
     pub answer_form: AnswerForm,
     /// The most answers to give. The default is 100.
@@ -48,6 +50,8 @@ pub struct Options {
     pub interrupt: Arc<AtomicBool>,
     /// Hears how the call is getting on.
     pub progress: Option<Progress>,
+    /// Hears of each better model on the way to the optimum.
+    pub improvement: Option<Improvement>,
     /// Leaves the memory of the search to the end of the process. Freeing gigabytes takes seconds, which a process that
     /// is about to exit need not wait for.
     pub leak_memory: bool,
@@ -62,6 +66,7 @@ impl Default for Options {
             open_universe: false,
             engine: Engine::Auto,
             credulous: false,
+            ignore_costs: false,
             answer_form: AnswerForm::Values,
             max_answers: Some(100),
             proof: false,
@@ -72,6 +77,7 @@ impl Default for Options {
             max_memory: Some(usize::try_from(4u64 << 30).unwrap_or(usize::MAX)),
             interrupt: Arc::default(),
             progress: None,
+            improvement: None,
             leak_memory: false,
         }
     }
@@ -101,6 +107,34 @@ impl fmt::Debug for Progress {
     }
 }
 
+type CostListener = dyn Fn(&[i64]) + Send + Sync;
+
+/// A function that hears what a model costs that is better than those before, the highest priority first.
+pub struct Improvement(AssertUnwindSafe<Arc<CostListener>>);
+
+impl Improvement {
+    /// The function is called on the thread that does the work.
+    pub fn new(listener: impl Fn(&[i64]) + Send + Sync + 'static) -> Self {
+        Self(AssertUnwindSafe(Arc::new(listener)))
+    }
+}
+
+impl Clone for Improvement {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(self.0.0.clone()))
+    }
+}
+
+impl fmt::Debug for Improvement {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Improvement").finish_non_exhaustive()
+    }
+}
+
+pub(super) fn hear(improvement: &Improvement, costs: &[i64]) {
+    (improvement.0)(costs);
+}
+
 pub(crate) fn budget(options: &Options) -> Budget {
     let observer =
         options.progress.clone().map(|progress| Rc::new(move |phase, time| (progress.0)(phase, time)) as Observer);
@@ -112,7 +146,7 @@ pub(crate) fn budget(options: &Options) -> Budget {
 }
 
 pub(crate) fn reading(options: &Options, dialect: Dialect) -> Reading {
-    Reading { dialect, open_universe: options.open_universe, credulous: options.credulous }
+    Reading { dialect, open_universe: options.open_universe, credulous: options.credulous, ignores_costs: options.ignore_costs }
 }
 
 pub(super) fn loading(options: &Options) -> LoadOptions {

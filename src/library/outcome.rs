@@ -41,6 +41,10 @@ pub struct Outcome {
     pub countermodels: Vec<Model>,
     /// Where [`consistent`](crate::Program::consistent) says yes: a stable model.
     pub model: Option<Model>,
+    /// Where the program has an objective: what the best model that was found costs, the highest priority first.
+    pub cost: Option<Vec<i64>>,
+    /// Whether that cost is known to be the least. It is not where a limit came first.
+    pub optimal: bool,
     /// Where `consistent` says no, with [`explain`](crate::Options::explain): a module without a stable model.
     pub kernel: Vec<Instance>,
     /// In place of a kernel, where there is no stable model for a reason that spans all time: its
@@ -88,6 +92,8 @@ impl Outcome {
             engine: conclusion.engine,
             countermodels,
             model: None,
+            cost: None,
+            optimal: false,
             kernel: Vec::new(),
             invariant: None,
             extension: conclusion.extension.map(|extension| why_models_extend(printer, &extension)),

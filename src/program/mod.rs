@@ -28,7 +28,7 @@ pub(crate) use builtin::PROLOG_INFINITIES;
 pub(crate) use clocks::Clocks;
 pub(crate) use context::{Context, Stop};
 pub(crate) use join::{Alternatives, Oracle, join};
-pub(crate) use objective::Objective;
+pub(crate) use objective::{Cost, Objective};
 pub(crate) use offsets::Offsets;
 pub(crate) use operators::{Affix, Fixity, Operators, is_constraint};
 pub(crate) use partial::{Need, Order, Partial, bound_arguments};
@@ -128,6 +128,8 @@ pub(crate) struct Program {
     fact_statements: OnceCell<FxHashMap<Term, u32>>,
     /// While a query is posed: the number of the program's own rules.
     own_rules: Option<usize>,
+    /// How many of those, at the end, bound the cost for this query.
+    bounding_rules: usize,
     /// How many parts statements have got since, by being restated.
     later_parts: usize,
     /// While a query is posed: the literals, by rule and place, that evaluate expressions.
@@ -198,12 +200,25 @@ impl Program {
         }
     }
 
+    /// Just before a query is posed, and for as long: denies the models that are worse than these costs.
+    pub fn bound_cost(&mut self, terms: &mut Terms, costs: &[Cost]) {
+        let Some(objective) = self.objective else { return };
+        let (rules, auxiliaries) = objective.bound(terms, costs);
+        self.bounding_rules = rules.len();
+        auxiliaries.into_iter().for_each(|(predicate, auxiliary)| self.declare_auxiliary(predicate, auxiliary));
+        rules.into_iter().for_each(|rule| _ = self.add_rule(terms, objective.statement, rule));
+    }
+
     /// Removes the rules and symbols of the current query. A query's rules define only predicates of its own.
     pub fn withdraw_query(&mut self, terms: &Terms) {
         while let Some((rule, place)) = self.evaluating.pop() {
             self.set_operator(rule, place, Operator::Identity);
         }
-        for rule in self.rules.split_off(self.own_rules.take().unwrap_or(self.rules.len())) {
+        let bounding_rules = std::mem::take(&mut self.bounding_rules);
+        if let Some(objective) = self.objective {
+            self.statements[objective.statement as usize - 1].parts -= bounding_rules as u32;
+        }
+        for rule in self.rules.split_off(self.own_rules.take().unwrap_or(self.rules.len()) - bounding_rules) {
             self.labels.remove(&rule.label);
             for head in rule.heads {
                 self.predicates.remove(&terms.predicate(head));

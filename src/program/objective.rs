@@ -1,10 +1,10 @@
 //! What `#minimize`, `#maximize` and weak constraints say, all together.
 
-use crate::term::{Functor, Kind, Terms};
+use super::rule::{Aggregate, Auxiliary, Function, Literal, Piece, Role, Rule};
+use crate::term::{Comparison, Functor, Kind, Term, Terms};
 
 /// The cost of a model at a priority is the sum of the weights of its true elements there.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub(crate) struct Objective {
     /// The first statement that belongs to it and is not retracted.
     pub statement: u32,
@@ -12,9 +12,57 @@ pub(crate) struct Objective {
     pub elements: Functor,
 }
 
+/// The cost at one priority. A list of them has the highest priority first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cost {
+    pub priority: i64,
+    pub value: i64,
+}
+
 impl Objective {
     /// All statements share this predicate, so equal tuples count once.
     pub fn predicate(terms: &mut Terms) -> Functor {
         terms.functor("cost", 3, Kind::Internal)
+    }
+
+    /// The atom that is true where a model has an element at a priority that a bound leaves out.
+    pub fn unlisted(terms: &mut Terms) -> Term {
+        terms.build("unlisted", Kind::Internal, &[])
+    }
+
+    /// The rules that deny a model which is worse than these costs, with their auxiliary predicates. They let a model
+    /// pass that has an element at another priority, so they lose no optimal model if they leave one without that.
+    pub(super) fn bound(self, terms: &mut Terms, costs: &[Cost]) -> (Vec<Rule>, Vec<(Functor, Auxiliary)>) {
+        let [priority, second, third] = [0, 1, 2].map(Term::variable);
+        let key = terms.tuple(&[priority]);
+        let aggregate = Aggregate { function: Function::Sum, elements: self.elements, key, recursive: false };
+        let names = |names: &[&str]| names.iter().map(|&name| name.into()).collect();
+        let text = |text: &str| Piece::Text(text.into());
+        let mut rules = Vec::new();
+        let mut auxiliaries = Vec::new();
+        let [reaches, passes] = [("reaches", " >= "), ("passes", " > ")].map(|(name, symbol)| {
+            let head = terms.build(name, Kind::Internal, &[priority, second]);
+            let body = vec![Literal::Threshold { aggregate, bound: second, strict: name == "passes" }];
+            rules.push(Rule { heads: vec![head], body, variables: names(&["Priority", "Cost"]), ..Rule::default() });
+            let reading = vec![text("the cost at priority "), Piece::Argument(0), text(symbol), Piece::Argument(1)];
+            auxiliaries.push((terms.predicate(head), Auxiliary { role: Role::Threshold, reading }));
+            terms.predicate(head)
+        });
+
+        let unlisted = Self::unlisted(terms);
+        let mut body = vec![Literal::Positive(terms.apply(self.elements, &[key, second, third]))];
+        body.extend(costs.iter().map(|cost| Literal::Compare(Comparison::Unequal, priority, terms.integer(cost.priority))));
+        rules.push(Rule { heads: vec![unlisted], body, variables: names(&["Priority", "Weight", "Terms"]), ..Rule::default() });
+        let reading = vec![text("there is a cost at another priority")];
+        auxiliaries.push((terms.predicate(unlisted), Auxiliary { role: Role::Formula, reading }));
+
+        let mut no_better = vec![Literal::Negative(unlisted)];
+        for cost in costs {
+            let arguments = [terms.integer(cost.priority), terms.integer(cost.value)];
+            let body = [&no_better[..], &[Literal::Positive(terms.apply(passes, &arguments))]].concat();
+            rules.push(Rule { body, ..Rule::default() });
+            no_better.push(Literal::Positive(terms.apply(reaches, &arguments)));
+        }
+        (rules, auxiliaries)
     }
 }

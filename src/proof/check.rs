@@ -6,6 +6,7 @@ use std::io::BufRead;
 
 use super::checker::{Case, Checker};
 use super::line::{Line, Reason};
+use super::optimum::check_model;
 use super::read::Reader;
 use super::rejection::Rejection;
 use super::time_line::TimeLine;
@@ -13,14 +14,24 @@ use super::time_section::TimeSection;
 use super::writer::Writer;
 use crate::budget::{Budget, Phase};
 use crate::conditions::Condition;
-use crate::program::{Context, Edition, Literal, Query, Stop};
+use crate::program::{Context, Cost, Edition, Literal, Query, Stop};
 use crate::syntax::{Failure, Loaded, Names, Reading};
 use crate::term::{Numbers, Term};
+
+/// Which stable models a claim is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Models {
+    All,
+    Optimal,
+    /// Those that are no worse than this. There may be none.
+    Within(Vec<Cost>),
+}
 
 /// An answer that has been verified. Its terms are instances of the query's atom.
 pub(crate) struct Claim<'a> {
     pub query: &'a Query,
     pub open_universe: bool,
+    pub models: &'a Models,
     pub answer: Term,
     pub exceptions: &'a [Term],
     pub conditions: &'a [Condition],
@@ -52,15 +63,24 @@ pub(crate) fn check(
     let mut next = reader.line(&mut loaded.terms, budget)?;
     while let Some(first) = next {
         let Line::Query { dialect, open_universe, text } = first else { return Err(reader.reject(Reason::OutOfPlace)) };
-        let stated = (&*text, Reading { dialect, open_universe, credulous: false });
-        let query = pose(loaded, stated, (wanted, reading), budget).map_err(|reason| reader.reject(reason))?;
-        next = check_query(loaded, &mut reader, &query, budget, |loaded, case, names| {
+        let stated = (&*text, Reading { dialect, open_universe, credulous: false, ignores_costs: false });
+        let mut query = pose(loaded, stated, (wanted, reading), budget).map_err(|reason| reader.reject(reason))?;
+        let mut first = reader.line(&mut loaded.terms, budget)?;
+        let mut models = Models::All;
+        if let Some(Line::Cost(costs)) = first {
+            query = pose_within(loaded, &query, (stated.1, reading), &costs, budget).map_err(|reason| reader.reject(reason))?;
+            let has_model;
+            (has_model, first) = check_model(loaded, &mut reader, budget)?;
+            models = if has_model { Models::Optimal } else { Models::Within(costs) };
+        }
+        next = check_query(loaded, &mut reader, &query, first, budget, |loaded, case, names| {
             has_claim = true;
             claim(
                 loaded,
                 Claim {
                     query: &query,
                     open_universe,
+                    models: &models,
                     answer: case.pattern,
                     exceptions: &case.exceptions,
                     conditions: &case.conditions,
@@ -77,13 +97,15 @@ fn check_query(
     loaded: &mut Loaded,
     reader: &mut Reader<impl BufRead>,
     query: &Query,
+    mut first: Option<Line>,
     budget: &Budget,
     mut accept: impl FnMut(&Loaded, Case, &Names),
 ) -> Result<Option<Line>, Rejection> {
     let mut checker = Checker::new(query);
     let mut near_misses = Vec::new();
     loop {
-        let line = match reader.line(&mut loaded.terms, budget)? {
+        let next = if first.is_some() { first.take() } else { reader.line(&mut loaded.terms, budget)? };
+        let line = match next {
             end @ (None | Some(Line::Query { .. })) => {
                 checker.finish().map_err(|reason| reader.reject(reason))?;
                 return Ok(end);
@@ -153,6 +175,18 @@ fn pose(
         return Err(Reason::OtherQuery);
     }
     Ok(query)
+}
+
+/// Poses the query again, with a bound on the cost.
+fn pose_within(loaded: &mut Loaded, query: &Query, (stated, wanted): (Reading, Reading), costs: &[Cost], budget: &Budget) -> Result<Query, Reason> {
+    if loaded.program.objective.is_none() || wanted.ignores_costs || loaded.program.edition != Edition::Third {
+        return Err(Reason::NoObjective);
+    }
+    if !costs.is_sorted_by(|higher, lower| higher.priority > lower.priority) {
+        return Err(Reason::BadPriorities);
+    }
+    budget.spend(costs.len().saturating_pow(2)).map_err(Stop::from)?;
+    loaded.pose_within(query, stated, costs, budget).map_err(|failure| unfit(failure, Reason::BadQuery))
 }
 
 /// A query in a form that does not depend on names or layout.

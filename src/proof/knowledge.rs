@@ -77,14 +77,17 @@ impl<F: FnMut(&mut Context, &Partial) -> Result<Option<Term>, Stop>> Oracle for 
     }
 }
 
+/// The rule with this label, if the order has each of its literals once.
+pub(super) fn checked_order(cx: &Context, label: Label, order: &Order) -> Result<RuleId, Reason> {
+    let rule = cx.program.labelled(label).ok_or(Misstep::NoRule(label))?;
+    let mut sorted = order.to_vec();
+    sorted.sort_unstable();
+    if sorted.into_iter().eq(0..cx.program.rule(rule).body.len() as u32) { Ok(rule) } else { Err(Reason::BadOrder) }
+}
+
 impl Knowledge {
     pub fn order(&mut self, cx: &Context, label: Label, place: u32, bound: u32, order: &Order) -> Result<(), Reason> {
-        let rule = cx.program.labelled(label).ok_or(Misstep::NoRule(label))?;
-        let mut sorted = order.to_vec();
-        sorted.sort_unstable();
-        if !sorted.into_iter().eq(0..cx.program.rule(rule).body.len() as u32) {
-            return Err(Reason::BadOrder);
-        }
+        let rule = checked_order(cx, label, order)?;
         self.orders.insert((rule, place, bound), order.clone());
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::lemma::{Lemma, LemmaId, LemmaStep, Method};
 use super::propositions::{ClauseId, ClauseLiteral, Proposition};
 use super::time_line::TimeLine;
 use crate::calculus::{Inference, Misstep, Step};
-use crate::program::{Dialect, Label, Order, Stop};
+use crate::program::{Cost, Dialect, Label, Order, Stop};
 use crate::term::Term;
 
 /// One line. Its terms have parameters for unknowns, and only those of tables, exceptions and lemmas have variables.
@@ -15,6 +15,12 @@ pub(crate) enum Line {
         open_universe: bool,
         text: String,
     },
+    /// Right after the query: its claims are about the models that are no worse than this.
+    Cost(Vec<Cost>),
+    /// The atoms of such a model, and one atom of each auxiliary predicate that they have in full.
+    Model(Vec<Term>, Vec<Term>),
+    /// No smaller model of its reduct has the first atoms and lacks the others.
+    Smaller(Vec<Term>, Vec<Term>),
     /// Starts a derivation for these values of the query's variables.
     Derivation(Vec<Term>),
     Step(Step),
@@ -148,6 +154,18 @@ pub(crate) enum Reason {
     NotCovered,
     #[error("there is no such witness, or its number is in use")]
     BadWitness,
+    #[error("the proof is about the optimal models, and all are asked about")]
+    NoObjective,
+    #[error("the priorities do not descend")]
+    BadPriorities,
+    #[error("the model has a cost at a priority that the proof leaves out")]
+    OtherPriority,
+    #[error("an atom of the model is not ground")]
+    NotGround,
+    #[error("the model is not seen to satisfy rule {0}")]
+    NotSatisfied(Label),
+    #[error("the model is not shown to be minimal")]
+    NotMinimal,
     #[error("the instance has an atom or a gate without a variable")]
     NoInstance,
 }

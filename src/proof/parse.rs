@@ -5,12 +5,12 @@ use super::line::Line;
 use super::propositions::Proposition;
 use super::{parse_lemma, parse_time};
 use crate::calculus::{Inference, Step};
-use crate::program::Dialect;
+use crate::program::{Cost, Dialect};
 
 /// `None` for a line that only names a term.
 pub(super) fn parse_line(fields: &mut Fields) -> Read<Option<Line>> {
     let keyword = fields.word();
-    fields.allows_variables = matches!(keyword, "let" | "table" | "except" | "stock" | "range" | "clock" | "event")
+    fields.allows_variables = matches!(keyword, "let" | "model" | "table" | "except" | "stock" | "range" | "clock" | "event")
         || parse_lemma::KEYWORDS.contains(&keyword);
     let line = if keyword == "let" {
         fields.expect('$', "expected `$` and a number")?;
@@ -27,6 +27,9 @@ pub(super) fn parse_line(fields: &mut Fields) -> Read<Option<Line>> {
 fn line(keyword: &str, fields: &mut Fields) -> Read<Line> {
     Ok(match keyword {
         "query" => query(fields)?,
+        "cost" => Line::Cost(fields.list(|fields| Ok(Cost { priority: fields.number()?, value: fields.number()? }))?),
+        "model" => Line::Model(fields.list(Fields::atom)?, fields.section(Fields::atom)?),
+        "smaller" => Line::Smaller(fields.list(Fields::atom)?, fields.section(Fields::atom)?),
         "derivation" => Line::Derivation(fields.list(Fields::term)?),
         "certificate" => Line::Certificate,
         "order" => Line::Order {

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::case::Parameters;
 use super::settings::{Engine, Mode, Settings};
 use crate::analysis::Dependencies;
@@ -40,6 +42,15 @@ impl Method {
     }
 }
 
+/// What the search for the optimum has learnt that helps with the query. Neither changes a verdict.
+#[derive(Default)]
+pub(crate) struct Guidance {
+    /// The values of some atoms in an optimal model.
+    pub(super) model: FxHashMap<Term, bool>,
+    /// Whether it took cores to show that there is no better one.
+    pub(super) needs_cores: bool,
+}
+
 pub(super) struct Bench {
     pub query: Rc<Query>,
     pub settings: Settings,
@@ -47,6 +58,7 @@ pub(super) struct Bench {
     pub tables: Tables,
     pub method: Method,
     pub parameters: Parameters,
+    pub guidance: Rc<Guidance>,
 }
 
 impl Bench {
@@ -55,7 +67,7 @@ impl Bench {
         // A derivation is checked even where no proof is asked for.
         let recording = Recording::when(method != Method::Solver || settings.wants_evidence());
         let tables = Tables::new(graph.clone(), recording);
-        Self { query, settings, graph, tables, method, parameters: Parameters::default() }
+        Self { query, settings, graph, tables, method, parameters: Parameters::default(), guidance: Rc::default() }
     }
 
     /// The same with empty tables, which stop after this many tables, answers and atoms.
@@ -67,6 +79,7 @@ impl Bench {
             graph: self.graph.clone(),
             tables,
             parameters: self.parameters.clone(),
+            guidance: self.guidance.clone(),
             ..*self
         }
     }

@@ -15,7 +15,6 @@ use super::warnings::{unbound_variable, warnings};
 use super::whole_model::{complete, has_show};
 use super::why_not::WhyNot;
 use super::work::Work;
-use crate::budget::Limit;
 use crate::program::{Context, RuleId};
 use crate::symbolic::Account;
 use crate::syntax::Diagnostic;
@@ -47,11 +46,17 @@ pub(crate) struct Conclusion {
 }
 
 impl Conclusion {
-    /// For a search that a limit has kept from starting.
-    pub fn unstarted(limit: Limit, engine: Engine) -> Self {
+    /// For the question whether there is a stable model, where one is at hand.
+    pub fn of_model(model: Model) -> Self {
+        let extension = Some(model.extension.clone());
+        Self { verdict: Verdict::No, countermodels: vec![model], extension, ..Self::unstarted(Ending::Complete, Engine::Modules) }
+    }
+
+    /// For a search that has been kept from starting.
+    pub fn unstarted(ending: Ending, engine: Engine) -> Self {
         Self {
             verdict: Verdict::Unknown,
-            ending: Ending::Limit(limit),
+            ending,
             obstacles: Vec::new(),
             vacuous: false,
             engine: Method::first_of(engine).engine(),

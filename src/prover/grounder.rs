@@ -9,9 +9,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::bench::Bench;
-use crate::analysis::calls;
+use crate::analysis::{Component, calls};
 use crate::budget::{Limit, Phase};
-use crate::ground::{Ending, Recording, Rival, Tables, Upward};
+use crate::ground::{Ending, Outline, Recording, Rival, Tables, Upward};
 use crate::program::{Context, Rule, RuleId, Stop};
 use crate::term::Functor;
 
@@ -27,6 +27,13 @@ const DEAR: usize = 128;
 const STEPS_OF_GROWTH: usize = 20_000_000;
 /// The steps of the others between two turns.
 const INTERVAL: usize = 20_000;
+
+/// What is to be instantiated beside the sources.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    Query,
+    Predicate(Functor),
+}
 
 /// A handle, which the tables share.
 #[derive(Clone)]
@@ -46,25 +53,24 @@ struct Race {
 }
 
 impl Grounder {
-    /// For the `wanted` predicates of the program, the query's if its rules are safe, and the sources. `None` if any but
-    /// the query's is not safe.
-    pub fn new(cx: &Context, bench: &Bench, wanted: &[Functor], sources: &[RuleId], recording: Recording) -> Result<Option<Self>, Limit> {
+    /// For the goal and the sources. `None` if a rule of the program that they need is not safe.
+    pub fn new(cx: &Context, bench: &Bench, goal: Goal, sources: &[RuleId], recording: Recording) -> Result<Option<Self>, Limit> {
         let of_query: FxHashSet<_> = cx.program.query_rules().flat_map(|(_, rule)| &rule.heads).map(|&head| cx.terms.predicate(head)).collect();
-        let mut called: Vec<_> = cx.program.query_rules().flat_map(|(_, rule)| rule.predicates(cx.terms)).collect();
+        let (top, mut called): (_, Vec<_>) = match goal {
+            Goal::Query => (cx.terms.predicate(bench.query.atom), cx.program.query_rules().flat_map(|(_, rule)| rule.predicates(cx.terms)).collect()),
+            Goal::Predicate(predicate) => (predicate, vec![predicate]),
+        };
         called.retain(|predicate| !of_query.contains(predicate));
-        called.extend(wanted);
         let mut upward = Upward::new(cx, Tables::new(bench.graph.clone(), recording), &called, sources)?;
         if !upward.is_whole {
             return Ok(None);
         }
-        let query = cx.terms.predicate(bench.query.atom);
-        upward.extend(cx, &[query], &[]);
-        // Cases with variables need tables that record.
-        if !upward.is_whole && !bench.is_credulous() && wanted.is_empty() {
+        upward.extend(cx, &[top], &[]);
+        // A query that is not safe has cases with variables, and those need tables that record.
+        if !upward.is_whole && !bench.is_credulous() {
             *upward.tables() = Tables::new(bench.graph.clone(), Recording::On);
         }
-        let roots = sources.iter().map(|&source| cx.program.rule(source));
-        let undirected = undirected(cx, roots, wanted.iter().copied().chain([query]));
+        let undirected = undirected(cx, sources.iter().map(|&source| cx.program.rule(source)), top);
         let race = Race { upward, ending: Ending::Paused, undirected, first_step: cx.budget.steps(), steps: 0, paid: 0, latest: (None, 0) };
         Ok(Some(Self(Rc::new(RefCell::new(race)))))
     }
@@ -98,6 +104,22 @@ impl Grounder {
         Ok(race.ending)
     }
 
+    /// Works free of charge, unless a component seems never to end.
+    pub fn run_while_bounded(&self, cx: &mut Context) -> Result<Ending, Limit> {
+        while self.ending() == Ending::Paused && !self.0.borrow().has_grown_long() {
+            self.run(cx, STEPS_OF_GROWTH / 8)?;
+        }
+        Ok(self.ending())
+    }
+
+    /// Once its tables have been taken: see [`Upward::outline`].
+    pub fn outline(&self, cx: &mut Context, tables: &mut Tables) -> Result<Outline, Limit> {
+        self.swap_tables(tables);
+        let outline = self.0.borrow_mut().upward.outline(cx);
+        self.swap_tables(tables);
+        outline
+    }
+
     /// Exchanges its tables for these.
     pub fn swap_tables(&self, tables: &mut Tables) {
         let upward = &mut self.0.borrow_mut().upward;
@@ -106,29 +128,37 @@ impl Grounder {
     }
 
     /// Once its tables have been taken: fills those for more predicates, if that takes no more than so many steps.
-    pub fn extend(&self, cx: &mut Context, tables: &mut Tables, predicates: &[Functor], sources: &[RuleId], steps: usize) -> Result<bool, Limit> {
+    /// Without a number it goes on while the components seem to end.
+    pub fn extend(&self, cx: &mut Context, tables: &mut Tables, predicates: &[Functor], steps: Option<usize>) -> Result<bool, Limit> {
         self.swap_tables(tables);
         let is_whole = {
             let race = &mut *self.0.borrow_mut();
             if race.ending == Ending::Finished {
-                race.upward.extend(cx, predicates, sources);
+                race.upward.extend(cx, predicates, &[]);
                 race.ending = if race.upward.is_whole { Ending::Paused } else { Ending::Failed };
             }
             race.upward.is_whole
         };
-        let ending = self.run(cx, steps);
+        let ending = match steps {
+            Some(steps) => self.run(cx, steps),
+            None => self.run_while_bounded(cx),
+        };
         self.swap_tables(tables);
         Ok(is_whole && ending? == Ending::Finished)
     }
 }
 
 impl Race {
+    fn has_grown_long(&self) -> bool {
+        let is_latest = |component: Component| component.grows && self.latest.0 == Some(component.number);
+        self.latest.1 > STEPS_OF_GROWTH && self.upward.next_predicate().is_some_and(|(_, component)| is_latest(component))
+    }
+
     fn price(&self) -> usize {
         let Some((predicate, component)) = self.upward.next_predicate() else {
             return if self.upward.has_open_instances() { CHEAP } else { FAIR };
         };
-        let has_grown_long = component.grows && self.latest.0 == Some(component.number) && self.latest.1 > STEPS_OF_GROWTH;
-        if has_grown_long || !self.undirected.contains(&predicate) {
+        if self.has_grown_long() || !self.undirected.contains(&predicate) {
             DEAR
         } else if self.upward.has_open_instances() && !component.grows {
             CHEAP
@@ -164,12 +194,12 @@ impl Rival for Grounder {
 }
 
 /// The predicates to which a chain of calls leads from the roots, of which none has only ground arguments.
-fn undirected<'a>(cx: &Context<'a>, rules: impl Iterator<Item = &'a Rule>, predicates: impl Iterator<Item = Functor>) -> FxHashSet<Functor> {
+fn undirected<'a>(cx: &Context<'a>, rules: impl Iterator<Item = &'a Rule>, top: Functor) -> FxHashSet<Functor> {
     let called = |rule: &'a Rule| {
         let is_undirected = |atom| cx.terms.arguments(atom).is_empty() || !cx.terms.is_ground(atom);
         calls(cx.terms, rule).filter(move |call| call.atom.is_none_or(is_undirected)).map(|call| call.predicate)
     };
-    let mut open: Vec<_> = rules.flat_map(|rule| called(rule).chain(rule.heads.iter().map(|&head| cx.terms.predicate(head)))).chain(predicates).collect();
+    let mut open: Vec<_> = rules.flat_map(|rule| called(rule).chain(rule.heads.iter().map(|&head| cx.terms.predicate(head)))).chain([top]).collect();
     let mut found = FxHashSet::default();
     while let Some(predicate) = open.pop() {
         if found.insert(predicate) {

@@ -5,7 +5,8 @@
 //! names an `obstacle`. A model counts only with an `extension`, the argument that it extends to the whole program.
 //! `results` turns what is found into answers, and `conclusion` into the verdict. Where the rounds come to a
 //! constraint on numbers, a `symbolic_turn` decides whole regions of cases at once. Where the program has a clock, a
-//! `time_turn` decides it over all of time.
+//! `time_turn` decides it over all of time. Where most of a finite program is needed, the `grounder` gets there before
+//! the rounds. With an objective, the `optimum` is found before all this.
 
 mod agenda;
 mod answer_text;
@@ -14,6 +15,7 @@ mod bench;
 mod case;
 mod conclusion;
 mod copies;
+mod costs;
 mod engine;
 mod evidence;
 mod extension;
@@ -25,6 +27,8 @@ mod kernel;
 mod kernel_apart;
 mod model;
 mod obstacle;
+mod optimal_model;
+mod optimum;
 mod over_time;
 mod pass;
 mod probe;
@@ -48,6 +52,7 @@ pub(crate) use evidence::{Evidence, RuleInstance};
 pub(crate) use extension::{Extension, Future, Harmlessness};
 pub(crate) use model::{Model, shown};
 pub(crate) use obstacle::{Ending, ModuleSummary, Obstacle};
+pub(crate) use optimum::{Optimum, optimum};
 pub(crate) use proof_text::ProofText;
 pub(crate) use results::Found;
 pub(crate) use search::Search;

@@ -42,6 +42,10 @@ pub(crate) enum Obstacle {
     RejectedProof,
     /// The rule has a variable that nothing binds, which is often a slip.
     UnboundVariable { rule: RuleId, name: String },
+    /// The elements of the objective that begins at this statement cannot be listed.
+    EndlessObjective(u32),
+    /// The best model so far has these costs.
+    NotOptimal(Vec<i64>),
     /// The symbolic search could not be exact.
     Symbolic(Hindrance),
     /// The program has a clock, and is not regular.

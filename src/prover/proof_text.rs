@@ -10,18 +10,20 @@ pub(crate) struct ProofText {
     writer: Writer,
     /// The line that names the query, until it has been written.
     query_line: Option<Line>,
+    /// The lines about the optimum, which follow it.
+    pub cost_lines: Vec<Line>,
 }
 
 impl ProofText {
     pub fn new(query: &Query, open_universe: bool) -> Self {
         let query_line = Line::Query { dialect: query.dialect, open_universe, text: query.text.clone() };
-        Self { writer: Writer::default(), query_line: Some(query_line) }
+        Self { writer: Writer::default(), query_line: Some(query_line), cost_lines: Vec::new() }
     }
 
     /// The text that follows that of the earlier answers. After a limit no more can be written.
     pub fn of_answer(&mut self, cx: &mut Context, query: &Query, found: &Found) -> Result<String, Limit> {
         let is_first = self.query_line.is_some();
-        if let Some(line) = self.query_line.take() {
+        for line in self.query_line.take().into_iter().chain(self.cost_lines.drain(..)) {
             self.writer.line(cx.terms, &line);
         }
         for evidence in &found.evidence {

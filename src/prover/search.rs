@@ -9,9 +9,10 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::attempt::{Attempt, Finding, Purpose};
-use super::bench::{Bench, Method};
+use super::bench::{Bench, Guidance, Method};
 use super::conclusion::Conclusion;
 use super::engine::{Decision, Proof};
+use super::grounder::Goal;
 use super::horizons::Horizons;
 use super::obstacle::{Ending, Obstacle};
 use super::probe::look_for_constraint;
@@ -77,9 +78,9 @@ pub(crate) struct Search {
 
 impl Search {
     /// For a query that has been posed. It is an error if a source of inconsistency reaches a refused clause.
-    pub fn new(cx: &mut Context, query: Rc<Query>, settings: Settings) -> Result<Self, Failure> {
+    pub fn new(cx: &mut Context, query: Rc<Query>, settings: Settings, guidance: Guidance) -> Result<Self, Failure> {
         let graph = Rc::new(Dependencies::new(cx.terms, cx.program, cx.budget)?);
-        let mut work = Work::new(cx, Bench::new(query.clone(), settings, graph));
+        let mut work = Work::new(cx, Bench { guidance: Rc::new(guidance), ..Bench::new(query.clone(), settings, graph) });
         if !cx.program.refused.is_empty() {
             for &rule in work.sources(cx)?.rules() {
                 if let Some(error) = Diagnostic::refusing(cx.terms, cx.program, cx.program.rule(rule)) {
@@ -291,7 +292,7 @@ impl Search {
 
     /// Whether instantiation from the bottom up ends at once, so that what looks like a clock comes to a stop.
     fn is_time_bounded(&mut self, cx: &mut Context) -> Result<bool, Stop> {
-        let is_bounded = cx.program.incremental.is_none() && self.work.instantiate_upward(cx, &[])?;
+        let is_bounded = cx.program.incremental.is_none() && self.work.instantiate_upward(cx, Goal::Query)?;
         if is_bounded {
             self.work.time.clocked = None;
         }
@@ -308,7 +309,7 @@ impl Search {
                 self.results.ending = Some(Ending::NothingLeftToTry);
             }
             Method::BriefResolution => self.work.bench.tables.effort = BRIEF_EFFORT,
-            Method::Solver if self.work.instantiate_upward(cx, &[])? => _ = self.work.adopt_upward_tables(),
+            Method::Solver if self.work.instantiate_upward(cx, Goal::Query)? => _ = self.work.adopt_upward_tables(),
             Method::Solver => self.try_directly(cx)?,
             Method::Rewriting | Method::Resolution => {}
         }
@@ -540,7 +541,7 @@ impl Search {
             return Ok(());
         }
         self.stage = Stage::Candidates;
-        if self.work.bench.method == Method::Solver && self.work.instantiate_upward(cx, &[])? {
+        if self.work.bench.method == Method::Solver && self.work.instantiate_upward(cx, Goal::Query)? {
             self.work.adopt_upward_tables();
             return Ok(());
         }
@@ -564,7 +565,7 @@ impl Search {
         bench.method = Method::Solver;
         bench.tables = Tables::new(bench.graph.clone(), Recording::when(bench.settings.wants_evidence()));
         self.stage = Stage::Directly;
-        if self.work.instantiate_upward(cx, &[])? {
+        if self.work.instantiate_upward(cx, Goal::Query)? {
             self.work.adopt_upward_tables();
             self.stage = Stage::Candidates;
         } else if self.work.time.is_preferred && self.work.time.is_due(cx) {

@@ -4,7 +4,7 @@ use super::bench::Bench;
 use super::engine::GLANCE_CONFLICTS;
 use super::model::{Model, is_shown};
 use super::work::{UpwardState, Work};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use crate::ground::Module;
 use crate::ground::{Builder, Lit, Quality, Recording, Required, Sighting, Tables};
 use crate::program::{Context, Stop};
@@ -57,7 +57,7 @@ fn on_top_of(cx: &mut Context, work: &mut Work, part: &Model) -> Result<Option<V
     let effort = if has_show(cx) { EFFORT_WITH_SHOW } else { EFFORT };
     let shown: Vec<_> = cx.program.predicates().map(|(predicate, _)| predicate).filter(|&it| cx.program.shows(cx.terms, it)).collect();
     if !has_show(cx) && part.true_atoms.len() + part.false_atoms.len() > effort
-        || !grounder.extend(cx, tables, &shown, &[], effort * STEPS_PER_EFFORT)?
+        || !grounder.extend(cx, tables, &shown, Some(effort * STEPS_PER_EFFORT))?
     {
         return Ok(None);
     }
@@ -65,17 +65,24 @@ fn on_top_of(cx: &mut Context, work: &mut Work, part: &Model) -> Result<Option<V
     let possible = possible_atoms(cx, tables);
     tables.effort = usize::MAX;
     let Some(possible) = possible?.filter(|atoms| has_show(cx) || atoms.len() <= effort) else { return Ok(None) };
-    let true_atoms: FxHashSet<_> = part.true_atoms.iter().copied().collect();
+    let mut given: FxHashMap<_, _> = part.false_atoms.iter().map(|&atom| (atom, false)).collect();
+    given.extend(part.true_atoms.iter().map(|&atom| (atom, true)));
+    true_above(cx, tables, &given, possible)
+}
+
+/// Those of the atoms that are true in a stable model with the `given` values, which are those of a module that has all
+/// the sources.
+pub(super) fn true_above(cx: &mut Context, tables: &mut Tables, given: &FxHashMap<Term, bool>, atoms: Vec<Term>) -> Result<Option<Vec<Term>>, Stop> {
     let mut builder = Builder::default();
-    builder.given = part.true_atoms.iter().chain(&*part.false_atoms).copied().collect();
-    let (given, others): (Vec<_>, Vec<_>) = possible.into_iter().partition(|atom| builder.given.contains(atom));
+    builder.given = given.keys().copied().collect();
+    let (known, others): (Vec<_>, Vec<_>) = atoms.into_iter().partition(|atom| given.contains_key(atom));
     let statuses = others.iter().map(|&atom| builder.require(cx, tables, atom)).collect::<Result<Vec<_>, _>>()?;
     builder.close(cx, tables)?;
     let module = &builder.module;
     let inputs = module.numbers().filter(|&number| module.is_input(number));
-    let assumptions: Vec<_> = inputs.map(|number| Lit::new(number, true_atoms.contains(&module.atom(number)))).collect();
+    let assumptions: Vec<_> = inputs.map(|number| Lit::new(number, given[&module.atom(number)])).collect();
     let found = true_among(cx, module, &assumptions, others.into_iter().zip(statuses))?;
-    Ok(found.map(|atoms| given.into_iter().filter(|atom| true_atoms.contains(atom)).chain(atoms).collect()))
+    Ok(found.map(|atoms| known.into_iter().filter(|atom| given[atom]).chain(atoms).collect()))
 }
 
 /// The shown atoms of some stable model that agrees with `part`.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::bench::Bench;
 use super::engine::Rewriter;
 use super::extension::{Extension, Sources};
-use super::grounder::Grounder;
+use super::grounder::{Goal, Grounder};
 use super::obstacle::Obstacle;
 use super::schedule::Schedule;
 use super::settings::Engine;
@@ -13,7 +13,6 @@ use super::time_schedule::TimeSchedule;
 use super::why_not::WhyNot;
 use crate::budget::Limit;
 use crate::ground::{Builder, Ending, Recording, Tables};
-use crate::term::Functor;
 use crate::program::{Context, Stop};
 use crate::regular::Irregularity;
 use crate::symbolic::{Account, Hindrance};
@@ -102,13 +101,13 @@ impl Work {
         known_sources(&mut self.sources, cx, &self.bench)
     }
 
-    /// Gives instantiation from the bottom up its share, and starts it if need be, also for the `wanted` predicates.
+    /// Gives instantiation from the bottom up its share, and starts it if need be.
     /// Gives whether it has finished, and its tables are yet to be adopted.
-    pub fn instantiate_upward(&mut self, cx: &mut Context, wanted: &[Functor]) -> Result<bool, Limit> {
+    pub fn instantiate_upward(&mut self, cx: &mut Context, goal: Goal) -> Result<bool, Limit> {
         if let UpwardState::Untried = self.upward {
             let settings = self.bench.settings;
             let sources = self.sources(cx)?.rules().to_vec();
-            let grounder = Grounder::new(cx, &self.bench, wanted, &sources, Recording::when(settings.proof || settings.argument))?;
+            let grounder = Grounder::new(cx, &self.bench, goal, &sources, Recording::when(settings.proof || settings.argument))?;
             self.upward = grounder.map_or(UpwardState::Impossible, UpwardState::Racing);
         }
         let UpwardState::Racing(grounder) = &self.upward else { return Ok(false) };

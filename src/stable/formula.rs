@@ -105,16 +105,17 @@ impl Formula {
         sum.literals.sort_by_key(|&(_, weight)| Reverse(weight));
         match spell_out(&sum.literals, sum.bound) {
             Some(clauses) => clauses.iter().for_each(|clause| self.clause(&[&[unless], &clause[..]].concat(), why.clone())),
-            None => _ = self.add_sum(unless, &sum, sum.bound, why.clone()),
+            None => {
+                let weighed = sum.literals.iter().map(|&(literal, weight)| (literal, sum.bound.min(weight.into())));
+                self.add_sum([(unless, sum.bound)].into_iter().chain(weighed), sum.bound, why.clone());
+            }
         }
     }
 
-    /// The same as a sum, whose bound can be raised up to `highest`. The weights descend.
-    pub fn add_sum(&mut self, unless: Lit, sum: &Threshold<Lit>, highest: i128, why: Why) -> SumId {
-        let weighed = sum.literals.iter().map(|&(literal, weight)| (literal, highest.min(weight.into())));
-        let entries = [(unless, highest)].into_iter().chain(weighed);
-        let entries: Vec<_> = entries.map(|(literal, weight)| (self.coding.coded(literal), weight)).collect();
-        self.sat.add_sum(&entries, sum.bound, why)
+    /// See [`Sat::add_sum`].
+    pub fn add_sum(&mut self, entries: impl IntoIterator<Item = (Lit, i128)>, bound: i128, why: Why) -> SumId {
+        let entries: Vec<_> = entries.into_iter().map(|(literal, weight)| (self.coding.coded(literal), weight)).collect();
+        self.sat.add_sum(&entries, bound, why)
     }
 }
 

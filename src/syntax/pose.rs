@@ -14,7 +14,7 @@ use super::token::Class;
 use super::tree::Formula;
 use super::{asp, decode, lint};
 use crate::budget::Budget;
-use crate::program::{Dialect, Label, Query, Source, Span};
+use crate::program::{Cost, Dialect, Label, Query, Source, Span};
 use crate::term::{Functor, Numbers, Term};
 
 /// A query that is yet to be lowered.
@@ -37,14 +37,24 @@ impl Loaded {
             self.change_reading();
         }
         self.mark = Some(self.terms.mark());
+        self.add_query(&source, reading, budget)
+    }
+
+    /// Poses the current query again, to the models that are no worse than these costs. The terms are kept.
+    pub fn pose_within(&mut self, query: &Query, reading: Reading, costs: &[Cost], budget: &Budget) -> Result<Query, Failure> {
+        self.program.withdraw_query(&self.terms);
+        self.program.bound_cost(&mut self.terms, costs);
+        Ok(self.add_query(&Source::query(&query.text, reading.dialect), reading, budget)?.0)
+    }
+
+    fn add_query(&mut self, source: &Source, reading: Reading, budget: &Budget) -> Result<(Query, Vec<Diagnostic>), Failure> {
         self.program.universe.begin_query();
-        let (query, warnings) =
-            self.lower_query(&source, reading, budget).map_err(|mistake| mistake.locate(&source))?;
+        let (query, warnings) = self.lower_query(source, reading, budget).map_err(|mistake| mistake.locate(source))?;
         if let Some(error) = self.reached_refusal() {
             return Err(error.into());
         }
         Flows::admit_expressions(&mut self.flows, &self.terms, &mut self.program, budget)?;
-        Ok((query, warnings.into_iter().map(|(span, warning)| warning.at(&source, span)).collect()))
+        Ok((query, warnings.into_iter().map(|(span, warning)| warning.at(source, span)).collect()))
     }
 
     /// Leaves the program alone, without a query.

@@ -30,6 +30,7 @@ impl Repl<'_> {
             ("const", constants.join(" ")),
             ("open-universe", on_or_off(options.open_universe)),
             ("credulous", on_or_off(options.credulous)),
+            ("ignore-costs", on_or_off(options.ignore_costs)),
             ("trace", on_or_off(self.shown.derivations)),
             ("explain", on_or_off(self.shown.why)),
             ("pause", on_or_off(self.pauses)),
@@ -78,6 +79,10 @@ impl Repl<'_> {
                 self.last_proved = None;
             }
             "credulous" => options.credulous = switch(value)?,
+            "ignore-costs" => {
+                options.ignore_costs = switch(value)?;
+                self.last_proved = None;
+            }
             "trace" => self.shown.derivations = switch(value)?,
             "explain" => {
                 self.shown.why = switch(value)?;

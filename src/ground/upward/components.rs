@@ -15,7 +15,7 @@ use crate::budget::Limit;
 use crate::ground::grounding::Truth;
 use crate::ground::plan::NO_HEAD;
 use crate::ground::tables::Tables;
-use crate::program::{Context, RuleId, Stop};
+use crate::program::{Context, Label, Order, RuleId, Stop};
 use crate::term::Functor;
 
 /// What a round costs in steps. A counter that never ends thus uses up its share before it has many values.
@@ -29,6 +29,14 @@ pub(crate) enum Ending {
     Paused,
     /// An instance has a fault, such as overflow. Whether that matters is for the tables to find.
     Failed,
+}
+
+/// How the program has been instantiated, for a checker that goes through it again.
+#[derive(Default)]
+pub(crate) struct Outline {
+    /// The derived predicates that are listed whole.
+    pub whole: Vec<Functor>,
+    pub orders: Vec<(Label, Order)>,
 }
 
 enum Task {
@@ -122,6 +130,21 @@ impl Upward {
 
     pub fn tables(&mut self) -> &mut Tables {
         &mut self.joiner.state.tables
+    }
+
+    /// Once all the program's predicates are finished.
+    pub fn outline(&mut self, cx: &mut Context) -> Result<Outline, Limit> {
+        let state = &mut self.joiner.state;
+        let mut outline = Outline::default();
+        for (id, rule) in cx.program.own_rules().filter(|(_, rule)| !rule.variables.is_empty() && rule.body.len() > 1) {
+            if state.scope.can_instantiate(cx, &state.graph, rule) {
+                let start = state.scope.given(cx.terms, rule).map_or(Start::Bare, Start::Given);
+                outline.orders.push((rule.label, state.plan(cx, id, start)?.order));
+            }
+        }
+        outline.whole = state.tables.grounding.finished.iter().copied().collect();
+        outline.whole.sort_unstable();
+        Ok(outline)
     }
 
     /// Frees the indexes. They are made again if more is asked for.

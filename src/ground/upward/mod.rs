@@ -27,4 +27,4 @@ mod sizes;
 mod state;
 mod thresholds;
 
-pub(crate) use components::{Ending, Upward};
+pub(crate) use components::{Ending, Outline, Upward};

@@ -16,7 +16,7 @@ pub fn engine_for(
     workload: Workload,
 ) -> Result<Box<dyn Decide>, Limit> {
     Ok(match bench.method {
-        Method::Solver => Box::new(Sat::new(cx, module, brief, workload)?),
+        Method::Solver => Box::new(Sat::new(cx, bench, module, brief, workload)?),
         Method::Resolution | Method::BriefResolution | Method::Rewriting => Box::new(Tactic::new(cx, module, brief)),
     })
 }

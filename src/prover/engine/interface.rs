@@ -5,7 +5,7 @@ use crate::program::{Context, Query, Stop};
 use crate::prover::bench::Bench;
 use crate::prover::evidence::Evidence;
 use crate::prover::obstacle::Obstacle;
-use crate::stable::Gaps;
+use crate::stable::{Gaps, Solver};
 use crate::term::{Term, Terms};
 
 pub trait Decide {
@@ -57,6 +57,11 @@ impl Proof {
 pub struct Valuation(pub(super) Vec<bool>);
 
 impl Valuation {
+    /// The model that the solver has just found.
+    pub fn of(module: &Module, solver: &Solver) -> Self {
+        Self(module.numbers().map(|atom| solver.is_true(atom.positive())).collect())
+    }
+
     pub fn is_true(&self, literal: Lit) -> bool {
         self.0[literal.atom().index()] == literal.is_positive()
     }

@@ -9,6 +9,7 @@ use crate::ground::{Lit, Module, Recording};
 use crate::program::{Context, Stop};
 use crate::proof::Line;
 use crate::prover::bench::Bench;
+use crate::prover::costs::levels_in;
 use crate::prover::evidence::{Evidence, report_rejection};
 use crate::prover::kernel::unstable_kernel;
 use crate::prover::obstacle::{ModuleSummary, Obstacle};
@@ -23,6 +24,8 @@ const TREE_STEPS_PER_INSTANCE: usize = 400;
 
 pub(super) struct Sat {
     solver: Solver,
+    /// Under a bound on the cost, where models are hard to find: the literals of one, until they have been tried.
+    known_model: Vec<Lit>,
     brief: Brief,
     workload: Workload,
     /// The certificate that the proofs so far share.
@@ -41,15 +44,21 @@ enum Finding {
 }
 
 impl Sat {
-    pub fn new(cx: &Context, module: &Module, brief: Brief, workload: Workload) -> Result<Self, Limit> {
+    pub fn new(cx: &Context, bench: &Bench, module: &Module, brief: Brief, workload: Workload) -> Result<Self, Limit> {
         let preferred: Vec<_> = match &workload {
             Workload::One { .. } => Vec::new(),
             Workload::Many(literals) => literals.iter().map(|&literal| !literal).collect(),
         };
         let certifies = brief.gaps == Gaps::Lax && matches!(brief.need, Need::Lines | Need::Checked);
         let mut solver = Solver::new(module, brief.gaps, Recording::when(certifies), cx.budget)?;
+        let known = |atom| Some(Lit::new(atom, *bench.guidance.model.get(&module.atom(atom))?));
+        let known_model = if bench.guidance.model.is_empty() { Vec::new() } else { module.numbers().filter_map(known).collect() };
+        // A module on which the effort has no limit has all the sources, so its optimal models are those within the bound.
+        if bench.guidance.needs_cores && brief.effort == Effort::Unlimited && !certifies {
+            solver.optimise(&levels_in(cx, module), &known_model, &mut |_| {})?;
+        }
         solver.prefer(&preferred);
-        Ok(Self { solver, brief, workload, section: Section::default(), has_given_up: false })
+        Ok(Self { solver, known_model, brief, workload, section: Section::default(), has_given_up: false })
     }
 
     fn conflict_budget(&self, bench: &Bench) -> Option<usize> {
@@ -61,6 +70,10 @@ impl Sat {
     }
 
     fn look_for_model(&mut self, conflicts: Option<usize>) -> Result<Finding, Limit> {
+        let known_model = std::mem::take(&mut self.known_model);
+        if !known_model.is_empty() && self.solver.solve(&known_model, Some(GLANCE_CONFLICTS))? == Solved::Model {
+            return Ok(Finding::Model);
+        }
         Ok(match self.solver.solve(&[], conflicts)? {
             Solved::Model => Finding::Model,
             Solved::Refuted => Finding::NoModel,
@@ -170,10 +183,7 @@ impl Decide for Sat {
             (Some(literal), _) => self.sift(literal, conflicts)?,
         };
         match finding {
-            Finding::Model => {
-                let values = module.numbers().map(|atom| self.solver.is_true(atom.positive()));
-                Ok(Decision::Refuted(Valuation(values.collect())))
-            }
+            Finding::Model => Ok(Decision::Refuted(Valuation::of(module, &self.solver))),
             Finding::GaveUp => {
                 self.has_given_up = true;
                 Ok(Decision::Open(Obstacle::OutOfEffort(ModuleSummary::of(module))))

@@ -31,7 +31,7 @@ use state::Conflict;
 pub(crate) struct Tune {
     pub reason_side: f32, pub vivify: usize, pub stable_decay: f32, pub focused_decay: f32, pub least_restart: usize, pub luby: usize,
     pub reduce_base: usize, pub reduce: usize, pub only: usize, pub mode: usize, pub stable_share: usize, pub patience: usize, pub target: usize,
-    pub no_saving: usize, pub rephase: usize, pub init: usize, pub gate_phase: usize, pub room: usize, pub simple_room: usize, pub x: usize, pub y: usize, pub z: usize,
+    pub no_saving: usize, pub rephase: usize, pub init: usize, pub gate_phase: usize, pub room: usize, pub simple_room: usize, pub trim: usize, pub x: usize, pub y: usize, pub z: usize,
 }
 pub(crate) fn tune() -> &'static Tune {
     static T: std::sync::OnceLock<Tune> = std::sync::OnceLock::new();
@@ -40,7 +40,7 @@ pub(crate) fn tune() -> &'static Tune {
         let u = |name: &str, default: usize| g(name, default as f32) as usize;
         Tune { reason_side: g("rs", 1.0), vivify: u("viv", 10), stable_decay: g("sd", 0.95), focused_decay: g("fd", 0.92), least_restart: u("lr", 10), luby: u("luby", 256),
             reduce_base: u("rb", 500), reduce: u("red", 15), only: u("only", 0), mode: u("mode", 1000), stable_share: u("ss", 100), patience: u("pat", 50), target: u("target", 1),
-            no_saving: u("ns", 0), rephase: u("reph", 0), init: u("init", 1), gate_phase: u("gp", 1), room: u("room", 30), simple_room: u("sroom", 200), x: u("x", 0), y: u("y", 0), z: u("z", 0) }
+            no_saving: u("ns", 0), rephase: u("reph", 0), init: u("init", 1), gate_phase: u("gp", 1), room: u("room", 30), simple_room: u("sroom", 200), trim: u("trim", 60), x: u("x", 0), y: u("y", 0), z: u("z", 0) }
     })
 }
 

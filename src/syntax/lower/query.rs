@@ -16,6 +16,8 @@ pub(crate) struct Reading {
     pub dialect: Dialect,
     pub open_universe: bool,
     pub credulous: bool,
+    /// Whether it is about all the stable models, though the program has an objective.
+    pub ignores_costs: bool,
 }
 
 /// A side of the h-goal. Only the goal can have comparisons.
