@@ -90,6 +90,9 @@ fn each_phrase_says_what_it_misses() {
         (":~ a. b.", "1:7: error: expected a weight in square brackets, such as `[1@0]`, found `b`"),
         (":~ a. [1:2]", "1:9: error: expected `]`, found `:`"),
         (":~ a. [", "1:8: error: expected a term, but the text ends here"),
+        ("#external not a.", "1:11: error: expected an atom"),
+        ("#external a. [maybe]", "1:15: error: expected `true`, `false`, `free` or `release`, found `maybe`"),
+        ("#const n = 1. [override] #const n = 2. [override]", "1:37: error: the constant n has another value"),
         ("#const N = 1.", "1:8: error: expected the constant's name, found `N`"),
         ("#const n == 1.", "1:10: error: expected `=`, found `==`"),
         ("#defined p.", "1:10: error: expected `name/arity`, found `p`"),
@@ -168,7 +171,11 @@ fn a_query_nests_100_deep_on_a_small_stack() {
 fn what_would_change_the_meaning_is_refused_by_name() {
     for (name, text, what) in [
         ("a.lp", "#script (python)\ndef f(): pass\n#end.", "a script"),
-        ("a.lp", "#external a.", "#external"),
+        ("a.lp", "{ b }. #external a : b. [true]", "depends on a guess, through b/0"),
+        ("a.lp", "#external b. c :- b. #external a : not c. [free]", "depends on a guess, through c/0"),
+        ("a.lp", "#external a(1..2). [true] { b }. a(2) :- b.", "that a rule can derive too"),
+        ("a.lp", "#external a. #external a. [free]", "declared with two values"),
+        ("a.lp", "#include <incmode>. #program step(t). #external p(t+1). p(t).", "incremental program"),
         ("a.lp", "&sum { x } > 1.", "a theory atom"),
         ("a.lp", "p(@f(1)).", "an external function"),
         ("a.lp", "p(1.5).", "a float"),
@@ -176,7 +183,6 @@ fn what_would_change_the_meaning_is_refused_by_name() {
         ("a.lp", "#program grow(n).", "program part"),
         ("a.lp", "#include <csp>.", "built-in include"),
         ("a.lp", "p :- #count { 1 : p } != 1.", "recursive aggregate"),
-        ("a.lp", "e(1;3) : c ; b.", "a pool or an interval"),
         ("a.pl", ":- use_module(library(chr)).", "library(chr)"),
         ("a.pl", ":- set_prolog_flag(var_prefix, true).", "var_prefix"),
         ("a.pl", "term_expansion(a, b).", "term_expansion/2"),
@@ -251,6 +257,62 @@ fn constants_includes_and_directives() {
     ]);
     assert_has(&ran.out, "X = ann, S = minus, N = 2, Y = k-(1-2)\n");
     assert_has(&ran.out, "?- wet :- rain.\nyes\n\n?- wet.\nno");
+}
+
+/// The values of X for which `p(X)` is in every stable model, and in some.
+#[track_caller]
+fn assert_consequences(text: &str, skeptical: &str, credulous: &str) {
+    let mut program = load(text);
+    let mut options = options(Engine::Auto);
+    for (expected, is_credulous) in [(skeptical, false), (credulous, true)] {
+        options.credulous = is_credulous;
+        let mut found = answers(&proved(&mut program, "p(X)", &options));
+        found.sort();
+        assert_eq!(found.join(" ").replace("X = ", ""), expected, "{text}");
+    }
+}
+
+#[test]
+fn external_atoms_keep_the_value_of_their_declaration() {
+    let text = "d(1..2). #external p(X) : d(X), not d(X+1). [true] #external p(3;4). % why\n [free]";
+    assert_consequences(text, "2", "2 3 4");
+    assert_consequences("#external p(1..3). #external p(4). [release] p(2). { p(4) }.", "2", "2 4");
+    assert_consequences("#external p(1;2). [free] p(1).", "1", "1 2");
+    let steps = "#include <incmode>. #program step(t). #external e(t) : t < 3. [true] p(t) :- e(t).
+                 #program check(t). #external query(t). :- query(t), t != 3.";
+    assert_consequences(&format!("#const imax = 5. {steps}"), "1 2", "1 2");
+    let program = load("#external alarm. quiet :- not alarm. #external on. [true]");
+    assert!(program.warnings().is_empty());
+    let statements: Vec<_> = program.statements().map(|statement| (statement.number, statement.text)).collect();
+    assert_eq!(statements, [(1, "quiet :- not alarm."), (2, "#external on. [true]")]);
+}
+
+#[test]
+fn a_constant_can_override_its_default() {
+    assert_consequences("#const n = 3. [default] p(n). #const n = 4. [override]", "4", "4");
+    assert_consequences("#const n = 4. [override] #const n = 3. p(n).", "4", "4");
+    assert_consequences("#const m = n + 1. #const n = 3. #const n = 4. [override] p(m).", "5", "5");
+}
+
+#[test]
+fn a_line_comment_in_a_block_comment_hides_marks_if_the_block_still_closes() {
+    assert_consequences("%* a % hidden *% p(0).\n *% p(1). %* % %* \n *% p(2).", "1 2", "1 2");
+    assert_consequences("%* 50% *% p(1).\n %* %* 60% *% *% p(2). % *%\n", "1 2", "1 2");
+    assert_consequences("q'(\"%*\"). p(\"% *%\").\n %* *% %* \n %*% *% *% p(1).", "\"% *%\" 1", "\"% *%\" 1");
+    assert_consequences(&format!("%* % *% p(0).{}\n *% p(1).", " p(0).\n".repeat(5000)), "1", "1");
+    assert_consequences(&format!("{} p(1).", "%* 50% *% q.\n".repeat(50_000)), "1", "1");
+}
+
+#[test]
+fn conditions_in_a_disjunctive_head_can_be_recursive() {
+    assert_consequences("d(1..2). p(X) : d(X). p(1) :- p(2). p(2) :- p(1).", "1 2", "1 2");
+    assert_consequences("d(1..3). p(X) : d(X). p(1) :- p(2). p(2) :- p(1).", "", "1 2 3");
+    assert_consequences("c(1). c(2) :- p(1). p(1) : c(X).", "1", "1");
+    assert_consequences("c. p(1;3) : c ; p(3..4) : c.", "3", "1 3 4");
+    assert_consequences("{ c }. p(1..0) : c ; p(2). :- not c.", "", "");
+    // These are two disjuncts, and the empty set satisfies the second.
+    let outcome = proved(&mut load("c. d :- a. a : c ; a : d."), "#false", &options(Engine::Auto));
+    assert_eq!(outcome.verdict, Verdict::Yes);
 }
 
 #[test]

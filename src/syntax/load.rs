@@ -179,6 +179,9 @@ impl Loader<'_> {
             for mistake in std::mem::take(&mut self.links).resolve(&mut self.loaded, self.budget) {
                 self.report(mistake)?;
             }
+            for mistake in self.externals.check(&mut self.loaded, self.budget)? {
+                self.report(mistake)?;
+            }
         } else if !is_read {
             self.suggest_dialect();
         }

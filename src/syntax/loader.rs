@@ -4,10 +4,11 @@
 
 use std::path::PathBuf;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::{self, Definitions};
 use super::diagnostic::{Diagnostic, Failure, Mistake, Parsed};
+use super::externals::Externals;
 use super::incremental::Parts;
 use super::link::Links;
 use super::lint;
@@ -34,6 +35,7 @@ pub(super) struct Loader<'a> {
     pub links: Links,
     pub consult: Consult,
     pub parts: Parts,
+    pub externals: Externals,
     pub errors: Vec<Diagnostic>,
     /// The sources of each file.
     pub files: FxHashMap<PathBuf, Vec<u32>>,
@@ -43,7 +45,11 @@ pub(super) struct Loader<'a> {
     pub reading: Vec<(u32, usize)>,
     /// The `#const` directives so far.
     pub constants: Definitions,
-    /// Whether one of them came after a use of its name.
+    /// The names that one of them defines with `[override]`.
+    pub overridden: FxHashSet<String>,
+    /// The names that had their values before this reading.
+    pub given_constants: FxHashSet<String>,
+    /// Whether a `#const` came after a use of its name.
     pub has_late_constant: bool,
     /// Whether a clause has had a decimal, a fraction or a constraint over the rationals.
     pub needs_rationals: bool,
@@ -67,11 +73,14 @@ impl<'a> Loader<'a> {
             links: Links::default(),
             consult: Consult::default(),
             parts: Parts::default(),
+            externals: Externals::default(),
             errors: Vec::new(),
             files: FxHashMap::default(),
             folders: Vec::new(),
             reading: Vec::new(),
             constants: Definitions::new(),
+            overridden: FxHashSet::default(),
+            given_constants: definitions.keys().cloned().collect(),
             has_late_constant: false,
             needs_rationals: false,
         })

@@ -5,9 +5,11 @@
 
 mod asp;
 mod builder;
+mod comments;
 mod constants;
 mod decode;
 mod diagnostic;
+mod externals;
 mod grammar;
 mod incremental;
 mod instance;

@@ -4,6 +4,7 @@
 use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
+use super::comments::without_hidden_marks;
 use super::decode;
 use super::diagnostic::{Diagnostic, Failure, Mistake, Parsed};
 use super::loaded::Root;
@@ -78,7 +79,12 @@ impl Loader<'_> {
         self.loaded.origin.options.dialect.unwrap_or(by_extension)
     }
 
-    fn begin(&mut self, source: Source, folder: PathBuf, opening: Option<Opening>) -> u32 {
+    fn begin(&mut self, mut source: Source, folder: PathBuf, opening: Option<Opening>) -> u32 {
+        if source.dialect == Dialect::Asp
+            && let Some(text) = without_hidden_marks(&source.text)
+        {
+            source.text = text.into();
+        }
         if self.folders.is_empty() {
             self.loaded.dialect = source.dialect;
         }

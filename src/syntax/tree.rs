@@ -226,6 +226,13 @@ impl Formula {
         });
     }
 
+    /// Its atoms, with each alternative of a pool.
+    pub fn atoms(&self, scope: &Scope) -> Vec<Term> {
+        let mut atoms = Vec::new();
+        self.visit_atoms(Polarity::Positive, &mut |atom, _, _| atoms.extend(scope.alternatives(atom)));
+        atoms
+    }
+
     pub fn visit_atoms(&self, polarity: Polarity, visit: &mut impl FnMut(Term, Span, Polarity)) {
         match &self.shape {
             Shape::Atom(atom) => visit(*atom, self.span, polarity),
@@ -264,6 +271,14 @@ impl Element {
 }
 
 impl Head {
+    /// A choice without bounds or conditions.
+    pub fn free_choice(atoms: impl IntoIterator<Item = Formula>, span: Span) -> Self {
+        let element =
+            |atom| Element { identity: Identity::Literal, literal: Some(atom), condition: Formula::truth(span) };
+        let elements = atoms.into_iter().map(element).collect();
+        Self::Choice(Aggregate { function: Function::Count, elements, guards: Vec::new(), span })
+    }
+
     /// Each head literal, and the condition that it has if any.
     pub fn literals(&self) -> impl Iterator<Item = (&Formula, Option<&Formula>)> {
         let (disjuncts, elements): (&[Formula], &[Element]) = match self {

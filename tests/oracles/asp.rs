@@ -11,6 +11,9 @@ const OPERATORS: &[&str] = &["+", "-", "/", "*", "\\", "&", "?", "^"];
 const COMPARISONS: &[&str] = &["<", "=", ">", "<=", "!=", ">="];
 const FUNCTIONS: &[&str] = &["#count", "#sum", "#min", "#max", "#sum+"];
 
+/// `#show` keeps the facts out of clingo's models.
+const ENDING: &str = "#const n = 2. #show a/0. #show b/0. #show c/0. #show -a/0. #show p/0. #show p/1. #show q/1. #show -q/1. #show r/2.";
+
 /// The variables that have a value at some place in a rule.
 #[derive(Clone, Default)]
 struct Bound {
@@ -44,8 +47,51 @@ pub fn program(tape: &mut Tape) -> String {
             break;
         }
     }
-    // `#show` keeps the facts out of clingo's models.
-    text + "#const n = 2. #show a/0. #show b/0. #show c/0. #show -a/0. #show p/0. #show p/1. #show q/1. #show -q/1. #show r/2."
+    text + ENDING
+}
+
+/// Disjunctive heads with conditions, among rules that put their atoms and their conditions on cycles.
+pub fn head_cycles(tape: &mut Tape) -> String {
+    let mut text = format!("d(1..2). {}\n", tape.pick(&["", "{ c }.", "q(1).", "{ q(1..2) }.", "c. { p(2) }."]));
+    for _ in 0..tape.pick(&[1, 1, 2]) {
+        let global = tape.pick(&["1", "1", "X"]);
+        let disjuncts: Vec<_> = (0..tape.pick(&[1, 2, 2, 3])).map(|_| disjunct(tape, global)).collect();
+        text += &format!("{} :- d({global}){}.\n", disjuncts.join("; "), conjuncts(tape, global));
+    }
+    for _ in 0..1 + tape.below(5) {
+        let [head, first] = [0; 2].map(|_| small_atom(tape, "X"));
+        text += &format!("{head} :- d(X), {first}{}.\n", conjuncts(tape, "X"));
+    }
+    text + ENDING
+}
+
+fn small_atom(tape: &mut Tape, variable: &str) -> String {
+    tape.pick(&["a", "b", "p(_)", "q(_)", "p(_)", "c", "p(1)", "p(2)", "q(2)", "p(3-_)"]).replace('_', variable)
+}
+
+/// Perhaps some more literals of a body or a condition.
+fn conjuncts(tape: &mut Tape, variable: &str) -> String {
+    let count = tape.pick(&[0, 0, 1, 1, 2]);
+    let mut conjunct = || format!(", {}{}", tape.pick(&["", "", "", "not ", "not not "]), small_atom(tape, variable));
+    (0..count).map(|_| conjunct()).collect()
+}
+
+fn disjunct(tape: &mut Tape, global: &str) -> String {
+    let variable = tape.pick(&["U", "U", global]);
+    let nots = if tape.one_in(8) { tape.pick(&["not ", "not not "]) } else { "" };
+    let atom = match tape.below(8) {
+        0..=5 => small_atom(tape, variable),
+        _ => tape.pick(&["p(1..2)", "p(_;2)", "q(1.._)", "p(2.._)", "p(2/_)", "p(1/(_-1))"]).replace('_', variable),
+    };
+    let domain = match variable {
+        "U" => tape.pick(&["d(U)", "d(U)", "q(U)", "p(U)", "U = 1..2", "d(U), q(U;1)"]),
+        _ => tape.pick(&["", "#true", "c", "q(1..2)", "q(V)"]),
+    };
+    if domain.is_empty() {
+        format!("{nots}{atom}")
+    } else {
+        format!("{nots}{atom} : {domain}{}", conjuncts(tape, variable))
+    }
 }
 
 impl Writer<'_> {
@@ -66,7 +112,12 @@ impl Writer<'_> {
             let literal = self.body_literal(&bound);
             body.insert(self.tape.below(body.len() + 1), literal);
         }
-        format!("{} :- {}.\n", self.head(&bound), body.join("; "))
+        let body = body.join("; ");
+        if self.tape.one_in(10) {
+            let value = self.tape.pick(&["", "[true]", "[free]", "[true]", "[free]", "[false]", "[release]"]);
+            return format!("#external {} : {body}. {value}\n", self.atom(&bound, Place::Head));
+        }
+        format!("{} :- {body}.\n", self.head(&bound))
     }
 
     fn global(&mut self) -> String {

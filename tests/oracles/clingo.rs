@@ -7,6 +7,7 @@ use std::time::Duration;
 use serde_json::Value;
 use skepsis::{Engine, Error, Options, Outcome, Program, Verdict};
 
+use crate::tape::Tape;
 use crate::{Oracle, asp, common, seeds, tape};
 
 /// What came of a program, unless the two differ.
@@ -118,13 +119,22 @@ fn compare(text: &str, expected: &Value, engine: Engine) -> Result<Agreement, Ex
 
 #[test]
 fn programs_have_the_stable_models_that_clingo_finds() {
+    compare_all(asp::program);
+}
+
+#[test]
+fn conditions_in_head_cycles_have_the_meaning_that_clingo_gives_them() {
+    compare_all(asp::head_cycles);
+}
+
+fn compare_all(program: fn(&mut Tape) -> String) {
     let python = std::env::var("SKEPSIS_PYTHON").unwrap_or("python3".into());
     let Some(mut clingo) = Oracle::start(Command::new(python).arg("tests/oracles/models.py")) else { return };
     let mut tally = BTreeMap::<Agreement, usize>::new();
     let mut failures = Vec::new();
     for seed in seeds(400) {
         let result = tape::run(seed, |tape| {
-            let text = asp::program(tape);
+            let text = program(tape);
             let expected: Value = serde_json::from_str(&clingo.ask(&Value::from(text.as_str()).to_string())).unwrap();
             if expected.is_null() {
                 return Ok(Agreement::RefusedByClingo);

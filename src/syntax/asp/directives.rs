@@ -1,20 +1,21 @@
 //! Directives. One that would change the program's meaning is refused by name, and never passed over.
 
-use super::literals::atom;
+use super::literals::{Position, atom, literal};
 use super::rules::body;
 use super::terms::term;
 use crate::program::{Literal, Span};
 use crate::syntax::builder::Builder;
 use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::externals::{External, Value};
 use crate::syntax::grammar::asp::Rule;
 use crate::syntax::incremental::Part;
 use crate::syntax::pairs::{Pair, Pairs};
-use crate::syntax::tree::{Formula, Template};
+use crate::syntax::tree::{Formula, Shape, Template};
 use crate::term::{Functor, Kind, Term};
 
 pub(in crate::syntax) enum Directive {
-    /// A constant's name, its value, and the text of its value.
-    Constant(String, Term, Span),
+    Constant(Constant),
+    External(External),
     /// `None` for `#show.`
     Show(Option<Functor>),
     ShowTerm(Term, Formula),
@@ -29,17 +30,30 @@ pub(in crate::syntax) enum Directive {
     Nothing,
 }
 
+/// `#const name = value. [precedence]`
+pub(in crate::syntax) struct Constant {
+    pub name: String,
+    pub value: Term,
+    /// The text of the value.
+    pub text: Span,
+    pub precedence: Precedence,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::syntax) enum Precedence {
+    Default,
+    Override,
+}
+
 pub(super) fn directive<'a>(builder: &mut Builder<'a>, directive: Pair<'a, Rule>) -> Parsed<Directive> {
     let mut parts = directive.inner();
     let keyword = parts.take()?;
     match directive.rule() {
-        Rule::constant => constant(builder, parts),
         Rule::show => show(builder, keyword, parts),
         Rule::defined => Ok(Directive::Defined(signature(builder, parts.take()?)?)),
         Rule::include => include(keyword, parts),
         Rule::template => template(builder, parts),
         Rule::program_part => program_part(keyword, parts),
-        Rule::goal_switch => goal_switch(builder, keyword, parts),
         Rule::passed_over => Ok(Directive::Nothing),
         _ => Err(refusal(keyword)),
     }
@@ -52,7 +66,6 @@ fn refusal(first: Pair<'_, Rule>) -> Mistake {
         "#program" => {
             ("a program part other than `base`, `step(t)` and `check(t)`", "make its parameters variables of its rules")
         }
-        "#external" => ("#external", "write a choice `{ a }.`, and fix it by a hypothesis: `goal :- a`"),
         "#theory" => ("a theory definition", "state the constraints with integer arithmetic"),
         "#edge" => ("#edge", "define reachability by rules, and deny cycles"),
         other => return Mistake::new(first.span(), format!("unknown directive `{other}`")),
@@ -60,11 +73,21 @@ fn refusal(first: Pair<'_, Rule>) -> Mistake {
     Mistake::unsupported(first.span(), what, instead)
 }
 
-fn constant<'a>(builder: &mut Builder<'a>, mut parts: Pairs<'a, Rule>) -> Parsed<Directive> {
+pub(super) fn constant<'a>(
+    builder: &mut Builder<'a>,
+    directive: Pair<'a, Rule>,
+    annotation: Pair<'a, Rule>,
+) -> Parsed<Directive> {
+    let mut parts = directive.inner();
+    let _keyword = parts.take()?;
     let name = parts.take()?.token().content()?.into_owned();
     let _equals = parts.take()?;
-    let value = parts.take()?;
-    Ok(Directive::Constant(name, term(builder, value)?, value.span()))
+    let written = parts.take()?;
+    let precedence = match annotation.inner().peek() {
+        Some(word) if word.text() == "override" => Precedence::Override,
+        _ => Precedence::Default,
+    };
+    Ok(Directive::Constant(Constant { name, value: term(builder, written)?, text: written.span(), precedence }))
 }
 
 fn show<'a>(builder: &mut Builder<'a>, keyword: Pair<'a, Rule>, mut parts: Pairs<'a, Rule>) -> Parsed<Directive> {
@@ -112,11 +135,41 @@ fn program_part(keyword: Pair<'_, Rule>, mut parts: Pairs<'_, Rule>) -> Parsed<D
     }))
 }
 
-/// `#external query(t)`, which an incremental program has anyway.
-fn goal_switch(builder: &Builder<'_>, keyword: Pair<'_, Rule>, mut parts: Pairs<'_, Rule>) -> Parsed<Directive> {
-    let _query = parts.take()?;
-    let is_about_step = builder.parameter.as_deref() == Some(parts.take()?.text());
-    if is_about_step { Ok(Directive::Nothing) } else { Err(refusal(keyword)) }
+pub(super) fn external<'a>(
+    builder: &mut Builder<'a>,
+    directive: Pair<'a, Rule>,
+    annotation: Pair<'a, Rule>,
+) -> Parsed<Directive> {
+    let mut parts = directive.inner();
+    let _keyword = parts.take()?;
+    let atom = literal(builder, parts.take()?, Position::Head)?;
+    let Shape::Atom(term) = atom.shape else { return Err(Mistake::new(atom.span, "expected an atom")) };
+    let condition = match parts.take_if(Rule::colon) {
+        Some(_) => body(builder, parts.take()?)?,
+        None if is_goal_switch(builder, term) => return Ok(Directive::Nothing),
+        None => Formula::truth(atom.span),
+    };
+    Ok(Directive::External(External { atom, condition, value: truth_value(builder, annotation)? }))
+}
+
+/// Whether it is `query(t)`, which an incremental program has anyway.
+fn is_goal_switch(builder: &Builder<'_>, atom: Term) -> bool {
+    let Some(("query", &[step])) = builder.terms.shape(atom) else { return false };
+    builder.scope.variable(step).is_some_and(|step| builder.parameter.as_deref() == Some(&*step.name))
+}
+
+fn truth_value<'a>(builder: &mut Builder<'a>, annotation: Pair<'a, Rule>) -> Parsed<Value> {
+    let mut parts = annotation.inner();
+    let Some(written) = parts.next()? else { return Ok(Value::False) };
+    let value = term(builder, written)?;
+    let value = match builder.terms.shape(value) {
+        Some(("false" | "release", [])) => Value::False,
+        Some(("true", [])) => Value::True,
+        Some(("free", [])) => Value::Free,
+        _ => return Err(written.instead_of("`true`, `false`, `free` or `release`")),
+    };
+    parts.finish()?;
+    Ok(value)
 }
 
 fn template<'a>(builder: &mut Builder<'a>, mut parts: Pairs<'a, Rule>) -> Parsed<Directive> {

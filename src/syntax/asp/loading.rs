@@ -1,20 +1,19 @@
 //! Takes in the statements of a file in ASP spelling. Each has its effect at once, but for the rules of an
 //! incremental program.
 
-use std::collections::hash_map::Entry;
-
-use super::directives::Directive;
+use super::directives::{Constant, Directive, Precedence};
 use super::statements::{Statement, StatementParse, statement};
 use crate::program::Span;
 use crate::syntax::constants::NOT_GROUND;
 use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::externals::External;
 use crate::syntax::loaded::Loaded;
 use crate::syntax::loader::{Loader, Progress};
 use crate::syntax::prolog::Manner;
 use crate::syntax::scope::Scope;
 use crate::syntax::sources::Opened;
 use crate::syntax::tree::{Formula, Head, WrittenRule};
-use crate::term::{Functor, Kind, Term};
+use crate::term::{Functor, Kind};
 
 impl Loader<'_> {
     pub(in crate::syntax) fn asp_statement(&mut self, parse: &StatementParse<'_>) -> Parsed<Progress> {
@@ -43,7 +42,8 @@ impl Loader<'_> {
         first_new: Functor,
     ) -> Parsed<Progress> {
         match directive {
-            Directive::Constant(name, value, text) => self.constant(name, value, text, first_new)?,
+            Directive::Constant(constant) => self.constant(constant, first_new)?,
+            Directive::External(external) => self.external(external, scope, span)?,
             Directive::Show(predicate) => self.loaded.program.shown.get_or_insert_default().extend(predicate),
             Directive::ShowTerm(term, body) => {
                 let atom = self.loaded.terms.build("show", Kind::Internal, &[term]);
@@ -64,20 +64,38 @@ impl Loader<'_> {
         Ok(Progress::Continue)
     }
 
-    fn constant(&mut self, name: String, value: Term, text: Span, first_new: Functor) -> Parsed<()> {
+    fn constant(&mut self, constant: Constant, first_new: Functor) -> Parsed<()> {
+        let Constant { name, value, text, precedence } = constant;
         let Loaded { terms, program, declarations, .. } = &mut self.loaded;
+        let overrides = match precedence {
+            Precedence::Default if self.overridden.contains(&name) => return Ok(()),
+            Precedence::Default => false,
+            Precedence::Override => self.overridden.insert(name.clone()),
+        };
         let earlier = self.constants.insert(name.clone(), program.text(text).into());
-        if earlier.is_some_and(|earlier| earlier != program.text(text)) {
+        if !overrides && earlier.as_ref().is_some_and(|earlier| earlier != program.text(text)) {
             return Err(Mistake::new(text, format!("the constant {name} has another value already")));
         }
-        if let Entry::Vacant(entry) = declarations.constants.entry(name) {
-            self.has_late_constant |= terms.functor(entry.key(), 0, Kind::Name) < first_new;
-            if !terms.is_ground(value) {
-                return Err(Mistake::new(text, NOT_GROUND));
-            }
-            entry.insert(value);
+        if self.given_constants.contains(&name) || earlier.is_some() && !overrides {
+            return Ok(());
         }
+        self.has_late_constant |= earlier.is_some() || terms.functor(&name, 0, Kind::Name) < first_new;
+        if !terms.is_ground(value) {
+            return Err(Mistake::new(text, NOT_GROUND));
+        }
+        declarations.constants.insert(name, value);
         Ok(())
+    }
+
+    /// Only a true or a free one is a statement.
+    fn external(&mut self, external: External, scope: Scope, span: Span) -> Parsed<()> {
+        let head = external.head();
+        if head.is_some() && self.is_retracted(span) {
+            self.loaded.program.add_statement(span);
+            return Ok(());
+        }
+        self.externals.declare(&mut self.loaded, &external, &scope, span);
+        head.map_or(Ok(()), |head| self.asp_rule(head, external.condition, scope, span))
     }
 
     fn asp_rule(&mut self, head: Head, body: Formula, scope: Scope, span: Span) -> Parsed<()> {

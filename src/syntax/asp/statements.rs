@@ -1,6 +1,6 @@
 //! Whole statements, and where they end.
 
-use super::directives::{Directive, directive};
+use super::directives::{Directive, constant, directive, external};
 use super::objectives::{objective, penalty, weak_constraint};
 use super::queries::query;
 use super::rules::rule;
@@ -55,10 +55,9 @@ fn annotation_rule(statement: Pair<'_, Rule>) -> Option<Rule> {
     let phrase = statement.inner().peek()?;
     match phrase.rule() {
         Rule::weak_constraint => Some(Rule::after_weak_constraint),
-        Rule::goal_switch => Some(Rule::after_hint),
-        _ if phrase.text().starts_with("#heuristic") || phrase.text().starts_with("#external") => {
-            Some(Rule::after_hint)
-        }
+        Rule::constant => Some(Rule::after_constant),
+        Rule::external_atom => Some(Rule::after_external),
+        Rule::passed_over if phrase.text().starts_with("#heuristic") => Some(Rule::after_heuristic),
         _ => None,
     }
 }
@@ -83,6 +82,8 @@ pub(in crate::syntax) fn statement<'a>(builder: &mut Builder<'a>, parse: &'a Sta
             stop()?;
             Statement::Rule(penalty(builder, parse.annotation()?)?, body)
         }
+        Rule::constant => Statement::Directive(constant(builder, phrase, parse.annotation()?)?),
+        Rule::external_atom => Statement::Directive(external(builder, phrase, parse.annotation()?)?),
         _ => Statement::Directive(directive(builder, phrase)?),
     };
     stop()?;

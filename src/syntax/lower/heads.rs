@@ -1,13 +1,10 @@
 //! Whole rules: disjunctions, choices and their bounds.
-//!
-//! One statement becomes several rules here. Where an undefined term or an empty interval drops an instance of the
-//! statement, it must drop that instance of each of them, so each has the *requirements* of the others.
 
 use super::lowering::Lowering;
 use crate::program::{Edition, Function, Literal, Span};
-use crate::syntax::diagnostic::{Mistake, Parsed};
+use crate::syntax::diagnostic::Parsed;
 use crate::syntax::tree::{Aggregate, Element, Formula, Head, Identity, Shape};
-use crate::term::{Comparison, Sort, Term};
+use crate::term::{Comparison, Sort};
 
 impl Lowering<'_> {
     pub fn rule(&mut self, head: &Head, body: &Formula) -> Parsed<()> {
@@ -23,8 +20,15 @@ impl Lowering<'_> {
             Head::Choice(choice) => self.choice(choice, body),
             Head::Costs(_) => self.costs(head, body),
             Head::Disjunction(literals) if has_elements => {
+                let [first, last] = [0, literals.len() - 1].map(|place| literals[place].span);
                 let unconditional: Vec<_> = literals.iter().flat_map(Formula::terms).collect();
-                self.for_each_choice(&unconditional, &[], &mut |this| this.shifted(head, literals[0].span, body))
+                self.for_each_choice(&unconditional, &[], &mut |this| {
+                    if this.can_shift(head) {
+                        this.shifted(head, first, body)
+                    } else {
+                        this.saturated(head, Span { end: last.end, ..first }, body)
+                    }
+                })
             }
             Head::Disjunction(literals) => self.disjunction(literals, body),
         }
@@ -76,12 +80,6 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// That each of the terms has a value, leaving out those that plainly have one.
-    fn defined(&self, terms: &[Term], span: Span) -> Vec<Formula> {
-        let all = terms.iter().map(|&term| Formula::new(Shape::Defined(term), span));
-        all.filter(|formula| self.has_definitions(formula)).collect()
-    }
-
     /// The rules that let each atom of a head be chosen.
     fn choices(&mut self, choice: &Aggregate, body: &[&Formula], requirements: &[Formula]) -> Parsed<()> {
         for element in &choice.elements {
@@ -123,17 +121,7 @@ impl Lowering<'_> {
         let mut elements = Vec::new();
         let mut requirements = Vec::new();
         for (literal, condition) in head.literals() {
-            self.check_disjunct(literal, condition)?;
-            let defined = self.defined(&literal.terms(), literal.span);
-            match condition {
-                // Each value of an interval makes a rule of its own.
-                None if self.has_alternatives(literal) => body.extend(defined),
-                None => requirements.extend(defined),
-                // A disjunct without a value is an empty conjunction, so it is true wherever its condition is.
-                Some(condition) => requirements.extend(defined.into_iter().map(|defined| {
-                    Formula::new(Shape::Conditional(defined.into(), condition.clone().into()), literal.span)
-                })),
-            }
+            self.require_value(literal, condition, &mut body, &mut requirements);
             let condition = condition.cloned().unwrap_or(Formula::truth(span));
             elements.push(Element { identity: Identity::Literal, literal: Some(literal.clone()), condition });
         }
@@ -147,19 +135,11 @@ impl Lowering<'_> {
         self.denial(&[&body, &none], &requirements)
     }
 
-    fn check_disjunct(&self, literal: &Formula, condition: Option<&Formula>) -> Parsed<()> {
-        if self.depends_on_head(literal) || condition.is_some_and(|condition| self.depends_on_head(condition)) {
-            let instead = "write the disjuncts out, or use a choice rule with bounds";
-            return Err(Mistake::unsupported(literal.span, "a condition in a recursive disjunctive head", instead));
-        }
-        if condition.is_some() && self.has_alternatives(literal) {
-            let what = "a pool or an interval before a condition in a disjunctive head";
-            return Err(Mistake::unsupported(
-                literal.span,
-                what,
-                "move it into the condition, or write a rule for each value",
-            ));
-        }
-        Ok(())
+    /// Whether the head cannot have a head cycle. A pool or an interval before a condition can make one.
+    fn can_shift(&self, head: &Head) -> bool {
+        head.literals().all(|(literal, condition)| {
+            let has_cycle_through = |condition| self.depends_on_head(condition) || self.has_alternatives(literal);
+            !self.depends_on_head(literal) && !condition.is_some_and(has_cycle_through)
+        })
     }
 }

@@ -7,6 +7,7 @@
 mod aggregates;
 mod conditionals;
 mod costs;
+mod disjuncts;
 mod drafts;
 mod elements;
 mod formulas;
@@ -16,6 +17,7 @@ mod pools;
 mod provisos;
 mod quantifiers;
 mod query;
+mod requirements;
 mod tidy;
 mod variables;
 

@@ -5,12 +5,12 @@ use super::meanings::{Meanings, ModuleId};
 use super::statements::read_lone_query;
 use super::translator::{Byproducts, Genre, Home, Setting, Translator};
 use crate::budget::Budget;
-use crate::program::{Function, Label, Refusal, Span};
+use crate::program::{Label, Refusal, Span};
 use crate::syntax::builder::Builder;
 use crate::syntax::diagnostic::Parsed;
 use crate::syntax::grammar::prolog::Rule;
 use crate::syntax::pairs::Pairs;
-use crate::syntax::tree::{Aggregate, Element, Formula, Head, Identity, WrittenRule};
+use crate::syntax::tree::{Formula, Head, WrittenRule};
 use crate::term::{Functor, Term, Terms};
 
 pub(super) struct Translation {
@@ -62,17 +62,11 @@ impl Clause {
             Formula::atom(atom, head.span)
         });
         let head = match self.body {
-            Body::Choice => free_choice(atoms, span),
+            Body::Choice => Head::free_choice(atoms, span),
             _ => Head::Disjunction(atoms.collect()),
         };
         Ok(Translation { rule: WrittenRule { statement, head, body, helpers, scope: self.scope }, refusals })
     }
-}
-
-fn free_choice(atoms: impl Iterator<Item = Formula>, span: Span) -> Head {
-    let element = |atom| Element { identity: Identity::Literal, literal: Some(atom), condition: Formula::truth(span) };
-    let elements = atoms.map(element).collect();
-    Head::Choice(Aggregate { function: Function::Count, elements, guards: Vec::new(), span })
 }
 
 fn clause_body(translator: &mut Translator<'_>, body: &Body, span: Span, setting: Setting) -> Parsed<Formula> {
