@@ -28,6 +28,8 @@ pub(crate) struct Builder {
     pub(super) first_terms: Vec<Term>,
     /// The predicates of which it has every open atom.
     pub(super) whole_predicates: FxHashSet<Functor>,
+    /// For each atom of the grounding, its number here once it has been copied.
+    pub(super) copies: Vec<Option<Atom>>,
     /// Atoms that get no definition, since their values are known from elsewhere.
     pub given: FxHashSet<Term>,
 }
@@ -55,6 +57,7 @@ impl Builder {
         self.module.records.truncate(mark.instances);
         self.module.gap = mark.gap;
         self.whole_predicates.clear();
+        self.copies.clear();
     }
 
     pub(super) fn add_atom(&mut self, atom: Term, growth: Growth) -> Atom {

@@ -26,7 +26,7 @@ impl Builder {
                 match grounding.truth(element) {
                     Truth::Certain if is_positive => sum.bound -= i128::from(weight),
                     Truth::Certain => {}
-                    _ => sum.literals.push((Lit::new(self.copy_atom(grounding, element), is_positive), weight)),
+                    _ => sum.literals.push((self.copy_literal(grounding, Lit::new(element, is_positive)), weight)),
                 }
             }
             self.module.thresholds.insert(head, sum);
@@ -83,15 +83,28 @@ impl Builder {
         Ok(true)
     }
 
+    #[inline]
     fn copy_atom(&mut self, grounding: &Grounding, atom: Atom) -> Atom {
-        self.add_atom(grounding.atom(atom).term, Growth::default())
+        if self.copies.len() <= atom.index() {
+            self.copies.resize(grounding.atom_count(), None);
+        }
+        if let Some(copy) = self.copies[atom.index()] {
+            return copy;
+        }
+        let copy = self.add_atom(grounding.atom(atom).term, Growth::default());
+        *self.copies[atom.index()].insert(copy)
+    }
+
+    fn copy_literal(&mut self, grounding: &Grounding, literal: Lit) -> Lit {
+        let literal = grounding.without_alias(literal);
+        Lit::new(self.copy_atom(grounding, literal.atom()), literal.is_positive())
     }
 
     /// Without its other head atoms.
     fn copy_instance(&mut self, grounding: &Grounding, number: u32, head: Option<Atom>) -> Instance {
         let mut instance = Instance::bare(grounding.rule(number), head);
         for &literal in grounding.body(number).iter().filter(|&&literal| grounding.value(literal).is_none()) {
-            instance.body.push(Lit::new(self.copy_atom(grounding, literal.atom()), literal.is_positive()));
+            instance.body.push(self.copy_literal(grounding, literal));
         }
         instance
     }

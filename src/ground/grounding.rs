@@ -124,8 +124,28 @@ impl Grounding {
     /// The atom's number, if all that could support it is here.
     pub fn defined(&self, terms: &Terms, term: Term) -> Option<Atom> {
         let atom = self.find(term)?;
-        let predicates = if self.atom(atom).is_demanded { &self.finished_on_demand } else { &self.finished };
-        predicates.contains(&terms.predicate(term)).then_some(atom)
+        let entry = self.atom(atom);
+        let has_been_evaluated = entry.is_demanded || entry.truth != Truth::Absent;
+        let predicate = terms.predicate(term);
+        (self.finished.contains(&predicate) || has_been_evaluated && self.finished_on_demand.contains(&predicate)).then_some(atom)
+    }
+
+    /// The literal itself, or the one that its auxiliary atom only stands for. Two negations are not the same as none.
+    pub fn without_alias(&self, literal: Lit) -> Lit {
+        let entry = self.atom(literal.atom());
+        let Some(head) = self.heads.get(entry.last_head as usize).filter(|head| entry.row == NONE && head.earlier == NONE) else {
+            return literal;
+        };
+        match *self.body(head.instance) {
+            [other] if self.heads(head.instance).len() == 1 && self.value(other).is_none() && (literal.is_positive() || other.is_positive()) => {
+                Lit::new(other.atom(), literal.is_positive() == other.is_positive())
+            }
+            _ => literal,
+        }
+    }
+
+    pub fn atom_count(&self) -> usize {
+        self.atoms.len()
     }
 
     pub fn instance_count(&self) -> u32 {

@@ -20,6 +20,9 @@ use crate::analysis::Dependencies;
 use crate::program::{Context, Partial, Relation, RuleId, Stop, bound_arguments};
 use crate::term::{Functor, Term};
 
+/// A join that finds nothing makes no table and no answer, so this many steps count as one unit of effort too.
+const STEPS_PER_EFFORT: usize = 2000;
+
 /// Whether what a proof needs is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Recording {
@@ -93,6 +96,8 @@ pub(crate) struct Tables {
     rivals: Vec<Rc<dyn Rival>>,
     /// The budget's count of steps at which the rivals have their next turn.
     next_turn: usize,
+    /// The one at which a unit of effort is next spent.
+    next_charge: usize,
 }
 
 impl Tables {
@@ -116,6 +121,7 @@ impl Tables {
             ignores_negation: false,
             rivals: Vec::new(),
             next_turn: usize::MAX,
+            next_charge: 0,
         }
     }
 
@@ -271,6 +277,10 @@ impl Tables {
     /// Every long loop over the tables calls this.
     #[inline]
     pub(super) fn yield_to_rivals(&mut self, cx: &mut Context) -> Result<(), Stop> {
+        if cx.budget.steps() >= self.next_charge {
+            self.next_charge = cx.budget.steps() + STEPS_PER_EFFORT;
+            self.spend_effort()?;
+        }
         if cx.budget.steps() >= self.next_turn {
             self.next_turn = usize::MAX;
             for rival in &self.rivals {

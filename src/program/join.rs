@@ -20,7 +20,11 @@ pub(crate) trait Oracle {
     fn elements(&mut self, cx: &mut Context, aggregate: Aggregate) -> Result<Option<Vec<Term>>, Stop> {
         let call = aggregate.call(cx.terms);
         let Some(mut elements) = self.answers(cx, call)? else { return Ok(None) };
-        // Over time, the table can be that of a more general call.
+        // The table can be that of a more general call, for an objective or over time.
+        elements.retain(|&element| {
+            let key = cx.terms.arguments(element)[0];
+            key == aggregate.key || !cx.terms.is_ground(key) || !cx.terms.is_ground(aggregate.key)
+        });
         if !cx.terms.ranges.is_empty() {
             elements.retain(|&element| {
                 let key = cx.terms.arguments(element)[0];

@@ -64,6 +64,7 @@ pub(super) struct Attempt {
     purpose: Purpose,
     stage: Stage,
     cases: std::vec::IntoIter<Term>,
+    case_count: usize,
     /// The case that an inconsistent program proves.
     most_general_case: Term,
     /// Rewriting's proof of a generic case, if it has exceptions. The other engines may do without those, so they go first.
@@ -87,6 +88,7 @@ impl Attempt {
         Self {
             purpose,
             stage: Stage::Cases,
+            case_count: cases.len(),
             cases: cases.into_iter(),
             most_general_case,
             proof_in_reserve: None,
@@ -324,6 +326,7 @@ impl Attempt {
             work.consistency = Some(extension.clone());
         }
         let refuted: Vec<_> = self.targets.extract_if(.., |target| !values.satisfies(*target)).collect();
+        work.notes.has_model_without_instance |= self.purpose != Purpose::Generic && refuted.len() == self.case_count;
         self.note_why_not(cx, work, values, refuted.last())?;
         let Some(&first) = refuted.last() else { return Ok(()) };
         if self.purpose == Purpose::Generic {

@@ -137,6 +137,7 @@ impl Conclusion {
         let query = &work.bench.query;
         match (&query.witness, self.verdict) {
             (Some(witness), Verdict::Yes) => Some(witness.atom),
+            (None, Verdict::No) if work.is_grounded() && work.notes.has_model_without_instance => None,
             (None, Verdict::No) if query.free > 0 && !self.countermodels.is_empty() => Some(query.atom),
             _ => None,
         }

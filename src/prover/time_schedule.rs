@@ -15,6 +15,8 @@ const STEPS_TO_LIST: usize = 500_000;
 const TRUST: usize = 10;
 /// The steps for finding whether an incremental program is regular, before horizons are tried.
 const STEPS_TO_SURVEY_PLANS: usize = 20_000_000;
+/// The same for a program that may turn out to be finite.
+const STEPS_TO_SURVEY_IF_BOUNDED: usize = 1_000_000;
 /// How many atoms the first turn allows beside the clock.
 const FIRST_ATOMS: usize = 30_000;
 const GROWTH: usize = 4;
@@ -45,6 +47,8 @@ pub(super) struct TimeSchedule {
     pub is_preferred: bool,
     /// More effort would change nothing.
     pub is_spent: bool,
+    /// Whether instantiation from the bottom up is under way, and may yet show that time stops.
+    pub may_be_bounded: bool,
     turns: u32,
     /// The budget's count of steps when the last turn began, and at which the next one is due.
     began: usize,
@@ -96,7 +100,11 @@ impl TimeSchedule {
         self.began = cx.budget.steps();
         Effort {
             atoms: factor.saturating_mul(FIRST_ATOMS),
-            to_survey: if is_plan { factor.saturating_mul(STEPS_TO_SURVEY_PLANS) } else { steps },
+            to_survey: match (is_plan, self.may_be_bounded) {
+                (true, _) => factor.saturating_mul(STEPS_TO_SURVEY_PLANS),
+                (false, true) => factor.saturating_mul(STEPS_TO_SURVEY_IF_BOUNDED),
+                (false, false) => steps,
+            },
             to_search: match (self.is_needed, self.is_preferred) {
                 (true, _) => usize::MAX,
                 (false, true) => steps.saturating_mul(TRUST),

@@ -59,6 +59,8 @@ pub(super) struct Notes {
     pub false_in_all: Option<bool>,
     /// Why the query fails in the first model. The first finding is about its atom.
     pub why_not: Vec<WhyNot>,
+    /// Whether one model has refuted all the ground cases of a round.
+    pub has_model_without_instance: bool,
     /// Once the query has an answer there will be no `no` to explain.
     pub has_answer: bool,
     /// What kept the last turn of the symbolic search from being exact.
@@ -115,6 +117,7 @@ impl Work {
         if ending == Ending::Failed {
             self.upward = UpwardState::Impossible;
         }
+        self.time.may_be_bounded = ending == Ending::Paused;
         Ok(ending == Ending::Finished)
     }
 

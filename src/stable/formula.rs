@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::code::PlainClause;
 use super::coding::Coding;
 use super::origin::{Origin, Why};
-use super::sat::{Sat, tune};
+use super::sat::Sat;
 use super::sums::SumId;
 use crate::budget::Budget;
 use crate::ground::{Atom, Lit, Recording};
@@ -69,9 +69,7 @@ impl Formula {
         if self.sat.trace().is_some() {
             self.coding.gates.insert(gate.atom(), Rc::from(parts));
         }
-        if tune().gate_phase > 0 {
-            self.sat.set_phase(self.coding.code(gate));
-        }
+        self.sat.set_phase(self.coding.code(gate));
         for &part in parts {
             self.clause(&[!gate, part], Why::Gate);
         }
@@ -119,6 +117,11 @@ impl Formula {
     }
 }
 
+/// The literals that the clauses for a sum may have, beyond four for each of its own. A simple sum needs one or two of
+/// its literals, or all but one.
+const ROOM_FOR_SUM: usize = 30;
+const ROOM_FOR_SIMPLE_SUM: usize = 200;
+
 /// The minimal sets of literals without which the others fall short, unless they are many. The weights descend.
 fn spell_out(literals: &[(Lit, u64)], bound: i128) -> Option<Vec<Vec<Lit>>> {
     let (literals, weights): (Vec<Lit>, Vec<i128>) =
@@ -129,7 +132,7 @@ fn spell_out(literals: &[(Lit, u64)], bound: i128) -> Option<Vec<Vec<Lit>>> {
         rest[place] = rest[place + 1] + weights[place];
     }
     let is_simple = bound <= 2 || rest[0] - bound <= 1;
-    let mut room = 4 * literals.len() + if is_simple { tune().simple_room } else { tune().room };
+    let mut room = 4 * literals.len() + if is_simple { ROOM_FOR_SIMPLE_SUM } else { ROOM_FOR_SUM };
     let mut clauses = Vec::new();
     // Backtracking over the places. `missing` is the weight that must still be chosen for the others to fall short.
     let mut chosen = Vec::new();

@@ -18,21 +18,29 @@ use crate::budget::{Budget, Limit};
 use crate::ground::{Atom, Cycles, Lit, Module, Recording};
 use crate::program::Threshold;
 
-/// After this many refuted candidates it pays to shorten each clause, with this many moves for each member.
+/// After this many refuted candidates it may pay to shorten each clause, with this many moves for each member.
 const PATIENCE: usize = 16;
 const MOVES: usize = 3;
+/// That has paid if it saves a literal for so many members. After so many attempts that have not, the wait doubles.
+const MEMBERS_PER_LITERAL: usize = 200;
+const FAILURES_TO_DOUBLE: u32 = 4;
 
 struct Tester {
     cycle: Cycle,
     sat: Sat,
     /// For each atom of the cycle, the code that is true where the candidate has it.
     in_candidate: Vec<Code>,
+    /// The atoms whose values the candidates can differ in.
+    varying: Vec<usize>,
     /// For each member, the code that is true where it is in the unfounded set.
     dropped: Vec<Code>,
     /// For a cycle without thresholds. It has a demand for each of the cycle's rules, in order.
     shortener: Option<Shortener>,
-    /// How many candidates the solver has refuted.
-    refuted: usize,
+    /// How many candidates are to be refuted before a clause is shortened again, and how many attempts in a row have not paid.
+    wait: usize,
+    failures: u32,
+    /// The codes that keep the members whose loss would lengthen a clause.
+    worth_keeping: Vec<Code>,
     /// The last shortened set. The next search starts there.
     last: Option<MemberSet>,
     /// The last candidate that had no unfounded set.
@@ -44,7 +52,7 @@ pub(super) fn minimality_tests(
     module: &Module,
     cycles: &Cycles,
     gaps: Gaps,
-    coding: &Coding,
+    formula: &Formula,
     budget: &Budget,
 ) -> Result<Vec<Box<dyn ModelTest>>, Limit> {
     let mut tests: Vec<Box<dyn ModelTest>> = Vec::new();
@@ -54,7 +62,7 @@ pub(super) fn minimality_tests(
     }
     let members = cycles.members();
     for number in hard {
-        tests.push(Box::new(Tester::new(Cycle::new(module, members.of(number), gaps, coding), budget)?));
+        tests.push(Box::new(Tester::new(Cycle::new(module, members.of(number), gaps, &formula.coding), formula, budget)?));
     }
     Ok(tests)
 }
@@ -73,15 +81,24 @@ fn hard_cycles(module: &Module, cycles: &Cycles) -> BTreeSet<u32> {
 }
 
 impl Tester {
-    fn new(cycle: Cycle, budget: &Budget) -> Result<Self, Limit> {
+    /// `outer` has the clauses that the candidates satisfy.
+    fn new(cycle: Cycle, outer: &Formula, budget: &Budget) -> Result<Self, Limit> {
         let mut formula = Formula::new(Coding::default(), Recording::Off, budget);
-        let mut new_atoms = |count: usize| (0..count).map(|_| formula.new_literal()).collect::<Vec<_>>();
         // The formula's first atoms are those of the cycle.
-        let in_candidate = new_atoms(cycle.outer.len());
-        let kept = new_atoms(cycle.members.len());
-        let dropped = new_atoms(cycle.members.len());
-        keep_or_drop(&mut formula, &in_candidate, &kept, &dropped);
+        let in_candidate: Vec<_> = cycle.outer.iter().map(|_| formula.new_literal()).collect();
+        let mut varying = Vec::new();
+        for (index, (atom, &literal)) in cycle.outer.iter().zip(&in_candidate).enumerate() {
+            match [true, false].into_iter().find(|&value| outer.sat.is_fixed(atom.code.with_sign(value))) {
+                Some(value) => formula.clause(&[Lit::new(literal.atom(), value)], Why::Gate),
+                None => varying.push(index),
+            }
+        }
+        let (kept, dropped): (Vec<_>, Vec<_>) = in_candidate[..cycle.members.len()].iter().map(|&is_true| keep_or_drop(&mut formula, is_true)).unzip();
+        formula.clause(&dropped, Why::Gate);
         forbid_supports(&mut formula, &cycle, &kept, &dropped, budget)?;
+        let is_external = |rule: &Rule| !rule.body.iter().any(|literal| literal.is_positive() && cycle.is_member(literal.atom()));
+        let has_external_rule = |&index: &usize| cycle.members[index].rules.iter().any(|rule| is_external(rule) && rule.other_heads.is_empty());
+        let worth_keeping = (0..kept.len()).filter(has_external_rule).map(|index| formula.coding.code(!dropped[index])).collect();
         let Formula { coding, sat, .. } = formula;
         Ok(Self {
             sat,
@@ -89,7 +106,10 @@ impl Tester {
             dropped: coding.codes(&dropped),
             shortener: shortener(&cycle),
             cycle,
-            refuted: 0,
+            varying,
+            worth_keeping,
+            wait: PATIENCE,
+            failures: 0,
             last: None,
             passed: Vec::new(),
         })
@@ -97,8 +117,8 @@ impl Tester {
 
     /// `None` if the candidate has no unfounded set.
     fn unfounded_set(&mut self, candidate: &[bool]) -> Result<Option<MemberSet>, Limit> {
-        let assumptions: Vec<_> =
-            self.in_candidate.iter().zip(candidate).map(|(code, &is_true)| code.with_sign(is_true)).collect();
+        let assumptions: Vec<_> = self.varying.iter().map(|&index| self.in_candidate[index].with_sign(candidate[index])).collect();
+        self.sat.prefer(self.worth_keeping.clone());
         if self.sat.solve(&assumptions, None)? != Solved::Model {
             return Ok(None);
         }
@@ -124,7 +144,7 @@ impl Tester {
         };
         let hard = self.cycle.rules().map(|(_, rule)| can_apply(rule));
         let is_fixed = |member: Atom| member == anchor || !candidate[member.index()];
-        let set = MemberSet { has: shortener.improve(&has, hard, is_fixed, (MOVES * has.len()).min(1 << (30 - super::sat::tune().y)))?, anchor };
+        let set = MemberSet { has: shortener.improve(&has, hard, is_fixed, MOVES * has.len())?, anchor };
         let lemma = self.cycle.lemma(&set, candidate);
         self.last = Some(set);
         lemma
@@ -146,25 +166,36 @@ impl ModelTest for Tester {
             self.passed = candidate;
             return Ok(None);
         };
-        self.refuted += 1;
-        if self.refuted > PATIENCE + super::sat::tune().x
-            && let Some(lemma) = self.shortened(set.clone(), &candidate)
-        {
-            return Ok(Some(lemma));
+        let lemma = self.cycle.lemma(&set, &candidate);
+        if self.wait > 0 {
+            self.wait -= 1;
+            return Ok(lemma);
         }
-        Ok(self.cycle.lemma(&set, &candidate))
+        // Where the search finds no shorter clause, it is tried ever more seldom.
+        let length = lemma.as_ref().map_or(usize::MAX, |lemma| lemma.literals.len());
+        let shorter = self.shortened(set, &candidate);
+        let least_saving = self.dropped.len().div_ceil(MEMBERS_PER_LITERAL);
+        let has_paid = shorter.as_ref().is_some_and(|other| other.literals.len() + least_saving <= length);
+        self.failures = if has_paid { 0 } else { self.failures + 1 };
+        self.wait = 2usize.saturating_pow(self.failures / FAILURES_TO_DOUBLE) - 1;
+        if self.wait > 0 {
+            self.last = None;
+        }
+        Ok(shorter.or(lemma))
     }
 }
 
-/// Each true member is either kept or dropped, a false one is neither, and some member is dropped.
-fn keep_or_drop(formula: &mut Formula, in_candidate: &[Lit], kept: &[Lit], dropped: &[Lit]) {
-    for ((&is_true, &is_kept), &is_dropped) in in_candidate.iter().zip(kept).zip(dropped) {
-        formula.clause(&[!is_kept, is_true], Why::Gate);
-        formula.clause(&[!is_dropped, is_true], Why::Gate);
-        formula.clause(&[!is_kept, !is_dropped], Why::Gate);
-        formula.clause(&[!is_true, is_kept, is_dropped], Why::Gate);
+/// Literals for whether a member is kept, and whether it is dropped. A true one is either, and a false one is neither.
+fn keep_or_drop(formula: &mut Formula, is_true: Lit) -> (Lit, Lit) {
+    if formula.is_fixed(!is_true) {
+        return (is_true, is_true);
     }
-    formula.clause(dropped, Why::Gate);
+    let is_kept = formula.new_literal();
+    if formula.is_fixed(is_true) {
+        return (is_kept, !is_kept);
+    }
+    formula.clause(&[!is_kept, is_true], Why::Gate);
+    (is_kept, formula.new_gate(&[is_true, !is_kept]))
 }
 
 /// Nothing supports a dropped member once the dropped members are false. A literal under `not` keeps its value.

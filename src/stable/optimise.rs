@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::origin::Why;
-use super::sat::{Solved, tune};
+use super::sat::Solved;
 use super::solver::Solver;
 use super::sums::SumId;
 use crate::budget::Limit;
@@ -119,7 +119,7 @@ impl<'a> Descent<'a> {
 
     fn run(mut self) -> Result<Closed, Limit> {
         let mut for_models = FIRST_TURN;
-        let mut for_cores = FIRST_TURN * tune().z.max(1) / 4;
+        let mut for_cores = FIRST_TURN / 4;
         let mut closed = Closed::ByBound;
         while self.lowest < self.best {
             let best_before = self.best;
@@ -251,7 +251,7 @@ impl<'a> Descent<'a> {
                 break;
             }
         }
-        if core.len() > 2 && core.len() <= LONGEST_TRIMMED.min(tune().trim) {
+        if core.len() > 2 && core.len() <= LONGEST_TRIMMED {
             for literal in core.clone() {
                 let others: Vec<_> = core.iter().copied().filter(|&other| other != literal).collect();
                 if others.len() < core.len() && self.solver.solve(&others, Some(CONFLICTS_TO_TRIM))? == Solved::Refuted {

@@ -29,10 +29,12 @@ impl Solver {
         let loops = Loops::new(graph_of(module, &cycles, gaps, &supports, &mut formula, budget)?);
         formula.forget_gates();
         let Formula { coding, sat, .. } = &mut formula;
-        let tests = minimality_tests(module, &cycles, gaps, coding, budget)?;
         let variables = coding.variable_count();
         tracing::debug!(atoms = module.atom_count(), instances = module.instances.len(), variables, ?gaps, "solving a module");
-        sat.complete(loops, tests, module.upward().into_iter().map(|atom| coding.code(atom.positive())))?;
+        sat.complete(loops, module.upward().into_iter().map(|atom| coding.code(atom.positive())));
+        for test in minimality_tests(module, &cycles, gaps, &formula, budget)? {
+            formula.sat.add_test(test);
+        }
         Ok(Self { formula, supposed_false: None })
     }
 
@@ -84,6 +86,7 @@ impl Solver {
     /// does. A refutation then proves the literal. This can be done once.
     pub fn suppose_false(&mut self, literal: Lit) {
         self.formula.clause(&[!literal], Why::Assumed);
+        self.formula.sat.probe_again();
         self.supposed_false = Some(literal);
     }
 

@@ -49,7 +49,7 @@ pub(super) enum Evaluation {
 #[derive(Default)]
 pub(super) struct Scope {
     on_demand: FxHashMap<Functor, Evaluation>,
-    /// The components that have a rule that is not safe, or depend on one.
+    /// The components that have a rule that is not safe or plainly never stops, or depend on one.
     unfit: FxHashSet<u32>,
 }
 
@@ -81,7 +81,7 @@ impl Scope {
             let mut is_fit = !cx.program.refused.contains_key(&predicate) && scope.depth(cx, predicate, &mut depths, 0) < DEEPEST_DEMAND;
             for rule in rules_of(predicate) {
                 cx.budget.spend(1 + rule.body.len())?;
-                is_fit = is_fit && scope.can_instantiate(cx, graph, rule);
+                is_fit = is_fit && scope.can_instantiate(cx, graph, rule) && !is_endless(cx.terms, rule);
             }
             if !is_fit {
                 scope.unfit.insert(graph.component(predicate).number);
@@ -168,4 +168,33 @@ impl Scope {
         }
         bound.count_ones() as usize == count
     }
+}
+
+/// Whether the rule makes a new atom from any atom of its own predicate, as `time(T+1) :- time(T)` does: the values of
+/// that go into no literal but sums, and those into the head.
+fn is_endless(terms: &Terms, rule: &Rule) -> bool {
+    let [head] = rule.heads[..] else { return false };
+    let is_own = |literal: &&Literal| matches!(**literal, Literal::Positive(atom) if terms.predicate(atom) == terms.predicate(head));
+    let Some(own) = rule.body.iter().find(is_own).and_then(|literal| literal.atom()) else { return false };
+    if rule.variables.is_empty() || !terms.covers(own, head) || !terms.arguments(own).iter().all(|it| it.is_unknown() || terms.is_ground(*it)) {
+        return false;
+    }
+    let taken = variables(terms, own);
+    let mut made = 0;
+    for &literal in rule.body.iter().filter(|&&literal| literal != Literal::Positive(own)) {
+        match literal {
+            Literal::Compute { operator: Operator::Add | Operator::Subtract, result, left, right }
+                if variables(terms, left) & taken != 0 && variables(terms, result) & taken == 0 && terms.as_integer(right).is_some_and(|step| step != 0) =>
+            {
+                made |= variables(terms, result);
+            }
+            _ if literal.terms().iter().any(|&term| variables(terms, term) & (taken | made) != 0) => return false,
+            _ => {}
+        }
+    }
+    let grows = |(&old, &new): (&Term, &Term)| {
+        let is_sum = |literal: &Literal| matches!(*literal, Literal::Compute { result, left, .. } if (result, left) == (new, old));
+        !new.is_unknown() && variables(terms, new) & variables(terms, old) != 0 || rule.body.iter().any(is_sum)
+    };
+    terms.arguments(own).iter().zip(terms.arguments(head)).any(grows)
 }

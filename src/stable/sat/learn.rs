@@ -1,8 +1,8 @@
 //! Conflict analysis: the clause of the first unique implication point, less the literals that its others imply.
 
 use super::clauses::PERMANENT;
+use super::pace::Mode;
 use super::state::{Conflict, State};
-use super::tune;
 use crate::stable::assignment::Reason;
 use crate::stable::code::Code;
 
@@ -74,7 +74,7 @@ impl Learner {
     }
 
     /// For a conflict with a literal of the present level. Gives the glue of the clause.
-    pub fn analyse(&mut self, state: &mut State, conflict: &Conflict) -> u32 {
+    pub fn analyse(&mut self, state: &mut State, conflict: &Conflict, mode: Mode) -> u32 {
         self.begin(state);
         let level = state.assignment.level();
         state.literals_of(conflict, &mut self.causes);
@@ -113,7 +113,7 @@ impl Learner {
         if let Some(latest) = (1..self.clause.len()).max_by_key(|&place| state.assignment.detail(self.clause[place]).level) {
             self.clause.swap(1, latest);
         }
-        if tune().reason_side > 0.0 {
+        if mode.bumps_reasons() {
             self.bump_reasons(state);
         }
         self.clear_marks();
@@ -133,7 +133,7 @@ impl Learner {
             while let Some(cause) = self.causes.pop() {
                 if self.mark_of(cause) != Mark::Seen && state.assignment.detail(cause).level > 0 {
                     self.mark(cause, Mark::Seen);
-                    state.order.bump(cause.variable(), tune().reason_side);
+                    state.order.bump(cause.variable(), 1.0);
                 }
             }
         }

@@ -28,22 +28,6 @@ use clauses::PERMANENT;
 use search::Search;
 use state::Conflict;
 
-pub(crate) struct Tune {
-    pub reason_side: f32, pub vivify: usize, pub stable_decay: f32, pub focused_decay: f32, pub least_restart: usize, pub luby: usize,
-    pub reduce_base: usize, pub reduce: usize, pub only: usize, pub mode: usize, pub stable_share: usize, pub patience: usize, pub target: usize,
-    pub no_saving: usize, pub rephase: usize, pub init: usize, pub gate_phase: usize, pub room: usize, pub simple_room: usize, pub trim: usize, pub x: usize, pub y: usize, pub z: usize,
-}
-pub(crate) fn tune() -> &'static Tune {
-    static T: std::sync::OnceLock<Tune> = std::sync::OnceLock::new();
-    T.get_or_init(|| {
-        let g = |name: &str, default: f32| std::env::var(format!("T_{name}")).map_or(default, |it| it.parse().unwrap());
-        let u = |name: &str, default: usize| g(name, default as f32) as usize;
-        Tune { reason_side: g("rs", 1.0), vivify: u("viv", 10), stable_decay: g("sd", 0.95), focused_decay: g("fd", 0.92), least_restart: u("lr", 10), luby: u("luby", 256),
-            reduce_base: u("rb", 500), reduce: u("red", 15), only: u("only", 0), mode: u("mode", 1000), stable_share: u("ss", 100), patience: u("pat", 50), target: u("target", 1),
-            no_saving: u("ns", 0), rephase: u("reph", 0), init: u("init", 1), gate_phase: u("gp", 1), room: u("room", 30), simple_room: u("sroom", 200), trim: u("trim", 60), x: u("x", 0), y: u("y", 0), z: u("z", 0) }
-    })
-}
-
 pub(super) struct Sat {
     search: Search,
     budget: Budget,
@@ -124,38 +108,35 @@ impl Sat {
         state.settle();
     }
 
-    /// After the last clause of the program: adds what else a stable model must satisfy, and simplifies. The literals
-    /// to probe come from the bottom up.
-    pub fn complete(
-        &mut self,
-        loops: Loops,
-        tests: Vec<Box<dyn ModelTest>>,
-        upward: impl Iterator<Item = Code>,
-    ) -> Result<(), Limit> {
-        let Search { state, .. } = &mut self.search;
+    /// After the last clause of the program: adds its loops. The literals to probe come from the bottom up.
+    pub fn complete(&mut self, loops: Loops, upward: impl Iterator<Item = Code>) {
+        let Search { state, probes, .. } = &mut self.search;
         state.loops = loops;
         state.settle();
-        state.probe(upward, &self.budget)?;
-        self.search.tests = tests;
-        self.search.tidy();
+        let mut is_listed = vec![false; state.assignment.variable_count()];
+        let is_new = |code: &Code| state.assignment.is_open(*code) && !std::mem::replace(&mut is_listed[code.variable().index()], true);
+        probes.upward = upward.filter(is_new).collect();
+        self.probe_again();
         self.rank_variables();
-        Ok(())
+    }
+
+    /// Has the next search begin by probing and simplifying.
+    pub fn probe_again(&mut self) {
+        self.search.is_probing_due = true;
+    }
+
+    pub fn add_test(&mut self, test: Box<dyn ModelTest>) {
+        self.search.tests.push(test);
     }
 
     /// Before any conflict, a variable comes the sooner the more either of its values implies.
     fn rank_variables(&mut self) {
         let state = &mut self.search.state;
         let count = state.assignment.variable_count();
-        let implications = |code: Code| state.clauses.watches[code.slot()].partners.len() as f32;
+        let implications = |code: Code| state.clauses.watches[code.slot()].partners.iter().filter(|&&other| state.assignment.is_open(other)).count() as f32;
         let score = |index: usize| {
             let [when_true, when_false] = [!Variable::at(index).positive(), Variable::at(index).positive()].map(implications);
-            match tune().init {
-                0 => 0.0,
-                1 => 1024.0 * when_true * when_false + when_true + when_false,
-                2 => (count - index) as f32,
-                3 => index as f32,
-                _ => when_true + when_false,
-            }
+            1024.0 * when_true * when_false + when_true + when_false
         };
         let scores: Vec<_> = (0..count).map(score).collect();
         let highest = scores.iter().copied().fold(1.0, f32::max);

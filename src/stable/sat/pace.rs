@@ -1,46 +1,71 @@
-//! When the search restarts, and which of its two modes it is in.
+//! When the search restarts and drops clauses, and which of its modes it is in.
 //!
-//! The focused mode restarts as soon as the learnt clauses get worse, which suits refutations. The stable one restarts
-//! seldom and heads for the largest assignment without a conflict so far, which suits models. They get equal work.
+//! No one way to search suits all programs, so the modes take turns: a brisk one, then a longer one of the other two.
 
-use super::tune;
+/// The conflicts of the first brisk turn. Each round of the modes adds as many.
+const BRISK_CONFLICTS: usize = 500;
+/// The work of another turn, as a multiple of that of the brisk turn before it.
+const LONGER_TURN: usize = 2;
+/// In the brisk mode, a jump over this many levels undoes enough work for its values to be saved.
+const LONG_JUMP: u32 = 160;
+/// The conflicts between two reductions: this many, and a multiple of the root of all those so far.
+const CONFLICTS_TO_REDUCE: usize = 500;
+const GROWTH_OF_REDUCTIONS: usize = 15;
 
-#[derive(Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
-    #[default]
-    Focused,
-    Stable,
+    /// Restarts often and keeps to the first phases: atoms false, bodies true. That finds most models of encodings.
+    Brisk,
+    /// Restarts seldom and returns to the last values, which suits refutations.
+    Steady,
+    /// Heads for the largest assignment without a conflict so far, which suits models that are hard to find.
+    Aiming,
 }
 
-/// An exponential moving average, which starts as a plain one.
-#[derive(Default)]
-struct Average {
-    value: f64,
-    count: f64,
-}
+const ROUND: [Mode; 4] = [Mode::Brisk, Mode::Steady, Mode::Brisk, Mode::Aiming];
 
-impl Average {
-    fn add(&mut self, sample: f64, window: f64) {
-        self.count = window.min(self.count + 1.0);
-        self.value += (sample - self.value) / self.count;
+impl Mode {
+    /// The conflicts between the closest restarts.
+    fn restart_unit(self) -> usize {
+        match self {
+            Self::Brisk => 60,
+            Self::Steady => 1024,
+            Self::Aiming => 256,
+        }
+    }
+
+    /// What is left of each activity after a conflict.
+    pub fn decay(self) -> f32 {
+        match self {
+            Self::Brisk => 0.92,
+            Self::Steady => 0.97,
+            Self::Aiming => 0.95,
+        }
+    }
+
+    /// Whether the reasons for the literals of a learnt clause gain activity too.
+    pub fn bumps_reasons(self) -> bool {
+        self != Self::Brisk
+    }
+
+    /// Whether the values are kept as phases when the search goes back by this many levels.
+    pub fn saves_phases(self, levels: u32) -> bool {
+        self != Self::Brisk || levels >= LONG_JUMP
     }
 }
 
 #[derive(Default)]
 pub(super) struct Pace {
-    pub mode: Mode,
     pub conflicts: usize,
-    recent_glue: Average,
-    usual_glue: Average,
     /// The count of conflicts at the last restart, and at the last reduction.
     restarted: usize,
     reduced: usize,
-    stable_restarts: usize,
-    switches: usize,
-    /// The counts of conflicts and of steps when the mode began.
-    mode_began: (usize, usize),
-    /// The steps that the last focused mode took.
-    focused_work: usize,
+    restarts_in_turn: usize,
+    turns: usize,
+    /// The counts of conflicts and of steps when the turn began.
+    turn_began: (usize, usize),
+    /// The steps that the last brisk turn took.
+    brisk_work: usize,
 }
 
 /// 1, 1, 2, 1, 1, 2, 4, 1 and so on, from place 1.
@@ -52,33 +77,23 @@ fn luby(mut place: usize) -> usize {
 }
 
 impl Pace {
-    pub fn note_conflict(&mut self, glue: u32) {
-        self.conflicts += 1;
-        self.recent_glue.add(glue.into(), 32.0);
-        self.usual_glue.add(glue.into(), 8192.0);
-    }
-
-    pub fn decay(&self) -> f32 {
-        if self.mode == Mode::Stable { tune().stable_decay } else { tune().focused_decay }
+    pub fn mode(&self) -> Mode {
+        ROUND[self.turns % ROUND.len()]
     }
 
     /// Whether to restart now.
     pub fn restarts(&mut self) -> bool {
-        let since = self.conflicts - self.restarted;
-        let is_due = match self.mode {
-            Mode::Focused => since >= tune().least_restart && self.recent_glue.value > 1.1 * self.usual_glue.value,
-            Mode::Stable => since >= tune().luby * luby(self.stable_restarts + 1),
-        };
+        let is_due = self.conflicts - self.restarted >= self.mode().restart_unit() * luby(self.restarts_in_turn + 1);
         if is_due {
             self.restarted = self.conflicts;
-            self.stable_restarts += usize::from(self.mode == Mode::Stable);
+            self.restarts_in_turn += 1;
         }
         is_due
     }
 
     /// Whether to drop learnt clauses now.
     pub fn reduces(&mut self) -> bool {
-        let is_due = self.conflicts - self.reduced >= tune().reduce_base + tune().reduce * self.reduced.isqrt();
+        let is_due = self.conflicts - self.reduced >= CONFLICTS_TO_REDUCE + GROWTH_OF_REDUCTIONS * self.reduced.isqrt();
         if is_due {
             self.reduced = self.conflicts;
         }
@@ -87,23 +102,19 @@ impl Pace {
 
     /// Whether the mode changes now, after this many steps in all.
     pub fn switches(&mut self, work: usize) -> bool {
-        if tune().only > 0 {
-            self.mode = if tune().only == 1 { Mode::Focused } else { Mode::Stable };
+        let (first_conflict, first_step) = self.turn_began;
+        if self.mode() == Mode::Brisk {
+            if self.conflicts - first_conflict < BRISK_CONFLICTS * (self.turns / ROUND.len() + 1) {
+                return false;
+            }
+            self.brisk_work = work - first_step;
+        } else if work - first_step < LONGER_TURN * self.brisk_work {
             return false;
         }
-        let (first_conflict, first_step) = self.mode_began;
-        self.mode = match self.mode {
-            Mode::Focused if self.conflicts - first_conflict >= tune().mode * (self.switches / 2 + 1).pow(2) => {
-                self.focused_work = work - first_step;
-                Mode::Stable
-            }
-            Mode::Stable if work - first_step >= self.focused_work * tune().stable_share / 100 => Mode::Focused,
-            _ => return false,
-        };
-        self.switches += 1;
-        self.mode_began = (self.conflicts, work);
+        self.turns += 1;
+        self.turn_began = (self.conflicts, work);
         self.restarted = self.conflicts;
-        self.stable_restarts = 0;
+        self.restarts_in_turn = 0;
         true
     }
 }

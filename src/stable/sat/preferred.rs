@@ -2,9 +2,11 @@
 //!
 //! They steer the search and exclude no model.
 
-use super::tune;
 use crate::stable::assignment::Assignment;
 use crate::stable::code::Code;
+
+/// The conflicts after which a search is left to itself.
+const PATIENCE: usize = 50;
 
 #[derive(Default)]
 pub(super) struct Preferred {
@@ -29,7 +31,7 @@ impl Preferred {
 
     /// The first that is open, unless they have led to so many conflicts that the search is better left alone.
     pub fn decide(&mut self, assignment: &Assignment) -> Option<Code> {
-        if self.conflicts >= tune().patience {
+        if self.conflicts >= PATIENCE {
             return None;
         }
         while let Some(&code) = self.codes.get(self.next) {

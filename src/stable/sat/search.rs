@@ -8,8 +8,8 @@ use super::learn::Learner;
 use super::pace::{Mode, Pace};
 use super::preferred::Preferred;
 use super::record::Outcome;
+use super::simplify::Probes;
 use super::state::{Conflict, State};
-use super::tune;
 use crate::budget::{Budget, Limit};
 use crate::stable::assignment::{Assignment, Reason};
 use crate::stable::code::{Clause, Code, Variable, normalise};
@@ -17,6 +17,10 @@ use crate::stable::origin::Lemma;
 
 /// The level of the assumptions.
 const ASSUMED: u32 = 1;
+/// The steps for probing before a search.
+const STEPS_TO_PROBE: usize = 30_000;
+/// The steps of search that earn one of probing and one of shortening learnt clauses.
+const SEARCH_PER_UPKEEP: usize = 50;
 /// The steps of propagation that count as one of the budget's.
 const WORK_PER_STEP: usize = 4;
 
@@ -46,6 +50,9 @@ pub(super) struct Search {
     /// The assumptions that the last refutation used, in the order of codes.
     pub failed: Vec<Code>,
     learner: Learner,
+    pub probes: Probes,
+    /// Whether a clause has come that could let probing find more.
+    pub is_probing_due: bool,
     pub pace: Pace,
     /// The largest assignment without a conflict since the mode began, and its size.
     pub target: Vec<Option<bool>>,
@@ -55,7 +62,6 @@ pub(super) struct Search {
     tidied: usize,
     /// How many literals the root had then.
     applied_units: usize,
-    rephases: usize,
 }
 
 impl Search {
@@ -63,6 +69,12 @@ impl Search {
     pub fn run(&mut self, assumptions: &[Code], conflicts: Option<usize>, budget: &Budget) -> Result<Solved, Limit> {
         let last_conflict = conflicts.map_or(usize::MAX, |conflicts| self.pace.conflicts.saturating_add(conflicts));
         self.state.backtrack(0);
+        if std::mem::take(&mut self.is_probing_due) {
+            self.state.settle();
+            self.probes.next = 0;
+            self.state.probe(&mut self.probes, STEPS_TO_PROBE, budget)?;
+            self.tidy();
+        }
         self.failed.clear();
         self.preferred.begin();
         self.forget_target();
@@ -76,7 +88,7 @@ impl Search {
             let conflict = match self.state.propagate() {
                 Err(conflict) => conflict,
                 Ok(()) if self.pace.conflicts >= last_conflict => return Ok(Solved::GaveUp),
-                Ok(()) if self.takes_break() || self.decide() => continue,
+                Ok(()) if self.takes_break(budget)? || self.decide() => continue,
                 Ok(()) => match self.test()? {
                     None => return Ok(Solved::Model),
                     Some(lemma) => match self.add_false_clause(lemma) {
@@ -142,19 +154,28 @@ impl Search {
 
     fn learn(&mut self, conflict: &Conflict) {
         self.note_target();
-        let glue = self.learner.analyse(&mut self.state, conflict);
+        let glue = self.learner.analyse(&mut self.state, conflict, self.pace.mode());
         let clause = &self.learner.clause;
         let id = self.state.record(clause, Outcome::Conflict(conflict));
-        self.pace.note_conflict(glue);
+        self.pace.conflicts += 1;
         self.preferred.note_conflict();
-        self.state.order.decay(self.pace.decay());
-        let Some(&second) = clause.get(1) else {
-            self.state.backtrack(0);
+        self.state.order.decay(self.pace.mode().decay());
+        let level = clause.get(1).map_or(0, |&second| self.state.assignment.detail(second).level);
+        self.go_back(level);
+        let clause = &self.learner.clause;
+        if clause.len() == 1 {
             return self.state.add_clause(clause, PERMANENT, id);
-        };
-        self.state.backtrack(self.state.assignment.detail(second).level);
+        }
         let reason = self.state.clauses.add(clause, glue, id);
         self.state.assignment.assign(clause[0], reason);
+    }
+
+    fn go_back(&mut self, level: u32) {
+        if self.pace.mode().saves_phases(self.state.assignment.level() - level) {
+            self.state.backtrack(level);
+        } else {
+            self.state.retract(level);
+        }
     }
 
     fn forget_target(&mut self) {
@@ -165,7 +186,7 @@ impl Search {
     fn note_target(&mut self) {
         let assignment = &self.state.assignment;
         let size = assignment.end_of(assignment.level() - 1);
-        if self.pace.mode == Mode::Stable && tune().target > 0 && size > self.target_size {
+        if self.pace.mode() == Mode::Aiming && size > self.target_size {
             self.target_size = size;
             self.target.resize(assignment.variable_count(), None);
             for code in &assignment.trail[assignment.end_of(0)..size] {
@@ -192,33 +213,35 @@ impl Search {
         let decision = self.preferred.decide(&self.state.assignment).or_else(|| {
             let variable = self.most_active()?;
             let target = self.target.get(variable.index()).copied().flatten();
-            let saved = if tune().no_saving & (1 << self.pace.mode as usize) != 0 { &self.first_phases } else { &self.state.phases };
+            let saved = &self.state.phases;
             Some(variable.positive().with_sign(target.unwrap_or(saved[variable.index()])))
         });
         decision.inspect(|&code| self.state.decide(code)).is_some()
     }
 
     /// Restarts, or works at the root, if that is due.
-    fn takes_break(&mut self) -> bool {
+    fn takes_break(&mut self, budget: &Budget) -> Result<bool, Limit> {
         if self.pace.reduces() {
-            self.state.backtrack(0);
+            self.go_back(0);
             self.state.reduce();
-            self.state.vivify(&mut self.learner, self.state.work - self.tidied);
+            let steps = self.state.work - self.tidied;
+            self.state.settle();
+            self.state.probe(&mut self.probes, steps / SEARCH_PER_UPKEEP, budget)?;
+            self.state.vivify(&mut self.learner, steps / SEARCH_PER_UPKEEP);
             self.tidy();
         } else if self.pace.switches(self.state.work) {
             self.state.backtrack(ASSUMED);
             self.forget_target();
-            self.rephases += 1;
-            if tune().rephase > 0 && self.rephases % tune().rephase == 0 {
+            if self.pace.mode() == Mode::Brisk {
                 self.state.phases.clone_from(&self.first_phases);
             }
         } else if self.pace.restarts() {
             let level = self.reusable_level();
-            self.state.backtrack(level);
+            self.go_back(level);
         } else {
-            return false;
+            return Ok(false);
         }
-        true
+        Ok(true)
     }
 
     /// The last level whose decision a restart would make again.

@@ -8,25 +8,34 @@ use super::clauses::PERMANENT;
 use super::learn::{CORE_GLUE, Learner, MIDDLE_GLUE};
 use super::record::Outcome;
 use super::state::State;
-use super::tune;
 use crate::budget::{Budget, Limit};
 use crate::stable::code::{Clause, Code, normalise};
 
-/// The steps that probing may take: at first, and more for each literal that it refutes.
-const STEPS_TO_PROBE: usize = 30_000;
+/// The steps of probing that a refuted literal earns, beyond twice those that it took.
 const STEPS_PER_SUCCESS: usize = 500;
 
+/// The literals to probe, and the place of the next one.
+#[derive(Default)]
+pub(super) struct Probes {
+    pub upward: Vec<Code>,
+    pub next: usize,
+}
+
 impl State {
-    /// Tries both values of each literal in turn, and fixes the opposite of one that is refuted.
+    /// Tries both values of each literal in turn, and fixes the opposite of one that is refuted. It goes on for about
+    /// this many steps, and each success earns more than it took.
     ///
-    /// A conclusion that floats at each step of a long chain falls to this in linear time, if the literals come from
+    /// A conclusion that floats at each step of a long chain falls to this in linear time, since the literals come from
     /// the bottom up. The search, which does not know the order of the steps, would take quadratic time.
-    pub fn probe(&mut self, upward: impl Iterator<Item = Code>, budget: &Budget) -> Result<(), Limit> {
-        let mut last_step = self.work + STEPS_TO_PROBE;
-        for code in upward.flat_map(|code| [!code, code]) {
+    pub fn probe(&mut self, probes: &mut Probes, steps: usize, budget: &Budget) -> Result<(), Limit> {
+        let mut last_step = self.work + steps;
+        for _ in 0..2 * probes.upward.len() {
             if self.is_refuted || self.work > last_step {
                 break;
             }
+            probes.next %= 2 * probes.upward.len();
+            let code = probes.upward[probes.next / 2].with_sign(probes.next % 2 == 1);
+            probes.next += 1;
             if !self.assignment.is_open(code) {
                 continue;
             }
@@ -37,7 +46,7 @@ impl State {
             if let Some(id) = refutation {
                 self.add_clause(&[!code], PERMANENT, id);
                 self.settle();
-                last_step += STEPS_PER_SUCCESS;
+                last_step += STEPS_PER_SUCCESS + 2 * (self.work - before);
             }
             budget.spend(1 + (self.work - before) / 4)?;
         }
@@ -80,7 +89,7 @@ impl State {
         let is_candidate = |&clause: &u32| (1..=MIDDLE_GLUE).contains(&self.clauses.glue(clause)) && !self.clauses.is_vivified(clause);
         let mut candidates: Vec<_> = self.clauses.all().filter(is_candidate).collect();
         candidates.sort_by_key(|&clause| (self.clauses.glue(clause), self.clauses.literals(clause).len()));
-        let last_step = self.work + steps * tune().vivify / 100;
+        let last_step = self.work + steps;
         for clause in candidates {
             if self.is_refuted || self.work >= last_step {
                 break;
