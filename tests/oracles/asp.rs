@@ -50,6 +50,19 @@ pub fn program(tape: &mut Tape) -> String {
     text + ENDING
 }
 
+/// External atoms, among rules that their bodies can depend on.
+pub fn externals(tape: &mut Tape) -> String {
+    let rules = ["", "p(1..2). b.", "q(X) :- d(X), not p(X). p(1).", "r(X,Y) :- e(X,Y). r(X,Y) :- r(Y,X).", "{ c }."];
+    let mut text = format!("d(1..2). e(1,2). {}\n", tape.pick(&rules));
+    for _ in 0..tape.pick(&[1, 1, 1, 2]) {
+        text += &Writer { tape, globals: 0 }.external();
+    }
+    if tape.one_in(3) {
+        text += &Writer { tape, globals: 0 }.rule();
+    }
+    text + ENDING
+}
+
 /// Disjunctive heads with conditions, among rules that put their atoms and their conditions on cycles.
 pub fn head_cycles(tape: &mut Tape) -> String {
     let mut text = format!("d(1..2). {}\n", tape.pick(&["", "{ c }.", "q(1).", "{ q(1..2) }.", "c. { p(2) }."]));
@@ -62,7 +75,8 @@ pub fn head_cycles(tape: &mut Tape) -> String {
         let [head, first] = [0; 2].map(|_| small_atom(tape, "X"));
         text += &format!("{head} :- d(X), {first}{}.\n", conjuncts(tape, "X"));
     }
-    text + ENDING
+    // clingo can lose instances of a recursive condition unless it knows the atoms beforehand: see docs/language.md.
+    text + "#external a. #external b. #external c. #external p(1..2). #external q(1..2).\n" + ENDING
 }
 
 fn small_atom(tape: &mut Tape, variable: &str) -> String {
@@ -97,27 +111,34 @@ fn disjunct(tape: &mut Tape, global: &str) -> String {
 impl Writer<'_> {
     fn rule(&mut self) -> String {
         let mut bound = Bound::default();
+        let body = self.body(&mut bound);
+        format!("{} :- {body}.\n", self.head(&bound))
+    }
+
+    fn external(&mut self) -> String {
+        let mut bound = Bound::default();
+        let body = self.body(&mut bound);
+        let value = self.tape.pick(&["[true]", "[free]", "[true]", "[free]", "", "[false]", "[release]"]);
+        format!("#external {} : {body}. {value}\n", self.atom(&bound, Place::Head))
+    }
+
+    fn body(&mut self, bound: &mut Bound) -> String {
         let mut body = Vec::new();
         for _ in 0..self.tape.below(3) {
             let name = self.global();
-            body.push(self.binder(name, &mut bound));
+            body.push(self.binder(name, bound));
         }
         if self.tape.one_in(6) {
             let name = self.global();
-            body.push(format!("{name} = {}", self.body_aggregate(&bound)));
+            body.push(format!("{name} = {}", self.body_aggregate(bound)));
             body.push(format!("-3 < {name} < 6"));
             bound.derived.push(name);
         }
         for _ in 0..self.tape.below(3) {
-            let literal = self.body_literal(&bound);
+            let literal = self.body_literal(bound);
             body.insert(self.tape.below(body.len() + 1), literal);
         }
-        let body = body.join("; ");
-        if self.tape.one_in(10) {
-            let value = self.tape.pick(&["", "[true]", "[free]", "[true]", "[free]", "[false]", "[release]"]);
-            return format!("#external {} : {body}. {value}\n", self.atom(&bound, Place::Head));
-        }
-        format!("{} :- {body}.\n", self.head(&bound))
+        body.join("; ")
     }
 
     fn global(&mut self) -> String {

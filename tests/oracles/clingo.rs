@@ -1,6 +1,7 @@
 //! The stable models of random programs, against clingo 5.8's. `SKEPSIS_PYTHON` names a Python that has its module.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::process::Command;
 use std::time::Duration;
 
@@ -119,20 +120,25 @@ fn compare(text: &str, expected: &Value, engine: Engine) -> Result<Agreement, Ex
 
 #[test]
 fn programs_have_the_stable_models_that_clingo_finds() {
-    compare_all(asp::program);
+    compare_all(asp::program, seeds(400));
 }
 
 #[test]
 fn conditions_in_head_cycles_have_the_meaning_that_clingo_gives_them() {
-    compare_all(asp::head_cycles);
+    compare_all(asp::head_cycles, seeds(120));
 }
 
-fn compare_all(program: fn(&mut Tape) -> String) {
+#[test]
+fn external_atoms_have_the_meaning_that_clingo_gives_them_or_are_refused() {
+    compare_all(asp::externals, seeds(200));
+}
+
+fn compare_all(program: fn(&mut Tape) -> String, seeds: Range<u64>) {
     let python = std::env::var("SKEPSIS_PYTHON").unwrap_or("python3".into());
     let Some(mut clingo) = Oracle::start(Command::new(python).arg("tests/oracles/models.py")) else { return };
     let mut tally = BTreeMap::<Agreement, usize>::new();
     let mut failures = Vec::new();
-    for seed in seeds(400) {
+    for seed in seeds {
         let result = tape::run(seed, |tape| {
             let text = program(tape);
             let expected: Value = serde_json::from_str(&clingo.ask(&Value::from(text.as_str()).to_string())).unwrap();

@@ -61,7 +61,7 @@ impl Lowering<'_> {
             elements.push(Element { literal, condition: condition.cloned().unwrap_or(Formula::truth(span)) });
         }
         let body = Formula::all(parts, span);
-        let applies = Formula::all([&[body.clone()], &requirements[..]].concat(), span);
+        let applies = Formula::all([std::slice::from_ref(&body), &requirements].concat(), span);
         let saturation = self.saturation(&elements, span);
         let is_one_at_most = self.at_least(2, saturation.true_ones, "several are true of ", span).negated();
         let mut numbers = 0..;
