@@ -274,7 +274,7 @@ fn assert_consequences(text: &str, skeptical: &str, credulous: &str) {
 
 #[test]
 fn external_atoms_keep_the_value_of_their_declaration() {
-    let text = "d(1..2). #external p(X) : d(X), not d(X+1). [true] #external p(3;4). % why\n [free]";
+    let text = "d(1..2). #external q(X) : d(X), not d(X+1). [true] #external p(3;4). % why\n [free] p(2) :- q(2).";
     assert_consequences(text, "2", "2 3 4");
     assert_consequences("#external p(1..3). #external p(4). [release] p(2). { p(4) }.", "2", "2 4");
     assert_consequences("#external p(1;2). [free] p(1).", "1", "1 2");
@@ -353,6 +353,34 @@ fn deep_terms_and_long_lists_need_no_stack() {
     assert_eq!(answers(&proved(&mut program, "end(X)", &plain)), ["X = z"]);
     let nested = format!("{}p{}", "(".repeat(1000), ")".repeat(1000));
     assert_has(&program.prove(&nested, &plain).unwrap_err().to_string(), "at most 100 deep");
+}
+
+/// The depth-first machine answers these, with negations, arithmetic, open terms and several answers.
+#[test]
+fn long_computations_over_terms_have_proofs() {
+    let items: Vec<_> = (0..150).map(|item| format!("e{item}")).collect();
+    let list = items.join(",");
+    let mut program = load(&format!(
+        "app([],L,L). app([H|T],L,[H|R]) :- app(T,L,R).
+         rev([],[]). rev([H|T],R) :- rev(T,S), app(S,[H],R).
+         len([],0). len([_|T],N) :- len(T,M), N = M + 1.
+         banned(e1). odd(X) :- banned(X).
+         kept([],[]). kept([H|T],[H|R]) :- not odd(H), not banned(H), kept(T,R). kept([H|T],R) :- odd(H), kept(T,R).
+         wrap([],[]). wrap([_|T],[f(_)|R]) :- wrap(T,R).
+         long([{list}])."
+    ));
+    for (query, count) in [
+        ("exists L, R: long(L), rev(L,R)", 1),
+        ("exists L, R: long(L), rev([X|L],R), app(_,[Y],R)", 1),
+        ("exists L, R, K: long(L), rev(L,R), kept(R,K), len(K,N)", 1),
+        ("exists L, R, W: long(L), wrap(L,W), rev(W,R)", 1),
+        ("exists L, R: long(L), rev(L,R), app(_,[X|_],R)", 150),
+        ("exists L: long(L), rev(L,L)", 0),
+    ] {
+        for engine in [Engine::Auto, Engine::Modules] {
+            assert_eq!(proved(&mut program, query, &options(engine)).answers.len(), count, "{query}");
+        }
+    }
 }
 
 #[test]

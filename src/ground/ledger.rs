@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::reliance::{Premise, Reliance, TableId};
-use crate::program::{Partial, RuleId};
+use crate::program::{Partial, Program, Rule, RuleId};
 use crate::term::Term;
 
 /// A list of premises that shares its tail.
@@ -31,6 +31,31 @@ pub(super) struct AnswerEntry {
     pub trail: Trail,
 }
 
+/// The rule instances by which the depth-first machine found an answer. Each comes after those that prove its body.
+pub(super) struct Derivation {
+    /// The answer, over the variables that the values have.
+    pub head: Term,
+    pub rules: Vec<RuleId>,
+    /// The values of the variables of one rule after another.
+    pub values: Vec<Term>,
+    /// What its negated atoms rely on.
+    pub reliances: Vec<Reliance>,
+}
+
+impl Derivation {
+    /// Each rule with its share of the values, which are the derivation's own or an instance of them.
+    pub fn instances<'a>(
+        &'a self,
+        program: &'a Program,
+        mut values: &'a [Term],
+    ) -> impl Iterator<Item = (&'a Rule, &'a [Term])> {
+        self.rules
+            .iter()
+            .map(|&rule| program.rule(rule))
+            .map_while(move |rule| Some((rule, values.split_off(..rule.variables.len())?)))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct TableEntry {
     /// When it was finished.
@@ -45,6 +70,8 @@ pub(super) struct Ledger {
     tables: Vec<TableEntry>,
     answers: FxHashMap<Term, AnswerEntry>,
     links: Vec<Link>,
+    /// For the answers that have no entry, since no table was evaluated for them.
+    pub derivations: FxHashMap<Term, Derivation>,
 }
 
 impl Ledger {

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::ledger::Derivation;
 use super::reliance::{Fact, Premise, Reliance, TableId};
 use super::tables::Tables;
 use super::universe::{any_term, fill_variables};
@@ -83,9 +84,16 @@ impl Tables {
         let Some(ledger) = &self.ledger else { return Ok(()) };
         let mut stack = roots;
         let mut timed = Vec::new();
+        let mut derived = Vec::new();
         while let Some(reliance) = stack.pop() {
             cx.budget.tick()?;
             match reliance {
+                Reliance::Fact(fact) if let Some(derivation) = ledger.derivations.get(&fact.answer) => {
+                    if supplied == Supplied::TablesAndFacts && supply.given.insert(reliance) {
+                        stack.extend(&derivation.reliances);
+                        derived.push((derivation, fact.atom));
+                    }
+                }
                 Reliance::Fact(fact) => {
                     if supplied == Supplied::TablesAndFacts
                         && let Some(entry) = ledger.answer(fact.answer)
@@ -105,7 +113,7 @@ impl Tables {
             }
         }
         write_in_order(timed, lines);
-        Ok(())
+        derived.into_iter().try_for_each(|(derivation, atom)| write_derivation(cx, derivation, atom, lines))
     }
 
     /// That an atom can be true needs no proof.
@@ -144,6 +152,28 @@ impl Tables {
             }
         }
     }
+}
+
+/// Writes the facts that lead to an instance of the derivation's answer.
+fn write_derivation(cx: &mut Context, derivation: &Derivation, atom: Term, lines: &mut Vec<Line>) -> Result<(), Stop> {
+    let mut values = derivation.values.clone();
+    let mut open: Vec<_> = values.iter_mut().filter(|value| cx.terms.has_variable(**value)).collect();
+    if !open.is_empty() {
+        // As one term, they have what they share rewritten once.
+        let list = cx.terms.list(&open.iter().map(|value| **value).collect::<Vec<_>>(), None);
+        let matched = cx.terms.matching(derivation.head, atom).unwrap_or_default().apply(cx.terms, list);
+        let any = any_term(cx);
+        let mut rest = fill_variables(cx, matched, any);
+        for value in &mut open {
+            [**value, rest] = [0, 1].map(|place| cx.terms.arguments(rest)[place]);
+        }
+    }
+    lines.reserve(derivation.rules.len() + 1);
+    for (rule, values) in derivation.instances(cx.program, &values) {
+        cx.budget.tick()?;
+        lines.push(Line::Fact(rule.label, values.to_vec()));
+    }
+    Ok(())
 }
 
 /// Writes lines by their times. Tables of one time form a group, which is checked together.

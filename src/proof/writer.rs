@@ -1,8 +1,7 @@
 //! The words and terms of a proof's text. A large term is named once by `let`, so the text is linear in the work.
 
 use std::fmt::{Display, Write};
-
-use rustc_hash::FxHashMap;
+use std::num::NonZeroU32;
 
 use super::propositions::ClauseLiteral;
 use crate::program::Literal;
@@ -17,7 +16,9 @@ pub(crate) struct Writer {
     text: String,
     /// The line being written, which comes after the `let` lines that it needs.
     line: String,
-    shared: FxHashMap<Term, usize>,
+    /// The number that `let` has given each term, by the term's node. A hash table would miss the cache on long lists.
+    shared: Vec<Option<NonZeroU32>>,
+    shared_count: u32,
     /// Names for parameters. Those in one case must differ, and none may be `P` and digits.
     pub names: Names,
 }
@@ -37,6 +38,7 @@ impl Writer {
     /// A query's text, after which no earlier term has a name.
     pub(super) fn query_text(&mut self, text: &str) -> &mut Self {
         self.shared.clear();
+        self.shared_count = 0;
         self.line.push(' ');
         quote(text, '"', &mut self.line);
         self
@@ -99,7 +101,11 @@ impl Writer {
     }
 
     fn needs_name(&self, terms: &Terms, term: Term) -> bool {
-        terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty() && !self.shared.contains_key(&term)
+        terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty() && self.number(term).is_none()
+    }
+
+    fn number(&self, term: Term) -> Option<u32> {
+        Some((*self.shared.get(term.node()?)?)?.get())
     }
 
     /// Names the term and its subterms, where they are large. Each is named after its arguments.
@@ -125,12 +131,14 @@ impl Writer {
     }
 
     fn write_let(&mut self, terms: &Terms, term: Term) {
-        let number = self.shared.len() + 1;
+        let Some(node) = term.node() else { return };
+        self.shared_count += 1;
         let mut text = std::mem::take(&mut self.text);
-        let _ = write!(text, "let ${number} ");
+        text.extend(["let $", itoa::Buffer::new().format(self.shared_count), " "]);
         self.spell(terms, term, &mut text);
         self.text = text + "\n";
-        self.shared.insert(term, number);
+        self.shared.resize(self.shared.len().max(node + 1), None);
+        self.shared[node] = NonZeroU32::new(self.shared_count);
     }
 
     /// The recursion is shallow, because every large argument has a name.
@@ -143,10 +151,7 @@ impl Writer {
             View::Parameter(_) if let Some(name) = self.names.get(&term) => out.push_str(name),
             View::Parameter(number) => out.extend(["P", itoa::Buffer::new().format(number)]),
             View::Variable(number) => out.extend(["_", itoa::Buffer::new().format(number)]),
-            View::Apply(..)
-                if terms.weight(term) > SPELT_OUT
-                    && let Some(&number) = self.shared.get(&term) =>
-            {
+            View::Apply(..) if let Some(number) = self.number(term) => {
                 out.extend(["$", itoa::Buffer::new().format(number)])
             }
             View::Apply(functor, arguments) => self.spell_application(terms, functor, arguments, out),

@@ -397,7 +397,8 @@ impl Search {
     /// Lets the depth-first machine fill the query's table, where it suits.
     fn try_directly(&mut self, cx: &mut Context) -> Result<(), Stop> {
         let Bench { query, settings, tables, .. } = &mut self.work.bench;
-        if query.is_universal() {
+        // An argument and a kernel are drawn from the ledger's entries, which the machine does not make.
+        if query.is_universal() || settings.argument || settings.kernel {
             return Ok(());
         }
         tables.try_directly(cx, query.atom, settings.most.unwrap_or(DIRECT_ANSWERS).min(DIRECT_ANSWERS))

@@ -50,7 +50,8 @@ impl Term {
         self.0 & 2 != 0
     }
 
-    fn node(self) -> Option<usize> {
+    /// Its place in the table, unless it needs none. Terms that are made in a row have places in a row.
+    pub fn node(self) -> Option<usize> {
         (self.0 & 3 == NODE).then_some(self.0 as usize >> 2)
     }
 }

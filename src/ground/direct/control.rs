@@ -28,6 +28,8 @@ pub(super) struct Frame {
     pub clause: u32,
     /// Where its variables end among the slots.
     pub slots: u32,
+    /// Where their values go in the log, if there is one.
+    pub logged: u32,
     pub then: Then,
 }
 
@@ -47,6 +49,7 @@ pub(super) struct Choice {
     pub cells: usize,
     pub trail: usize,
     pub frames: usize,
+    pub log: usize,
 }
 
 /// Where the machine stands.

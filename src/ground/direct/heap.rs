@@ -5,6 +5,7 @@
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::SmallVec;
 
 use super::compile::Pattern;
 use crate::term::{Functor, Term, Terms};
@@ -28,12 +29,13 @@ impl Cell {
         }
     }
 
-    /// The term of a resolved cell that is no structure.
-    fn leaf(self) -> Option<Term> {
+    /// The term of a resolved cell that is no structure, or one that is done.
+    fn known(self, done: &impl Converted) -> Option<Term> {
         match self {
             Self::Ground(term) => Some(term),
             Self::Reference(address) => Some(Term::variable(address)),
-            Self::Structure(_) | Self::Functor(_) => None,
+            Self::Structure(address) => done.get(address),
+            Self::Functor(_) => None,
         }
     }
 }
@@ -259,28 +261,63 @@ impl Heap {
 
     /// The cell as a term, in which a variable has the number of its address.
     pub fn term(&mut self, terms: &mut Terms, root: Cell) -> Term {
-        let root = self.resolve(root);
-        if let Some(term) = root.leaf() {
+        self.term_with(terms, root, &mut FxHashMap::default())
+    }
+
+    /// The same, where some structures have their terms already.
+    pub fn term_with(&mut self, terms: &mut Terms, root: Cell, done: &mut impl Converted) -> Term {
+        let mut arguments = SmallVec::<[Term; 8]>::new();
+        let mut waiting = SmallVec::<[Cell; 8]>::new();
+        let mut cell = self.resolve(root);
+        if let Some(term) = cell.known(done) {
             return term;
         }
-        let mut done = FxHashMap::default();
-        let mut stack = vec![root];
-        'structures: while let Some(&cell) = stack.last() {
+        'structures: loop {
             self.steps += 1;
-            let mut arguments = Vec::new();
+            arguments.clear();
             for &part in self.parts(terms, cell) {
                 let part = self.resolve(part);
-                let Some(argument) = part.leaf().or_else(|| done.get(&part).copied()) else {
-                    stack.push(part);
+                let Some(argument) = part.known(done) else {
+                    waiting.push(std::mem::replace(&mut cell, part));
                     continue 'structures;
                 };
                 arguments.push(argument);
             }
-            stack.pop();
-            if let Some(functor) = self.functor(terms, cell) {
-                done.insert(cell, terms.apply(functor, &arguments));
-            }
+            let (Cell::Structure(address), Some(functor)) = (cell, self.functor(terms, cell)) else {
+                unreachable!("a value without a term is a structure")
+            };
+            let term = terms.apply(functor, &arguments);
+            done.set(address, term);
+            let Some(outer) = waiting.pop() else { return term };
+            cell = outer;
         }
-        done[&root]
+    }
+}
+
+/// The terms that have been made of structures, by their addresses.
+pub(super) trait Converted {
+    fn get(&self, address: u32) -> Option<Term>;
+    fn set(&mut self, address: u32, term: Term);
+}
+
+/// For a small part of the heap.
+impl Converted for FxHashMap<u32, Term> {
+    fn get(&self, address: u32) -> Option<Term> {
+        FxHashMap::get(self, &address).copied()
+    }
+
+    fn set(&mut self, address: u32, term: Term) {
+        self.insert(address, term);
+    }
+}
+
+/// For most of it.
+impl Converted for Vec<Option<Term>> {
+    fn get(&self, address: u32) -> Option<Term> {
+        self[address as usize]
+    }
+
+    fn set(&mut self, address: u32, term: Term) {
+        self[address as usize] = Some(term);
     }
 }

@@ -7,14 +7,20 @@ use smallvec::SmallVec;
 use super::compile::{Clause, Instruction, Pattern, Procedure};
 use super::control::{Alternative, Choice, Frame, State, Then};
 use super::heap::{Cell, Heap};
+use super::log::Log;
 use super::watch::Watch;
 use crate::budget::Limit;
+use crate::ground::ledger::Derivation;
+use crate::ground::tables::Recording;
 use crate::program::{Context, Literal, Solution};
 use crate::term::Term;
 
 /// The machine gives up beyond this many cells, or frames and choices.
 const CELLS: usize = 1 << 25;
 const DEPTH: usize = 1 << 22;
+/// Each answer gets a whole derivation, while tables share what answers have in common. So the machine gives up once it
+/// has copied this many cells for each of its steps.
+const COPIES_PER_STEP: usize = 32;
 
 pub(super) enum Progress {
     Finished,
@@ -36,12 +42,18 @@ pub(super) struct Machine {
     state: State,
     watch: Watch,
     call: Term,
-    pub answers: Vec<Term>,
+    answers: Vec<Term>,
+    /// It is kept only where a proof is wanted.
+    log: Option<Log>,
+    /// With a log, there is one for each answer.
+    derivations: Vec<Derivation>,
+    /// How many cells they have cost.
+    copied: usize,
 }
 
 impl Machine {
     /// `call` is of the first procedure, and has distinct variables for its arguments.
-    pub fn new(cx: &Context, procedures: Rc<[Procedure]>, call: Term) -> Self {
+    pub fn new(cx: &Context, procedures: Rc<[Procedure]>, call: Term, recording: Recording) -> Self {
         let arguments: Vec<_> = (0..cx.terms.arguments(call).len() as u32).map(Cell::Reference).collect();
         let mut heap = Heap::default();
         heap.cells.clone_from(&arguments);
@@ -56,6 +68,9 @@ impl Machine {
             watch: Watch::default(),
             call,
             answers: Vec::new(),
+            log: (recording == Recording::On).then(Log::default),
+            derivations: Vec::new(),
+            copied: 0,
         }
     }
 
@@ -85,8 +100,9 @@ impl Machine {
                     State::Backtrack
                 }
                 State::Proceed(Then::Answer) => {
-                    self.add_answer(cx);
-                    if self.answers.len() > most { State::GiveUp } else { State::Backtrack }
+                    self.add_answer(cx)?;
+                    let copies_too_much = self.answers.len() > 1 && self.copied > COPIES_PER_STEP * self.heap.steps;
+                    if self.answers.len() > most || copies_too_much { State::GiveUp } else { State::Backtrack }
                 }
                 State::Backtrack if self.choices.is_empty() && !self.heap.is_past_deadline() => {
                     return Ok(Progress::Finished);
@@ -97,14 +113,20 @@ impl Machine {
         }
     }
 
+    /// The answers, and their derivations if it has kept them.
+    pub fn into_answers(self) -> (Vec<Term>, Vec<Derivation>) {
+        (self.answers, self.derivations)
+    }
+
     fn is_worthwhile(&mut self, cx: &Context, state: &State) -> bool {
         let procedure = if let State::Call { procedure, .. } = *state { Some(procedure) } else { None };
         self.watch.look(cx.terms, &mut self.heap, procedure, &self.arguments)
             && self.heap.cells.len() < CELLS
+            && self.log.as_ref().is_none_or(|log| log.size() < CELLS)
             && self.frames.len() + self.choices.len() < DEPTH
     }
 
-    fn add_answer(&mut self, cx: &mut Context) {
+    fn add_answer(&mut self, cx: &mut Context) -> Result<(), Limit> {
         let count = cx.terms.arguments(self.call).len() as u32;
         let values: Vec<_> = (0..count).map(|address| self.heap.term(cx.terms, Cell::Reference(address))).collect();
         let instance = cx.terms.instantiate(self.call, &values);
@@ -114,6 +136,14 @@ impl Machine {
             // It covers any other.
             self.choices.clear();
         }
+        if let Some(log) = &self.log {
+            // These steps are no part of the search, and must not bring its deadline nearer.
+            let steps = self.heap.steps;
+            self.derivations.push(log.derivation(cx, &mut self.heap, instance)?);
+            self.heap.steps = steps;
+            self.copied += log.size() + self.heap.cells.len();
+        }
+        Ok(())
     }
 
     /// How many frames are needed by `then` or by a choice.
@@ -125,13 +155,19 @@ impl Machine {
     fn push_choice(&mut self, alternative: Alternative, then: Then) {
         let cells = self.heap.cells.len();
         let frames = self.frames_needed(then);
-        self.choices.push(Choice { alternative, then, cells, trail: self.heap.trail.len(), frames });
+        let log = self.log.as_ref().map_or(0, Log::len);
+        self.choices.push(Choice { alternative, then, cells, trail: self.heap.trail.len(), frames, log });
         self.heap.fresh = cells as u32;
     }
 
     fn backtrack(&mut self, cx: &Context) -> State {
-        let Some(Choice { alternative, then, cells, trail, .. }) = self.choices.pop() else { return State::GiveUp };
+        let Some(Choice { alternative, then, cells, trail, log: length, .. }) = self.choices.pop() else {
+            return State::GiveUp;
+        };
         self.heap.undo(cells, trail);
+        if let Some(log) = &mut self.log {
+            log.truncate(length);
+        }
         self.heap.fresh = self.choices.last().map_or(0, |choice| choice.cells as u32);
         match alternative {
             Alternative::Succeed => State::Proceed(then),
@@ -180,8 +216,10 @@ impl Machine {
         }
         let frame = self.frames_needed(then);
         self.frames.truncate(frame);
-        let Some(slots) = self.fit_head(cx, &procedure.clauses[place]) else { return State::Backtrack };
-        self.frames.push(Frame { procedure: number as u32, clause: place as u32, slots, then });
+        let clause = &procedure.clauses[place];
+        let Some(slots) = self.fit_head(cx, clause) else { return State::Backtrack };
+        let logged = self.log.as_mut().map_or(0, |log| log.enter(clause.rule, clause.variables));
+        self.frames.push(Frame { procedure: number as u32, clause: place as u32, slots, logged, then });
         self.execute(cx, procedures, frame as u32, 0)
     }
 
@@ -224,14 +262,19 @@ impl Machine {
     fn execute(&mut self, cx: &mut Context, procedures: &[Procedure], number: u32, next: u32) -> State {
         let frame = self.frames[number as usize];
         let clause = &procedures[frame.procedure as usize].clauses[frame.clause as usize];
-        let Some(instruction) = clause.body.get(next as usize) else { return State::Proceed(frame.then) };
+        let Some(instruction) = clause.body.get(next as usize) else {
+            self.log_values(frame, clause);
+            return State::Proceed(frame.then);
+        };
         let is_last = next as usize + 1 == clause.body.len();
         let then = if is_last { frame.then } else { Then::Resume { frame: number, instruction: next + 1 } };
         let slots = &mut self.slots[frame.slots as usize - clause.variables..];
         let patterns = match instruction {
             Instruction::Unify(left, right) => {
                 let left = self.heap.build(left, slots);
-                return State::proceed_if(self.heap.fit(cx.terms, right, left, slots), then);
+                let fits = self.heap.fit(cx.terms, right, left, slots);
+                self.log_values(frame, clause);
+                return State::proceed_if(fits, then);
             }
             Instruction::Call(_, patterns) | Instruction::Refute(_, patterns) | Instruction::Builtin(_, patterns) => {
                 patterns
@@ -242,11 +285,20 @@ impl Machine {
             let cell = self.heap.build(pattern, slots);
             self.arguments.push(self.heap.resolve(cell));
         }
+        self.log_values(frame, clause);
         match *instruction {
             Instruction::Call(procedure, _) => State::Call { procedure, first: 0, then },
             Instruction::Refute(procedure, _) => self.refute(cx, procedure, then),
             Instruction::Builtin(literal, _) => self.builtin(cx, clause, literal, then),
             Instruction::Unify(..) => State::GiveUp,
+        }
+    }
+
+    /// The values that the last instruction leaves are those that count, since each variable has one by then.
+    #[inline]
+    fn log_values(&mut self, frame: Frame, clause: &Clause) {
+        if let Some(log) = &mut self.log {
+            log.set_values(frame.logged, &self.slots[frame.slots as usize - clause.variables..frame.slots as usize]);
         }
     }
 

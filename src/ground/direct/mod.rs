@@ -2,16 +2,20 @@
 //!
 //! A computation over lists can make millions of calls that never repeat, and a table for each is wasted. This machine
 //! runs such a query as Prolog would, with the occurs check. Its result counts only if it ends, or proves a closed
-//! query. It keeps no proof, and on anything unusual it gives up and leaves the query to the tables.
+//! query. On anything unusual it gives up and leaves the query to the tables. Where a proof is wanted it keeps the rule
+//! instances of each answer, and the tables show only that the negated atoms among them are false.
 
 mod compile;
 mod control;
 mod heap;
+mod log;
 mod machine;
 mod watch;
 
+use super::ledger::Derivation;
+use super::reliance::{Reliance, Status};
 use super::tables::{Quality, Recording, Tables};
-use crate::program::{Context, Stop};
+use crate::program::{Context, Literal, Stop};
 use crate::term::{Numbers, Term};
 use compile::compile;
 use machine::{Machine, Progress};
@@ -27,18 +31,15 @@ impl Tables {
     /// Fills the table of a canonical call without evaluating its subgoals' tables, where that pays and there are at
     /// most `most` answers.
     pub fn try_directly(&mut self, cx: &mut Context, call: Term, most: usize) -> Result<(), Stop> {
-        if self.is_recording() || cx.terms.numbers == Numbers::Rationals || !self.suits_machine(cx, call) {
+        if cx.terms.numbers == Numbers::Rationals || !self.suits_machine(cx, call) {
             return Ok(());
         }
         let Some(procedures) = compile(cx, &self.graph, cx.terms.predicate(call)) else { return Ok(cx.budget.poll()?) };
-        let mut machine = Machine::new(cx, procedures, call);
+        let mut machine = Machine::new(cx, procedures, call, Recording::when(self.is_recording()));
         let mut steps = FIRST_STEPS;
         loop {
             match machine.run(cx, steps, most)? {
-                Progress::Finished => {
-                    self.install(call, &machine.answers);
-                    return Ok(());
-                }
+                Progress::Finished => return self.take_answers(cx, call, machine),
                 Progress::GaveUp => return Ok(()),
                 Progress::Paused => steps *= 4,
             }
@@ -50,6 +51,41 @@ impl Tables {
                 Err(stop) => return Err(stop),
             }
         }
+    }
+
+    /// Installs the answers, unless the tables cannot prove a negation that one of them needs.
+    fn take_answers(&mut self, cx: &mut Context, call: Term, machine: Machine) -> Result<(), Stop> {
+        let (answers, mut derivations) = machine.into_answers();
+        for derivation in &mut derivations {
+            let Some(reliances) = self.refute_negated_atoms(cx, derivation)? else { return Ok(()) };
+            derivation.reliances = reliances;
+        }
+        self.install(call, &answers);
+        if let Some(ledger) = &mut self.ledger {
+            ledger.finish(self.by_call[&call]);
+            ledger.derivations.extend(answers.into_iter().zip(derivations));
+        }
+        Ok(())
+    }
+
+    /// What shows that the negated atoms of a derivation are false. `None` if a bound keeps the tables from that.
+    fn refute_negated_atoms(
+        &mut self,
+        cx: &mut Context,
+        derivation: &Derivation,
+    ) -> Result<Option<Vec<Reliance>>, Stop> {
+        let program = cx.program;
+        let mut reliances = Vec::new();
+        for (rule, values) in derivation.instances(program, &derivation.values) {
+            cx.budget.tick()?;
+            for &literal in &rule.body {
+                let Literal::Negative(atom) = literal else { continue };
+                let atom = cx.terms.instantiate(atom, values);
+                let Status::Impossible(table) = self.status(cx, atom)? else { return Ok(None) };
+                reliances.extend(table.map(Reliance::Table));
+            }
+        }
+        Ok(Some(reliances))
     }
 
     /// Whether the rules are normal, and all their recursion builds terms. Recursion that does not needs tables to end.
