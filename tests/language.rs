@@ -310,6 +310,7 @@ fn conditions_in_a_disjunctive_head_can_be_recursive() {
     assert_consequences("c(1). c(2) :- p(1). p(1) : c(X).", "1", "1");
     assert_consequences("c. p(1;3) : c ; p(3..4) : c.", "3", "1 3 4");
     assert_consequences("{ c }. p(1..0) : c ; p(2). :- not c.", "", "");
+    assert_consequences("{ p(1) }. p(1) : p(1) :- p(1).", "", "1");
     // These are two disjuncts, and the empty set satisfies the second.
     let outcome = proved(&mut load("c. d :- a. a : c ; a : d."), "#false", &options(Engine::Auto));
     assert_eq!(outcome.verdict, Verdict::Yes);

@@ -1,6 +1,8 @@
 //! The lines of a proof that establish what the tables found. They are written from the ledger, in the order of its
 //! times, so each line comes after those that the checker needs for it.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
 
 use super::ledger::Derivation;
@@ -156,16 +158,17 @@ impl Tables {
 
 /// Writes the facts that lead to an instance of the derivation's answer.
 fn write_derivation(cx: &mut Context, derivation: &Derivation, atom: Term, lines: &mut Vec<Line>) -> Result<(), Stop> {
-    let mut values = derivation.values.clone();
-    let mut open: Vec<_> = values.iter_mut().filter(|value| cx.terms.has_variable(**value)).collect();
+    let mut values = Cow::from(&derivation.values);
+    let open: Vec<_> = (0..values.len()).filter(|&place| cx.terms.has_variable(values[place])).collect();
     if !open.is_empty() {
         // As one term, they have what they share rewritten once.
-        let list = cx.terms.list(&open.iter().map(|value| **value).collect::<Vec<_>>(), None);
+        let list = cx.terms.list(&open.iter().map(|&place| values[place]).collect::<Vec<_>>(), None);
         let matched = cx.terms.matching(derivation.head, atom).unwrap_or_default().apply(cx.terms, list);
         let any = any_term(cx);
         let mut rest = fill_variables(cx, matched, any);
-        for value in &mut open {
-            [**value, rest] = [0, 1].map(|place| cx.terms.arguments(rest)[place]);
+        for place in open {
+            values.to_mut()[place] = cx.terms.arguments(rest)[0];
+            rest = cx.terms.arguments(rest)[1];
         }
     }
     lines.reserve(derivation.rules.len() + 1);

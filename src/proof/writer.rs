@@ -3,6 +3,8 @@
 use std::fmt::{Display, Write};
 use std::num::NonZeroU32;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::propositions::ClauseLiteral;
 use crate::program::Literal;
 use crate::syntax::Names;
@@ -24,6 +26,11 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
+    /// Adds a line as it is.
+    pub fn verbatim(&mut self, line: &str) {
+        self.text.extend([line, "\n"]);
+    }
+
     /// The text since the last call.
     pub fn take(&mut self) -> String {
         std::mem::take(&mut self.text)
@@ -90,8 +97,10 @@ impl Writer {
     pub(super) fn terms(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
         let mut line = std::mem::take(&mut self.line);
         for &item in items {
-            for &argument in terms.arguments(item) {
-                self.share(terms, argument);
+            if self.number(item).is_none() {
+                for &argument in terms.arguments(item) {
+                    self.share(terms, argument);
+                }
             }
             line.push(' ');
             self.spell(terms, item, &mut line);
@@ -101,7 +110,7 @@ impl Writer {
     }
 
     fn needs_name(&self, terms: &Terms, term: Term) -> bool {
-        terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty() && self.number(term).is_none()
+        self.number(term).is_none() && terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty()
     }
 
     fn number(&self, term: Term) -> Option<u32> {
@@ -117,7 +126,7 @@ impl Writer {
         if !self.needs_name(terms, root) {
             return;
         }
-        let mut stack = vec![Visit::Enter(root)];
+        let mut stack: SmallVec<[Visit; 16]> = smallvec![Visit::Enter(root)];
         while let Some(visit) = stack.pop() {
             match visit {
                 Visit::Enter(term) if self.needs_name(terms, term) => {
@@ -143,6 +152,10 @@ impl Writer {
 
     /// The recursion is shallow, because every large argument has a name.
     fn spell(&self, terms: &Terms, term: Term, out: &mut String) {
+        if let Some(number) = self.number(term) {
+            out.push('$');
+            return out.push_str(itoa::Buffer::new().format(number));
+        }
         match terms.view(term) {
             View::Integer(value) => out.push_str(itoa::Buffer::new().format(value)),
             View::Parameter(_) if let Some((range, offset)) = term.as_ranged() => {
@@ -151,9 +164,6 @@ impl Writer {
             View::Parameter(_) if let Some(name) = self.names.get(&term) => out.push_str(name),
             View::Parameter(number) => out.extend(["P", itoa::Buffer::new().format(number)]),
             View::Variable(number) => out.extend(["_", itoa::Buffer::new().format(number)]),
-            View::Apply(..) if let Some(number) = self.number(term) => {
-                out.extend(["$", itoa::Buffer::new().format(number)])
-            }
             View::Apply(functor, arguments) => self.spell_application(terms, functor, arguments, out),
         }
     }

@@ -20,8 +20,8 @@ impl ProofText {
 
     /// The text that follows that of the earlier answers. After a limit no more can be written.
     pub fn of_answer(&mut self, cx: &mut Context, query: &Query, found: &Found) -> Result<String, Limit> {
-        let is_first = self.query_line.is_some();
         if let Some(line) = self.query_line.take() {
+            self.writer.verbatim(HEADER);
             self.writer.line(cx.terms, &line);
         }
         for evidence in &found.evidence {
@@ -42,10 +42,6 @@ impl ProofText {
             }
             self.writer.line(cx.terms, &Line::Answer(values(found.pattern), found.witness.map(values)));
         }
-        let mut text = self.writer.take();
-        if is_first {
-            text.insert_str(0, &format!("{HEADER}\n"));
-        }
-        Ok(text)
+        Ok(self.writer.take())
     }
 }

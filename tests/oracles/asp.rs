@@ -75,8 +75,13 @@ pub fn head_cycles(tape: &mut Tape) -> String {
         let [head, first] = [0; 2].map(|_| small_atom(tape, "X"));
         text += &format!("{head} :- d(X), {first}{}.\n", conjuncts(tape, "X"));
     }
-    // clingo can lose instances of a recursive condition unless it knows the atoms beforehand: see docs/language.md.
+    // clingo can lose instances of a recursive condition: see docs/language.md. Where it knows the atoms beforehand,
+    // that is left to about one program in 300, so a long run still meets some.
     text + "#external a. #external b. #external c. #external p(1..2). #external q(1..2).\n" + ENDING
+}
+
+fn without_local_bounds(literal: &str) -> String {
+    literal.replace("U..", "1..").replace("V..", "1..").replace("..U", "..2").replace("..V", "..2")
 }
 
 fn small_atom(tape: &mut Tape, variable: &str) -> String {
@@ -278,7 +283,12 @@ impl Writer<'_> {
 
     fn body_aggregate(&mut self, bound: &Bound) -> String {
         if self.tape.one_in(3) {
-            return format!("{{ {} }}", self.elements(bound, |this, inner| this.literal(inner, Place::Body)));
+            // clingo does not count by a variable that only bounds an interval in a test: see docs/language.md.
+            let element = |this: &mut Self, inner: &Bound| {
+                let literal = this.literal(inner, Place::Body);
+                if literal.contains(['<', '=', '>']) { without_local_bounds(&literal) } else { literal }
+            };
+            return format!("{{ {} }}", self.elements(bound, element));
         }
         format!("{} {{ {} }}", self.tape.pick(FUNCTIONS), self.elements(bound, Self::tuple))
     }

@@ -58,7 +58,7 @@ mod tests {
         let mut origin = Origin::default();
         origin.extend([Input::Text { name: "a.lp".into(), text: text.into() }]);
         origin.options.retracted = retracted.iter().map(|text| squeezed(text)).collect();
-        origin.load(&Budget::unlimited()).ok().expect(text)
+        origin.load(&Budget::unlimited()).expect(text)
     }
 
     #[test]
