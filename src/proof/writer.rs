@@ -1,8 +1,9 @@
 //! The words and terms of a proof's text. A large term is named once by `let`, so the text is linear in the work.
 
 use std::fmt::{Display, Write};
+use std::num::NonZeroU32;
 
-use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::propositions::ClauseLiteral;
 use crate::program::Literal;
@@ -17,12 +18,19 @@ pub(crate) struct Writer {
     text: String,
     /// The line being written, which comes after the `let` lines that it needs.
     line: String,
-    shared: FxHashMap<Term, usize>,
+    /// The number that `let` has given each term, by the term's node. A hash table would miss the cache on long lists.
+    shared: Vec<Option<NonZeroU32>>,
+    shared_count: u32,
     /// Names for parameters. Those in one case must differ, and none may be `P` and digits.
     pub names: Names,
 }
 
 impl Writer {
+    /// Adds a line as it is.
+    pub fn verbatim(&mut self, line: &str) {
+        self.text.extend([line, "\n"]);
+    }
+
     /// The text since the last call.
     pub fn take(&mut self) -> String {
         std::mem::take(&mut self.text)
@@ -37,6 +45,7 @@ impl Writer {
     /// A query's text, after which no earlier term has a name.
     pub(super) fn query_text(&mut self, text: &str) -> &mut Self {
         self.shared.clear();
+        self.shared_count = 0;
         self.line.push(' ');
         quote(text, '"', &mut self.line);
         self
@@ -88,8 +97,10 @@ impl Writer {
     pub(super) fn terms(&mut self, terms: &Terms, items: &[Term]) -> &mut Self {
         let mut line = std::mem::take(&mut self.line);
         for &item in items {
-            for &argument in terms.arguments(item) {
-                self.share(terms, argument);
+            if self.number(item).is_none() {
+                for &argument in terms.arguments(item) {
+                    self.share(terms, argument);
+                }
             }
             line.push(' ');
             self.spell(terms, item, &mut line);
@@ -99,7 +110,11 @@ impl Writer {
     }
 
     fn needs_name(&self, terms: &Terms, term: Term) -> bool {
-        terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty() && !self.shared.contains_key(&term)
+        self.number(term).is_none() && terms.weight(term) > SPELT_OUT && !terms.arguments(term).is_empty()
+    }
+
+    fn number(&self, term: Term) -> Option<u32> {
+        Some((*self.shared.get(term.node()?)?)?.get())
     }
 
     /// Names the term and its subterms, where they are large. Each is named after its arguments.
@@ -111,7 +126,7 @@ impl Writer {
         if !self.needs_name(terms, root) {
             return;
         }
-        let mut stack = vec![Visit::Enter(root)];
+        let mut stack: SmallVec<[Visit; 16]> = smallvec![Visit::Enter(root)];
         while let Some(visit) = stack.pop() {
             match visit {
                 Visit::Enter(term) if self.needs_name(terms, term) => {
@@ -125,16 +140,22 @@ impl Writer {
     }
 
     fn write_let(&mut self, terms: &Terms, term: Term) {
-        let number = self.shared.len() + 1;
+        let Some(node) = term.node() else { return };
+        self.shared_count += 1;
         let mut text = std::mem::take(&mut self.text);
-        let _ = write!(text, "let ${number} ");
+        text.extend(["let $", itoa::Buffer::new().format(self.shared_count), " "]);
         self.spell(terms, term, &mut text);
         self.text = text + "\n";
-        self.shared.insert(term, number);
+        self.shared.resize(self.shared.len().max(node + 1), None);
+        self.shared[node] = NonZeroU32::new(self.shared_count);
     }
 
     /// The recursion is shallow, because every large argument has a name.
     fn spell(&self, terms: &Terms, term: Term, out: &mut String) {
+        if let Some(number) = self.number(term) {
+            out.push('$');
+            return out.push_str(itoa::Buffer::new().format(number));
+        }
         match terms.view(term) {
             View::Integer(value) => out.push_str(itoa::Buffer::new().format(value)),
             View::Parameter(_) if let Some((range, offset)) = term.as_ranged() => {
@@ -143,12 +164,6 @@ impl Writer {
             View::Parameter(_) if let Some(name) = self.names.get(&term) => out.push_str(name),
             View::Parameter(number) => out.extend(["P", itoa::Buffer::new().format(number)]),
             View::Variable(number) => out.extend(["_", itoa::Buffer::new().format(number)]),
-            View::Apply(..)
-                if terms.weight(term) > SPELT_OUT
-                    && let Some(&number) = self.shared.get(&term) =>
-            {
-                out.extend(["$", itoa::Buffer::new().format(number)])
-            }
             View::Apply(functor, arguments) => self.spell_application(terms, functor, arguments, out),
         }
     }

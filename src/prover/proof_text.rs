@@ -22,7 +22,9 @@ impl ProofText {
 
     /// The text that follows that of the earlier answers. After a limit no more can be written.
     pub fn of_answer(&mut self, cx: &mut Context, query: &Query, found: &Found) -> Result<String, Limit> {
-        let is_first = self.query_line.is_some();
+        if self.query_line.is_some() {
+            self.writer.verbatim(HEADER);
+        }
         for line in self.query_line.take().into_iter().chain(self.cost_lines.drain(..)) {
             self.writer.line(cx.terms, &line);
         }
@@ -44,10 +46,6 @@ impl ProofText {
             }
             self.writer.line(cx.terms, &Line::Answer(values(found.pattern), found.witness.map(values)));
         }
-        let mut text = self.writer.take();
-        if is_first {
-            text.insert_str(0, &format!("{HEADER}\n"));
-        }
-        Ok(text)
+        Ok(self.writer.take())
     }
 }

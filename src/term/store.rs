@@ -56,7 +56,7 @@ impl Term {
         (self.0 & 3 == INTEGER).then_some(i64::from(self.0 as i32 >> 2))
     }
 
-    /// For a constant or a compound term: how many of those were made before it.
+    /// Its place in the table, unless it needs none. Terms that are made in a row have places in a row.
     #[inline]
     pub fn node(self) -> Option<usize> {
         (self.0 & 3 == NODE).then_some(self.0 as usize >> 2)
