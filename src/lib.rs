@@ -60,8 +60,8 @@ pub use budget::{Limit, Phase};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use library::{
-    Analysis, Answer, Answers, Derivation, Error, Explanation, Improvement, Input, Instance, Membership, Model, Options, Outcome,
-    Program, Progress, Reason, Report, Statement, Step, Term, Timeline, View, WrittenQuery,
+    Analysis, Answer, Answers, Derivation, Error, Explanation, Improvement, Input, Instance, Membership, Model,
+    Options, Outcome, Program, Progress, Reason, Report, Statement, Step, Term, Timeline, View, WrittenQuery,
 };
 pub use program::Dialect;
 pub use prover::{AnswerForm, Engine, Verdict};

@@ -36,6 +36,7 @@ fn agrees(expected: &str, may_be_unknown: bool, options: &mut Options, ask: impl
 fn run_ask(text: &str, ask: &Table, mut options: Options, name: &str) {
     let (query, expected, arguments) = (ask["q"].as_str().unwrap(), ask["is"].as_str().unwrap(), strings(ask, "args"));
     options.open_universe = arguments.contains(&"--open-universe");
+    options.ignore_costs = arguments.contains(&"--ignore-costs");
     options.constants = arguments
         .iter()
         .filter_map(|own| own.split_once('='))

@@ -50,7 +50,9 @@ fn print_model(out: &mut Output, outcome: &Outcome) {
     let rest = match &outcome.cost {
         None => ": the program has a stable model".into(),
         Some(cost) if outcome.optimal => format!(": an optimal model costs {}", cost_text(cost)),
-        Some(cost) => format!(": the best model found within the limits costs {}, and may not be optimal", cost_text(cost)),
+        Some(cost) => {
+            format!(": the best model found within the limits costs {}, and may not be optimal", cost_text(cost))
+        }
     };
     out.headline(Verdict::Yes, "yes", &rest);
     let Some(model) = &outcome.model else { return };

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::json::{ErrorRecord, LimitRecord};
 use super::status::Status;
 use crate::syntax::{Style, printable};
-use crate::{Improvement, Diagnostic, Error, Phase, Progress, Verdict};
+use crate::{Diagnostic, Error, Improvement, Phase, Progress, Verdict};
 
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);

@@ -58,9 +58,13 @@ fn describe(printer: Printer, settings: Settings, obstacle: &Obstacle) -> String
         }
         &Obstacle::EndlessObjective(statement) => {
             let place = printer.place(Label { statement, part: 0 });
-            format!("the objective at {place} has ever more open elements, perhaps infinitely many (--ignore-costs asks about all stable models)")
+            format!(
+                "the objective at {place} has ever more open elements, perhaps infinitely many (--ignore-costs asks about all stable models)"
+            )
         }
-        Obstacle::NotOptimal(costs) => format!("the best model so far costs {}, and is not known to be optimal", costs_text(costs)),
+        Obstacle::NotOptimal(costs) => {
+            format!("the best model so far costs {}, and is not known to be optimal", costs_text(costs))
+        }
         Obstacle::Symbolic(hindrance) => hindering(printer, *hindrance),
         Obstacle::UnboundVariable { rule, name } => {
             format!("nothing binds the variable {name} in the rule at {}", place(printer, *rule))

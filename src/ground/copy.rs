@@ -71,7 +71,9 @@ impl Builder {
         let grounding = &tables.grounding;
         let predicate = cx.terms.predicate(head);
         let call = cx.terms.most_general(predicate);
-        let Some(table) = tables.find(cx, call).filter(|_| grounding.finished.contains(&predicate)) else { return Ok(false) };
+        let Some(table) = tables.find(cx, call).filter(|_| grounding.finished.contains(&predicate)) else {
+            return Ok(false);
+        };
         if self.whole_predicates.insert(predicate) {
             for &atom in tables.table(table).answers.rows() {
                 cx.budget.tick()?;

@@ -127,17 +127,24 @@ impl Grounding {
         let entry = self.atom(atom);
         let has_been_evaluated = entry.is_demanded || entry.truth != Truth::Absent;
         let predicate = terms.predicate(term);
-        (self.finished.contains(&predicate) || has_been_evaluated && self.finished_on_demand.contains(&predicate)).then_some(atom)
+        (self.finished.contains(&predicate) || has_been_evaluated && self.finished_on_demand.contains(&predicate))
+            .then_some(atom)
     }
 
     /// The literal itself, or the one that its auxiliary atom only stands for. Two negations are not the same as none.
     pub fn without_alias(&self, literal: Lit) -> Lit {
         let entry = self.atom(literal.atom());
-        let Some(head) = self.heads.get(entry.last_head as usize).filter(|head| entry.row == NONE && head.earlier == NONE) else {
+        let Some(head) =
+            self.heads.get(entry.last_head as usize).filter(|head| entry.row == NONE && head.earlier == NONE)
+        else {
             return literal;
         };
         match *self.body(head.instance) {
-            [other] if self.heads(head.instance).len() == 1 && self.value(other).is_none() && (literal.is_positive() || other.is_positive()) => {
+            [other]
+                if self.heads(head.instance).len() == 1
+                    && self.value(other).is_none()
+                    && (literal.is_positive() || other.is_positive()) =>
+            {
                 Lit::new(other.atom(), literal.is_positive() == other.is_positive())
             }
             _ => literal,
@@ -173,7 +180,9 @@ impl Grounding {
     }
 
     pub fn heads(&self, instance: u32) -> impl ExactSizeIterator<Item = Atom> + Clone + '_ {
-        self.heads[self.starts(instance).0..self.instances[instance as usize].heads as usize].iter().map(|head| head.atom)
+        self.heads[self.starts(instance).0..self.instances[instance as usize].heads as usize]
+            .iter()
+            .map(|head| head.atom)
     }
 
     pub fn body(&self, instance: u32) -> &[Lit] {

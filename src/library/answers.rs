@@ -8,12 +8,12 @@ use std::time::Duration;
 use super::answer::Answer;
 use super::error::{Error, error_of_failure};
 use super::model::{Instance, instances};
-use super::options::{hear, Options, budget, reading};
+use super::options::{Options, budget, hear, reading};
 use super::outcome::Outcome;
 use super::term::Spelling;
 use crate::budget::{Budget, Limit};
 use crate::program::{Context, Dialect, Query};
-use crate::prover::{Ending, Optimum, optimum, Conclusion, Found, ProofText, Search, Settings};
+use crate::prover::{Conclusion, Ending, Found, Optimum, ProofText, Search, Settings, optimum};
 use crate::syntax::{Diagnostic, Failure, Loaded};
 
 /// The time for handing over the answers that had been proved when a limit came.
@@ -151,7 +151,9 @@ impl<'a> Answers<'a> {
         if matches!(self.state, State::Unstarted) {
             self.state = match self.begin_search() {
                 Ok(state) => state,
-                Err(Failure::Limit(limit)) => State::Concluded(Box::new(Conclusion::unstarted(Ending::Limit(limit), self.settings.engine))),
+                Err(Failure::Limit(limit)) => {
+                    State::Concluded(Box::new(Conclusion::unstarted(Ending::Limit(limit), self.settings.engine)))
+                }
                 Err(Failure::Invalid(errors)) => State::Failed(Error::Invalid(errors)),
             };
         }
@@ -161,8 +163,10 @@ impl<'a> Answers<'a> {
         let mut found = Optimum::default();
         if !self.options.ignore_costs {
             let reading = reading(&self.options, self.query.dialect);
-            let listener = |costs: &[i64]| self.options.improvement.iter().for_each(|improvement| hear(improvement, costs));
-            (found, self.query) = optimum(self.loaded, self.query.clone(), reading, self.settings, &self.budget, &listener)?;
+            let listener =
+                |costs: &[i64]| self.options.improvement.iter().for_each(|improvement| hear(improvement, costs));
+            (found, self.query) =
+                optimum(self.loaded, self.query.clone(), reading, self.settings, &self.budget, &listener)?;
         }
         let Optimum { costs, model, shortfall, guidance, lines } = found;
         self.cost = costs.map(|costs| (costs.iter().map(|cost| cost.value).collect(), shortfall.is_none()));
@@ -170,7 +174,10 @@ impl<'a> Answers<'a> {
         let cx = &mut Context::new(&mut self.loaded.terms, &self.loaded.program, &self.budget);
         Ok(match (model, shortfall) {
             (Some(model), _) => State::Concluded(Box::new(Conclusion::of_model(model))),
-            (None, Some((ending, obstacles))) => State::Concluded(Box::new(Conclusion { obstacles, ..Conclusion::unstarted(ending, self.settings.engine) })),
+            (None, Some((ending, obstacles))) => State::Concluded(Box::new(Conclusion {
+                obstacles,
+                ..Conclusion::unstarted(ending, self.settings.engine)
+            })),
             (None, None) => State::Searching(Box::new(Search::new(cx, self.query.clone(), self.settings, guidance)?)),
         })
     }

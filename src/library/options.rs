@@ -146,7 +146,12 @@ pub(crate) fn budget(options: &Options) -> Budget {
 }
 
 pub(crate) fn reading(options: &Options, dialect: Dialect) -> Reading {
-    Reading { dialect, open_universe: options.open_universe, credulous: options.credulous, ignores_costs: options.ignore_costs }
+    Reading {
+        dialect,
+        open_universe: options.open_universe,
+        credulous: options.credulous,
+        ignores_costs: options.ignore_costs,
+    }
 }
 
 pub(super) fn loading(options: &Options) -> LoadOptions {

@@ -51,8 +51,15 @@ impl Objective {
 
         let unlisted = Self::unlisted(terms);
         let mut body = vec![Literal::Positive(terms.apply(self.elements, &[key, second, third]))];
-        body.extend(costs.iter().map(|cost| Literal::Compare(Comparison::Unequal, priority, terms.integer(cost.priority))));
-        rules.push(Rule { heads: vec![unlisted], body, variables: names(&["Priority", "Weight", "Terms"]), ..Rule::default() });
+        body.extend(
+            costs.iter().map(|cost| Literal::Compare(Comparison::Unequal, priority, terms.integer(cost.priority))),
+        );
+        rules.push(Rule {
+            heads: vec![unlisted],
+            body,
+            variables: names(&["Priority", "Weight", "Terms"]),
+            ..Rule::default()
+        });
         let reading = vec![text("there is a cost at another priority")];
         auxiliaries.push((terms.predicate(unlisted), Auxiliary { role: Role::Formula, reading }));
 

@@ -68,7 +68,8 @@ pub(crate) fn check(
         let mut first = reader.line(&mut loaded.terms, budget)?;
         let mut models = Models::All;
         if let Some(Line::Cost(costs)) = first {
-            query = pose_within(loaded, &query, (stated.1, reading), &costs, budget).map_err(|reason| reader.reject(reason))?;
+            query = pose_within(loaded, &query, (stated.1, reading), &costs, budget)
+                .map_err(|reason| reader.reject(reason))?;
             let has_model;
             (has_model, first) = check_model(loaded, &mut reader, budget)?;
             models = if has_model { Models::Optimal } else { Models::Within(costs) };
@@ -178,7 +179,13 @@ fn pose(
 }
 
 /// Poses the query again, with a bound on the cost.
-fn pose_within(loaded: &mut Loaded, query: &Query, (stated, wanted): (Reading, Reading), costs: &[Cost], budget: &Budget) -> Result<Query, Reason> {
+fn pose_within(
+    loaded: &mut Loaded,
+    query: &Query,
+    (stated, wanted): (Reading, Reading),
+    costs: &[Cost],
+    budget: &Budget,
+) -> Result<Query, Reason> {
     if loaded.program.objective.is_none() || wanted.ignores_costs || loaded.program.edition != Edition::Third {
         return Err(Reason::NoObjective);
     }

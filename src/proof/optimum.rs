@@ -14,7 +14,11 @@ use crate::program::Context;
 use crate::syntax::Loaded;
 
 /// For a program with its bound. Gives whether there is a model, and the line after all that is about it.
-pub(super) fn check_model(loaded: &mut Loaded, reader: &mut Reader<impl BufRead>, budget: &Budget) -> Result<(bool, Option<Line>), Rejection> {
+pub(super) fn check_model(
+    loaded: &mut Loaded,
+    reader: &mut Reader<impl BufRead>,
+    budget: &Budget,
+) -> Result<(bool, Option<Line>), Rejection> {
     let cx = &mut Context::new(&mut loaded.terms, &loaded.program, budget);
     let mut orders = FxHashMap::default();
     let mut next = reader.line(cx.terms, budget)?;
@@ -26,8 +30,11 @@ pub(super) fn check_model(loaded: &mut Loaded, reader: &mut Reader<impl BufRead>
     let Some(Line::Model(atoms, whole)) = next else { return Ok((false, next)) };
     let mut reduct = reduct(cx, &atoms, &whole, &orders).map_err(|reason| reader.reject(reason))?;
     while !reduct.is_minimal {
-        let Some(Line::Smaller(inside, outside)) = reader.line(cx.terms, budget)? else { return Err(reader.reject(Reason::NotMinimal)) };
-        let subset = inside.into_iter().map(|atom| (atom, true)).chain(outside.into_iter().map(|atom| (atom, false))).collect();
+        let Some(Line::Smaller(inside, outside)) = reader.line(cx.terms, budget)? else {
+            return Err(reader.reject(Reason::NotMinimal));
+        };
+        let subset =
+            inside.into_iter().map(|atom| (atom, true)).chain(outside.into_iter().map(|atom| (atom, false))).collect();
         reduct.refute(&subset, budget).map_err(|reason| reader.reject(reason))?;
     }
     // A change to the program can make those lines needless.

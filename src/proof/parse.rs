@@ -10,8 +10,9 @@ use crate::program::{Cost, Dialect};
 /// `None` for a line that only names a term.
 pub(super) fn parse_line(fields: &mut Fields) -> Read<Option<Line>> {
     let keyword = fields.word();
-    fields.allows_variables = matches!(keyword, "let" | "model" | "table" | "except" | "stock" | "range" | "clock" | "event")
-        || parse_lemma::KEYWORDS.contains(&keyword);
+    fields.allows_variables =
+        matches!(keyword, "let" | "model" | "table" | "except" | "stock" | "range" | "clock" | "event")
+            || parse_lemma::KEYWORDS.contains(&keyword);
     let line = if keyword == "let" {
         fields.expect('$', "expected `$` and a number")?;
         let number = fields.number()?;

@@ -52,7 +52,9 @@ impl Reduct {
             for &(atom, _) in body.iter().filter(|&&(_, weight)| body.len() > 1 && i128::from(weight) >= bound) {
                 reduct.exclude(lacks_heads().chain([(atom, true)]).collect());
             }
-            reduct.exclude(lacks_heads().chain(body.iter().filter(|_| bound > 0).map(|&(atom, _)| (atom, true))).collect());
+            reduct.exclude(
+                lacks_heads().chain(body.iter().filter(|_| bound > 0).map(|&(atom, _)| (atom, true))).collect(),
+            );
         }
         Ok(reduct)
     }

@@ -42,7 +42,12 @@ struct Pass<'a, 'b> {
 
 /// The reduct of the program by the set of these `atoms`, if that satisfies it and has no cost beyond its bound. `whole`
 /// has an atom of each auxiliary predicate that it lists in full.
-pub(crate) fn reduct(cx: &mut Context, atoms: &[Term], whole: &[Term], orders: &FxHashMap<Label, Order>) -> Result<Reduct, Reason> {
+pub(crate) fn reduct(
+    cx: &mut Context,
+    atoms: &[Term],
+    whole: &[Term],
+    orders: &FxHashMap<Label, Order>,
+) -> Result<Reduct, Reason> {
     if !cx.program.refused.is_empty() {
         return Err(Reason::Refused);
     }
@@ -96,7 +101,11 @@ impl Valuation<'_> {
 
     fn start(&self, cx: &Context, id: RuleId) -> Partial {
         let rule = cx.program.rule(id);
-        Partial::new(cx, id, self.orders.get(&rule.label).cloned().unwrap_or_else(|| (0..rule.body.len() as u32).collect()))
+        Partial::new(
+            cx,
+            id,
+            self.orders.get(&rule.label).cloned().unwrap_or_else(|| (0..rule.body.len() as u32).collect()),
+        )
     }
 
     /// The true instances of a canonical call, if they can be listed.
@@ -118,7 +127,9 @@ impl Valuation<'_> {
         if let Some(known) = self.evaluated.get(&call) {
             return Ok(known.clone());
         }
-        let Some(definition) = cx.program.predicate(cx.terms.predicate(call)).filter(|_| self.depth < DEEPEST) else { return Ok(None) };
+        let Some(definition) = cx.program.predicate(cx.terms.predicate(call)).filter(|_| self.depth < DEEPEST) else {
+            return Ok(None);
+        };
         self.evaluated.insert(call, None);
         self.depth += 1;
         let mut pass = Pass { valuation: self, heads: Some(Vec::new()), is_exact: true };
@@ -138,7 +149,8 @@ impl Valuation<'_> {
     fn holds(&mut self, cx: &mut Context, atom: Term) -> Result<bool, Stop> {
         let instances = self.instances(cx, atom)?;
         if instances.is_none() {
-            let rules = cx.program.predicate(cx.terms.predicate(atom)).into_iter().flat_map(|definition| &definition.rules);
+            let rules =
+                cx.program.predicate(cx.terms.predicate(atom)).into_iter().flat_map(|definition| &definition.rules);
             self.culprit = Some(rules.map(|&(id, _)| cx.program.rule(id).label).next().unwrap_or_default());
         }
         Ok(instances.is_some_and(|instances| !instances.is_empty()))
@@ -151,20 +163,26 @@ impl Pass<'_, '_> {
     fn body(&mut self, cx: &mut Context, instance: &Partial) -> Result<Option<(Vec<(Term, u64)>, i128)>, Stop> {
         let body = &cx.program.rule(instance.rule).body;
         if let [literal @ Literal::Threshold { .. }] = body[..]
-            && let Literal::Threshold { aggregate, bound, strict } = literal.map(|term| instance.instance(cx.terms, term))
+            && let Literal::Threshold { aggregate, bound, strict } =
+                literal.map(|term| instance.instance(cx.terms, term))
             && cx.terms.is_ground(bound)
             && cx.terms.is_ground(aggregate.key)
             && let Some(elements) = self.elements(cx, aggregate)?
         {
             let sum = cx.threshold(instance.rule, aggregate, bound, strict, &elements)?;
-            let positive = sum.literals.iter().filter(|((_, is_positive), _)| *is_positive).map(|&((atom, _), weight)| (atom, weight));
+            let positive = sum
+                .literals
+                .iter()
+                .filter(|((_, is_positive), _)| *is_positive)
+                .map(|&((atom, _), weight)| (atom, weight));
             return Ok(sum.is_reached(|(_, is_positive)| is_positive).then(|| (positive.collect(), sum.bound)));
         }
         if !instance.waiting.is_empty() || !instance.values.iter().all(|&value| cx.terms.is_ground(value)) {
             self.is_exact = false;
             return Ok(None);
         }
-        let positive = body.iter().filter_map(|literal| if let Literal::Positive(atom) = *literal { Some(atom) } else { None });
+        let positive =
+            body.iter().filter_map(|literal| if let Literal::Positive(atom) = *literal { Some(atom) } else { None });
         let atoms: Vec<_> = positive.map(|atom| (instance.instance(cx.terms, atom), 1)).collect();
         let count = atoms.len() as i128;
         Ok(Some((atoms, count)))

@@ -18,7 +18,9 @@ impl Writer {
                 self.word("query").word(if *dialect == Dialect::Prolog { "prolog" } else { "asp" });
                 self.word(if *open_universe { "open" } else { "closed" }).query_text(text)
             }
-            Line::Cost(costs) => costs.iter().fold(self.word("cost"), |writer, cost| writer.word(cost.priority).word(cost.value)),
+            Line::Cost(costs) => {
+                costs.iter().fold(self.word("cost"), |writer, cost| writer.word(cost.priority).word(cost.value))
+            }
             Line::Model(atoms, whole) => self.word("model").terms(terms, atoms).section(terms, whole),
             Line::Smaller(inside, outside) => self.word("smaller").terms(terms, inside).section(terms, outside),
             Line::Derivation(values) => self.word("derivation").terms(terms, values),

@@ -194,7 +194,8 @@ impl Attempt {
     fn try_without_sources(&mut self, cx: &mut Context, work: &mut Work) -> Result<(), Stop> {
         let is_grounded = work.is_grounded();
         let sources = work.sources(cx)?;
-        let are_sources_cheap = is_grounded || sources.rules().is_empty() || sources.size().is_some_and(|size| size <= SMALL);
+        let are_sources_cheap =
+            is_grounded || sources.rules().is_empty() || sources.size().is_some_and(|size| size <= SMALL);
         if are_sources_cheap || !self.has_open_literal() {
             return Ok(());
         }

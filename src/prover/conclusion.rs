@@ -49,7 +49,12 @@ impl Conclusion {
     /// For the question whether there is a stable model, where one is at hand.
     pub fn of_model(model: Model) -> Self {
         let extension = Some(model.extension.clone());
-        Self { verdict: Verdict::No, countermodels: vec![model], extension, ..Self::unstarted(Ending::Complete, Engine::Modules) }
+        Self {
+            verdict: Verdict::No,
+            countermodels: vec![model],
+            extension,
+            ..Self::unstarted(Ending::Complete, Engine::Modules)
+        }
     }
 
     /// For a search that has been kept from starting.

@@ -14,7 +14,10 @@ pub(super) type Levels = BTreeMap<Reverse<i64>, Level>;
 /// Adds an element, which is true where the literal is, or else always.
 pub(super) fn add_element(cx: &Context, levels: &mut Levels, element: Term, literal: Option<Lit>) {
     let &[key, weight, _] = cx.terms.arguments(element) else { return };
-    let (Some(priority), Some(weight)) = (cx.terms.as_integer(cx.terms.arguments(key)[0]), cx.terms.as_integer(weight)) else { return };
+    let (Some(priority), Some(weight)) = (cx.terms.as_integer(cx.terms.arguments(key)[0]), cx.terms.as_integer(weight))
+    else {
+        return;
+    };
     let level = levels.entry(Reverse(priority)).or_default();
     if literal.is_none() || weight < 0 {
         level.offset += i128::from(weight);

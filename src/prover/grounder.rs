@@ -54,10 +54,20 @@ struct Race {
 
 impl Grounder {
     /// For the goal and the sources. `None` if a rule of the program that they need is not safe.
-    pub fn new(cx: &Context, bench: &Bench, goal: Goal, sources: &[RuleId], recording: Recording) -> Result<Option<Self>, Limit> {
-        let of_query: FxHashSet<_> = cx.program.query_rules().flat_map(|(_, rule)| &rule.heads).map(|&head| cx.terms.predicate(head)).collect();
+    pub fn new(
+        cx: &Context,
+        bench: &Bench,
+        goal: Goal,
+        sources: &[RuleId],
+        recording: Recording,
+    ) -> Result<Option<Self>, Limit> {
+        let of_query: FxHashSet<_> =
+            cx.program.query_rules().flat_map(|(_, rule)| &rule.heads).map(|&head| cx.terms.predicate(head)).collect();
         let (top, mut called): (_, Vec<_>) = match goal {
-            Goal::Query => (cx.terms.predicate(bench.query.atom), cx.program.query_rules().flat_map(|(_, rule)| rule.predicates(cx.terms)).collect()),
+            Goal::Query => (
+                cx.terms.predicate(bench.query.atom),
+                cx.program.query_rules().flat_map(|(_, rule)| rule.predicates(cx.terms)).collect(),
+            ),
             Goal::Predicate(predicate) => (predicate, vec![predicate]),
         };
         called.retain(|predicate| !of_query.contains(predicate));
@@ -71,7 +81,15 @@ impl Grounder {
             *upward.tables() = Tables::new(bench.graph.clone(), Recording::On);
         }
         let undirected = undirected(cx, sources.iter().map(|&source| cx.program.rule(source)), top);
-        let race = Race { upward, ending: Ending::Paused, undirected, first_step: cx.budget.steps(), steps: 0, paid: 0, latest: (None, 0) };
+        let race = Race {
+            upward,
+            ending: Ending::Paused,
+            undirected,
+            first_step: cx.budget.steps(),
+            steps: 0,
+            paid: 0,
+            latest: (None, 0),
+        };
         Ok(Some(Self(Rc::new(RefCell::new(race)))))
     }
 
@@ -129,7 +147,13 @@ impl Grounder {
 
     /// Once its tables have been taken: fills those for more predicates, if that takes no more than so many steps.
     /// Without a number it goes on while the components seem to end.
-    pub fn extend(&self, cx: &mut Context, tables: &mut Tables, predicates: &[Functor], steps: Option<usize>) -> Result<bool, Limit> {
+    pub fn extend(
+        &self,
+        cx: &mut Context,
+        tables: &mut Tables,
+        predicates: &[Functor],
+        steps: Option<usize>,
+    ) -> Result<bool, Limit> {
         self.swap_tables(tables);
         let is_whole = {
             let race = &mut *self.0.borrow_mut();
@@ -151,7 +175,8 @@ impl Grounder {
 impl Race {
     fn has_grown_long(&self) -> bool {
         let is_latest = |component: Component| component.grows && self.latest.0 == Some(component.number);
-        self.latest.1 > STEPS_OF_GROWTH && self.upward.next_predicate().is_some_and(|(_, component)| is_latest(component))
+        self.latest.1 > STEPS_OF_GROWTH
+            && self.upward.next_predicate().is_some_and(|(_, component)| is_latest(component))
     }
 
     fn price(&self) -> usize {
@@ -199,7 +224,10 @@ fn undirected<'a>(cx: &Context<'a>, rules: impl Iterator<Item = &'a Rule>, top: 
         let is_undirected = |atom| cx.terms.arguments(atom).is_empty() || !cx.terms.is_ground(atom);
         calls(cx.terms, rule).filter(move |call| call.atom.is_none_or(is_undirected)).map(|call| call.predicate)
     };
-    let mut open: Vec<_> = rules.flat_map(|rule| called(rule).chain(rule.heads.iter().map(|&head| cx.terms.predicate(head)))).chain([top]).collect();
+    let mut open: Vec<_> = rules
+        .flat_map(|rule| called(rule).chain(rule.heads.iter().map(|&head| cx.terms.predicate(head))))
+        .chain([top])
+        .collect();
     let mut found = FxHashSet::default();
     while let Some(predicate) = open.pop() {
         if found.insert(predicate) {

@@ -14,7 +14,7 @@ use super::work::Work;
 use crate::analysis::Dependencies;
 use crate::ground::{Atom, Builder, Lit, Module, Quality, Recording, Required, Tables};
 use crate::program::{Context, Incremental, Literal, Query, Rule, Stop};
-use crate::stable::{Solved, Solver, Gaps};
+use crate::stable::{Gaps, Solved, Solver};
 use crate::term::{Comparison, Kind, Term};
 use crate::time::{Moment, Timeline, displayed};
 

@@ -4,7 +4,7 @@
 use super::engine::GLANCE_CONFLICTS;
 use super::work::Work;
 use crate::budget::Limit;
-use crate::ground::{Recording, Atom, Builder, Required, first_terms};
+use crate::ground::{Atom, Builder, Recording, Required, first_terms};
 use crate::program::{Context, Stop};
 use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;

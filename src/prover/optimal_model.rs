@@ -22,7 +22,9 @@ pub(super) struct Listing {
 impl Listing {
     /// From the `values` of a module that has all the sources. `None` unless the program can be instantiated whole.
     pub fn new(cx: &mut Context, work: &mut Work, values: &FxHashMap<Term, bool>) -> Result<Option<Self>, Stop> {
-        let Work { upward: UpwardState::Adopted(grounder), bench: Bench { tables, .. }, .. } = work else { return Ok(None) };
+        let Work { upward: UpwardState::Adopted(grounder), bench: Bench { tables, .. }, .. } = work else {
+            return Ok(None);
+        };
         let predicates: Vec<_> = cx.program.own_rules().flat_map(|(_, rule)| rule.predicates(cx.terms)).collect();
         if !grounder.extend(cx, tables, &predicates, None)? {
             return Ok(None);
@@ -44,7 +46,8 @@ impl Listing {
     pub fn lines(self, cx: &mut Context) -> Result<Option<Vec<Line>>, Limit> {
         let Self { atoms, outline: Outline { whole, orders } } = self;
         let auxiliary = whole.into_iter().filter(|&predicate| cx.program.auxiliary(predicate).is_some());
-        let whole: Vec<_> = auxiliary.collect::<Vec<_>>().into_iter().map(|predicate| cx.terms.most_general(predicate)).collect();
+        let whole: Vec<_> =
+            auxiliary.collect::<Vec<_>>().into_iter().map(|predicate| cx.terms.most_general(predicate)).collect();
         let reduct = match reduct(cx, &atoms, &whole, &orders.iter().cloned().collect()) {
             Ok(reduct) => reduct,
             Err(reason) => {
@@ -63,11 +66,14 @@ impl Listing {
         open.sort_unstable();
         open.dedup();
         let as_choice = |&(atom, value): &(Term, bool)| (open.partition_point(|&other| other < atom), value);
-        let excluded: Vec<Vec<_>> = reduct.excluded.iter().map(|subset| subset.iter().map(as_choice).collect()).collect();
+        let excluded: Vec<Vec<_>> =
+            reduct.excluded.iter().map(|subset| subset.iter().map(as_choice).collect()).collect();
         let Err(refutation) = choose(open.len(), &excluded, cx.budget)? else { return Ok(None) };
         for exclusion in refutation {
             if let Exclusion::Derived(choices, _) = exclusion {
-                let with_value = |wanted: bool| choices.iter().filter(|choice| choice.1 == wanted).map(|choice| open[choice.0]).collect();
+                let with_value = |wanted: bool| {
+                    choices.iter().filter(|choice| choice.1 == wanted).map(|choice| open[choice.0]).collect()
+                };
                 lines.push(Line::Smaller(with_value(true), with_value(false)));
             }
         }

@@ -68,7 +68,12 @@ pub(crate) fn optimum(
     let graph = Rc::new(Dependencies::new(cx.terms, cx.program, budget)?);
     let plain = Settings { engine: Engine::Modules, whole_model: settings.whole_model, ..Settings::default() };
     let mut work = Work::new(cx, Bench::new(query.clone(), plain, graph));
-    let rules = cx.program.predicate(objective.elements).into_iter().flat_map(|elements| &elements.rules).map(|&(rule, _)| rule);
+    let rules = cx
+        .program
+        .predicate(objective.elements)
+        .into_iter()
+        .flat_map(|elements| &elements.rules)
+        .map(|&(rule, _)| rule);
     for rule in rules.chain(work.sources(cx)?.rules().iter().copied()) {
         if let Some(error) = Diagnostic::refusing(cx.terms, cx.program, cx.program.rule(rule)) {
             return Err(error.into());
@@ -80,7 +85,9 @@ pub(crate) fn optimum(
     let mut query = query;
     match searched {
         Ok(Searched::Settled) => {}
-        Ok(Searched::Unbounded(_)) if loaded.program.universe.has_grown() => optimum.fall_short(Ending::NothingLeftToTry, &mut work),
+        Ok(Searched::Unbounded(_)) if loaded.program.universe.has_grown() => {
+            optimum.fall_short(Ending::NothingLeftToTry, &mut work)
+        }
         Ok(Searched::Unbounded(levels)) => {
             narrow_down(loaded, &levels, reading, budget, &mut optimum)?;
             query = Rc::new(loaded.pose(&query.text, reading, budget)?.0);
@@ -88,7 +95,9 @@ pub(crate) fn optimum(
         Err(Stop::Limit(limit)) => optimum.fall_short(Ending::Limit(limit), &mut work),
         Err(Stop::Effort | Stop::Overtaken) => optimum.fall_short(Ending::NothingLeftToTry, &mut work),
         Err(Stop::Fault(rule, message)) => {
-            return Err(Diagnostic::error(message).at_statement(&loaded.program, loaded.program.rule(rule).label, &query).into());
+            return Err(Diagnostic::error(message)
+                .at_statement(&loaded.program, loaded.program.rule(rule).label, &query)
+                .into());
         }
     }
     let cx = &mut Context::new(&mut loaded.terms, &loaded.program, budget);
@@ -100,7 +109,8 @@ pub(crate) fn optimum(
             optimum.model = Some(model);
             return Ok((optimum, query));
         }
-        optimum.guidance.model = module.numbers().map(|number| (module.atom(number), values.is_true(number.positive()))).collect();
+        optimum.guidance.model =
+            module.numbers().map(|number| (module.atom(number), values.is_true(number.positive()))).collect();
         if settings.proof && optimum.shortfall.is_none() {
             listing = Listing::new(cx, &mut work, &optimum.guidance.model).ok().flatten();
         }
@@ -168,7 +178,9 @@ impl Optimiser<'_> {
         let Work { bench, notes, .. } = &mut self.work;
         let call = cx.terms.most_general(self.objective.elements);
         let elements = bench.tables.candidates(cx, call)?;
-        if elements.quality == Quality::Partial || elements.answers.iter().any(|element| !cx.terms.is_ground(element.atom)) {
+        if elements.quality == Quality::Partial
+            || elements.answers.iter().any(|element| !cx.terms.is_ground(element.atom))
+        {
             notes.obstacle = Some(Obstacle::EndlessObjective(self.objective.statement));
             return Ok(None);
         }
@@ -187,7 +199,10 @@ impl Optimiser<'_> {
         let fits = |cost: i128| i64::try_from(cost).is_ok();
         if !levels.values().all(|level| fits(level.offset) && fits(highest(level))) {
             let rules = cx.program.predicate(self.objective.elements).into_iter().flat_map(|elements| &elements.rules);
-            return Err(rules.map(|&(rule, _)| Stop::Fault(rule, Undefined::Overflow.to_string())).next().unwrap_or(Stop::Effort));
+            return Err(rules
+                .map(|&(rule, _)| Stop::Fault(rule, Undefined::Overflow.to_string()))
+                .next()
+                .unwrap_or(Stop::Effort));
         }
         if module.gap.is_some() {
             return Ok(Some(Searched::Unbounded(levels)));
@@ -202,7 +217,9 @@ impl Optimiser<'_> {
         let mut on_model = |solver: &Solver| {
             let costs: Vec<_> = levels.iter().map(|level| level.cost(solver) as i64).collect();
             (self.listener)(&costs);
-            self.optimum.costs = Some(priorities.iter().zip(costs).map(|(&Reverse(priority), value)| Cost { priority, value }).collect());
+            self.optimum.costs = Some(
+                priorities.iter().zip(costs).map(|(&Reverse(priority), value)| Cost { priority, value }).collect(),
+            );
             values = Some(Valuation::of(&module, solver));
         };
         let closed = Solver::new(&module, Gaps::Lax, Recording::Off, cx.budget)?.optimise(&levels, &[], &mut on_model);
@@ -217,7 +234,13 @@ fn highest(level: &Level) -> i128 {
 }
 
 /// Halves the range of each priority in turn, by whether there is a model within its lower half.
-fn narrow_down(loaded: &mut Loaded, levels: &Levels, reading: Reading, budget: &Budget, optimum: &mut Optimum) -> Result<(), Failure> {
+fn narrow_down(
+    loaded: &mut Loaded,
+    levels: &Levels,
+    reading: Reading,
+    budget: &Budget,
+    optimum: &mut Optimum,
+) -> Result<(), Failure> {
     let reading = Reading { dialect: Dialect::Asp, credulous: false, ..reading };
     let settings = Settings { engine: Engine::Modules, mode: Mode::Skeptical, ..Settings::default() };
     let (query, _) = loaded.pose(INCONSISTENCY, reading, budget)?;
@@ -227,9 +250,14 @@ fn narrow_down(loaded: &mut Loaded, levels: &Levels, reading: Reading, budget: &
         let mut search = Search::new(cx, query, settings, Guidance::default())?;
         search.next(cx)?;
         let conclusion = search.conclude(cx);
-        Ok(if conclusion.verdict == Verdict::Unknown { Err((conclusion.ending, conclusion.obstacles)) } else { Ok(conclusion.verdict == Verdict::No) })
+        Ok(if conclusion.verdict == Verdict::Unknown {
+            Err((conclusion.ending, conclusion.obstacles))
+        } else {
+            Ok(conclusion.verdict == Verdict::No)
+        })
     };
-    let mut costs: Vec<_> = levels.iter().map(|(&Reverse(priority), level)| Cost { priority, value: highest(level) as i64 }).collect();
+    let mut costs: Vec<_> =
+        levels.iter().map(|(&Reverse(priority), level)| Cost { priority, value: highest(level) as i64 }).collect();
     match has_model(&[])? {
         Ok(true) => {}
         Ok(false) => return Ok(()),

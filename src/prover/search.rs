@@ -12,17 +12,17 @@ use super::attempt::{Attempt, Finding, Purpose};
 use super::bench::{Bench, Guidance, Method};
 use super::conclusion::Conclusion;
 use super::engine::{Decision, Proof};
+use super::evidence::Evidence;
 use super::grounder::Goal;
 use super::horizons::Horizons;
+use super::kernel_apart::kernel_apart;
 use super::obstacle::{Ending, Obstacle};
 use super::probe::look_for_constraint;
 use super::results::{Found, Results};
 use super::settings::{AnswerForm, Engine, Settings};
 use super::symbolic_turn::{Turn, credited};
 use super::time_turn::TimeTurn;
-use super::evidence::Evidence;
 use super::work::{UpwardState, Work};
-use super::kernel_apart::kernel_apart;
 use super::{generic, whole_model};
 use crate::analysis::Dependencies;
 use crate::budget::{Limit, Phase};
@@ -80,7 +80,8 @@ impl Search {
     /// For a query that has been posed. It is an error if a source of inconsistency reaches a refused clause.
     pub fn new(cx: &mut Context, query: Rc<Query>, settings: Settings, guidance: Guidance) -> Result<Self, Failure> {
         let graph = Rc::new(Dependencies::new(cx.terms, cx.program, cx.budget)?);
-        let mut work = Work::new(cx, Bench { guidance: Rc::new(guidance), ..Bench::new(query.clone(), settings, graph) });
+        let mut work =
+            Work::new(cx, Bench { guidance: Rc::new(guidance), ..Bench::new(query.clone(), settings, graph) });
         if !cx.program.refused.is_empty() {
             for &rule in work.sources(cx)?.rules() {
                 if let Some(error) = Diagnostic::refusing(cx.terms, cx.program, cx.program.rule(rule)) {

@@ -4,12 +4,12 @@ use super::bench::Bench;
 use super::engine::GLANCE_CONFLICTS;
 use super::model::{Model, is_shown};
 use super::work::{UpwardState, Work};
-use rustc_hash::FxHashMap;
 use crate::ground::Module;
 use crate::ground::{Builder, Lit, Quality, Recording, Required, Sighting, Tables};
 use crate::program::{Context, Stop};
 use crate::stable::{Gaps, Solved, Solver};
 use crate::term::Term;
+use rustc_hash::FxHashMap;
 
 /// The tables, answers and atoms that it may take: when the program says what to show, and when not.
 const EFFORT_WITH_SHOW: usize = 300_000;
@@ -53,9 +53,12 @@ pub(super) fn complete(cx: &mut Context, work: &mut Work, model: &mut Model) {
 /// The same where the model is of a module that was copied from a grounding. That has all the sources, so only the atoms
 /// above it need a solver.
 fn on_top_of(cx: &mut Context, work: &mut Work, part: &Model) -> Result<Option<Vec<Term>>, Stop> {
-    let Work { upward: UpwardState::Adopted(grounder), bench: Bench { tables, .. }, .. } = work else { return Ok(None) };
+    let Work { upward: UpwardState::Adopted(grounder), bench: Bench { tables, .. }, .. } = work else {
+        return Ok(None);
+    };
     let effort = if has_show(cx) { EFFORT_WITH_SHOW } else { EFFORT };
-    let shown: Vec<_> = cx.program.predicates().map(|(predicate, _)| predicate).filter(|&it| cx.program.shows(cx.terms, it)).collect();
+    let shown: Vec<_> =
+        cx.program.predicates().map(|(predicate, _)| predicate).filter(|&it| cx.program.shows(cx.terms, it)).collect();
     if !has_show(cx) && part.true_atoms.len() + part.false_atoms.len() > effort
         || !grounder.extend(cx, tables, &shown, Some(effort * STEPS_PER_EFFORT))?
     {
@@ -72,7 +75,12 @@ fn on_top_of(cx: &mut Context, work: &mut Work, part: &Model) -> Result<Option<V
 
 /// Those of the atoms that are true in a stable model with the `given` values, which are those of a module that has all
 /// the sources.
-pub(super) fn true_above(cx: &mut Context, tables: &mut Tables, given: &FxHashMap<Term, bool>, atoms: Vec<Term>) -> Result<Option<Vec<Term>>, Stop> {
+pub(super) fn true_above(
+    cx: &mut Context,
+    tables: &mut Tables,
+    given: &FxHashMap<Term, bool>,
+    atoms: Vec<Term>,
+) -> Result<Option<Vec<Term>>, Stop> {
     let mut builder = Builder::default();
     builder.given = given.keys().copied().collect();
     let (known, others): (Vec<_>, Vec<_>) = atoms.into_iter().partition(|atom| given.contains_key(atom));
@@ -106,7 +114,12 @@ fn true_atoms(cx: &mut Context, work: &mut Work, bench: &mut Bench, part: &Model
 }
 
 /// Those of the atoms that are true in a stable model of the module that has the assumptions, if one is easy to find.
-fn true_among(cx: &Context, module: &Module, assumptions: &[Lit], atoms: impl Iterator<Item = (Term, Required)>) -> Result<Option<Vec<Term>>, Stop> {
+fn true_among(
+    cx: &Context,
+    module: &Module,
+    assumptions: &[Lit],
+    atoms: impl Iterator<Item = (Term, Required)>,
+) -> Result<Option<Vec<Term>>, Stop> {
     let mut solver = Solver::new(module, Gaps::Strict, Recording::Off, cx.budget)?;
     if solver.solve(assumptions, Some(GLANCE_CONFLICTS))? != Solved::Model {
         return Ok(None);

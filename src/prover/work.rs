@@ -109,7 +109,8 @@ impl Work {
         if let UpwardState::Untried = self.upward {
             let settings = self.bench.settings;
             let sources = self.sources(cx)?.rules().to_vec();
-            let grounder = Grounder::new(cx, &self.bench, goal, &sources, Recording::when(settings.proof || settings.argument))?;
+            let grounder =
+                Grounder::new(cx, &self.bench, goal, &sources, Recording::when(settings.proof || settings.argument))?;
             self.upward = grounder.map_or(UpwardState::Impossible, UpwardState::Racing);
         }
         let UpwardState::Racing(grounder) = &self.upward else { return Ok(false) };

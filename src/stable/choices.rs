@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::code::{Code, Variable};
 use super::origin::{Origin, Why};
 use super::sat::{Sat, Solved};
-use crate::ground::Recording;
 use crate::budget::{Budget, Limit};
+use crate::ground::Recording;
 
 /// A choice, by its number from 0, with a value for it.
 pub(crate) type Choice = (usize, bool);

@@ -32,7 +32,12 @@ impl Gaps {
 /// There is none for one that needs nothing.
 ///
 /// The denials come first, so that what they fix needs no gate and only half of a threshold.
-pub(super) fn encode(module: &Module, gaps: Gaps, formula: &mut Formula, budget: &Budget) -> Result<Vec<Option<Lit>>, Limit> {
+pub(super) fn encode(
+    module: &Module,
+    gaps: Gaps,
+    formula: &mut Formula,
+    budget: &Budget,
+) -> Result<Vec<Option<Lit>>, Limit> {
     for (number, instance) in (0..).zip(&module.instances) {
         if instance.head.is_none() && gaps.must_hold(instance) {
             budget.tick()?;
@@ -79,7 +84,8 @@ fn define(
     budget: &Budget,
 ) -> Result<(), Limit> {
     let count = module.rules_for(atom).iter().filter(|instance| gaps.can_support(instance)).count();
-    let mut support_clause = (count != 1 && !module.is_input(atom)).then(|| PlainClause::from_slice(&[atom.negative()]));
+    let mut support_clause =
+        (count != 1 && !module.is_input(atom)).then(|| PlainClause::from_slice(&[atom.negative()]));
     for number in module.definition(atom) {
         budget.tick()?;
         let instance = &module.instances[number];
@@ -115,7 +121,11 @@ fn define(
 
 /// A literal for those of the needed ones that could keep an instance from supporting its head, and then the others.
 /// One that is the same as the head, as in a choice, is true wherever support matters.
-pub(super) fn support_of(formula: &mut Formula, head: Atom, needed: impl Iterator<Item = Lit>) -> (Option<Lit>, PlainClause) {
+pub(super) fn support_of(
+    formula: &mut Formula,
+    head: Atom,
+    needed: impl Iterator<Item = Lit>,
+) -> (Option<Lit>, PlainClause) {
     let own_code = formula.coding.code(head.positive());
     let (mut others, open): (PlainClause, PlainClause) =
         needed.partition(|&literal| formula.is_fixed(literal) || formula.coding.code(literal) == own_code);

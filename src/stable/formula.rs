@@ -91,7 +91,11 @@ impl Formula {
         if !self.is_fixed(atom.positive()) {
             let total: i128 = sum.literals.iter().map(|&(_, weight)| i128::from(weight)).sum();
             let literals = sum.literals.iter().map(|&(literal, weight)| (!literal, weight)).collect();
-            self.reach_unless(atom.positive(), Threshold { literals, bound: total - sum.bound + 1 }, &Why::Rule(instance));
+            self.reach_unless(
+                atom.positive(),
+                Threshold { literals, bound: total - sum.bound + 1 },
+                &Why::Rule(instance),
+            );
         }
     }
 
@@ -102,7 +106,9 @@ impl Formula {
         }
         sum.literals.sort_by_key(|&(_, weight)| Reverse(weight));
         match spell_out(&sum.literals, sum.bound) {
-            Some(clauses) => clauses.iter().for_each(|clause| self.clause(&[&[unless], &clause[..]].concat(), why.clone())),
+            Some(clauses) => {
+                clauses.iter().for_each(|clause| self.clause(&[&[unless], &clause[..]].concat(), why.clone()))
+            }
             None => {
                 let weighed = sum.literals.iter().map(|&(literal, weight)| (literal, sum.bound.min(weight.into())));
                 self.add_sum([(unless, sum.bound)].into_iter().chain(weighed), sum.bound, why.clone());
@@ -112,7 +118,8 @@ impl Formula {
 
     /// See [`Sat::add_sum`].
     pub fn add_sum(&mut self, entries: impl IntoIterator<Item = (Lit, i128)>, bound: i128, why: Why) -> SumId {
-        let entries: Vec<_> = entries.into_iter().map(|(literal, weight)| (self.coding.coded(literal), weight)).collect();
+        let entries: Vec<_> =
+            entries.into_iter().map(|(literal, weight)| (self.coding.coded(literal), weight)).collect();
         self.sat.add_sum(&entries, bound, why)
     }
 }

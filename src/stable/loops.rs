@@ -175,8 +175,10 @@ impl Loops {
                 rank == u64::MAX || self.graph.internal.of(number).iter().all(|&node| is_earlier(node))
             }
             Condition::Threshold(threshold) => {
-                let (entries, mut lacking) = (&self.graph.thresholds[threshold as usize].0, self.graph.thresholds[threshold as usize].1);
-                let counts = |entry: &&Weighed| !assignment.is_false(entry.literal.code) && entry.node.is_none_or(is_earlier);
+                let (entries, mut lacking) =
+                    (&self.graph.thresholds[threshold as usize].0, self.graph.thresholds[threshold as usize].1);
+                let counts =
+                    |entry: &&Weighed| !assignment.is_false(entry.literal.code) && entry.node.is_none_or(is_earlier);
                 lacking <= 0
                     || entries.iter().filter(counts).any(|entry| {
                         lacking -= i128::from(entry.weight);
@@ -273,8 +275,10 @@ impl Loops {
                     Condition::Threshold(number) => {
                         let (entries, bound) = &thresholds[number as usize];
                         let open = entries.iter().filter(|entry| !assignment.is_false(entry.literal.code));
-                        let is_outside = |entry: &&Weighed| entry.node.is_none_or(|node| !nodes[node as usize].is_member);
-                        let mut weight: i128 = open.clone().filter(is_outside).map(|entry| i128::from(entry.weight)).sum();
+                        let is_outside =
+                            |entry: &&Weighed| entry.node.is_none_or(|node| !nodes[node as usize].is_member);
+                        let mut weight: i128 =
+                            open.clone().filter(is_outside).map(|entry| i128::from(entry.weight)).sum();
                         for entry in open {
                             if weight >= *bound
                                 && let Some(node) = entry.node
@@ -296,7 +300,9 @@ impl Loops {
         let Graph { nodes, bodies, internal, thresholds, .. } = &self.graph;
         for body in self.members[first_member..].iter().flat_map(|&member| nodes[member as usize].bodies.clone()) {
             match bodies[body as usize].condition {
-                Condition::Literal(literal) if !internal.of(body).iter().any(|&node| nodes[node as usize].is_member) => {
+                Condition::Literal(literal)
+                    if !internal.of(body).iter().any(|&node| nodes[node as usize].is_member) =>
+                {
                     self.externals.push(literal);
                 }
                 Condition::Threshold(number) => {

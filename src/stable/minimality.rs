@@ -62,7 +62,11 @@ pub(super) fn minimality_tests(
     }
     let members = cycles.members();
     for number in hard {
-        tests.push(Box::new(Tester::new(Cycle::new(module, members.of(number), gaps, &formula.coding), formula, budget)?));
+        tests.push(Box::new(Tester::new(
+            Cycle::new(module, members.of(number), gaps, &formula.coding),
+            formula,
+            budget,
+        )?));
     }
     Ok(tests)
 }
@@ -93,12 +97,17 @@ impl Tester {
                 None => varying.push(index),
             }
         }
-        let (kept, dropped): (Vec<_>, Vec<_>) = in_candidate[..cycle.members.len()].iter().map(|&is_true| keep_or_drop(&mut formula, is_true)).unzip();
+        let (kept, dropped): (Vec<_>, Vec<_>) =
+            in_candidate[..cycle.members.len()].iter().map(|&is_true| keep_or_drop(&mut formula, is_true)).unzip();
         formula.clause(&dropped, Why::Gate);
         forbid_supports(&mut formula, &cycle, &kept, &dropped, budget)?;
-        let is_external = |rule: &Rule| !rule.body.iter().any(|literal| literal.is_positive() && cycle.is_member(literal.atom()));
-        let has_external_rule = |&index: &usize| cycle.members[index].rules.iter().any(|rule| is_external(rule) && rule.other_heads.is_empty());
-        let worth_keeping = (0..kept.len()).filter(has_external_rule).map(|index| formula.coding.code(!dropped[index])).collect();
+        let is_external =
+            |rule: &Rule| !rule.body.iter().any(|literal| literal.is_positive() && cycle.is_member(literal.atom()));
+        let has_external_rule = |&index: &usize| {
+            cycle.members[index].rules.iter().any(|rule| is_external(rule) && rule.other_heads.is_empty())
+        };
+        let worth_keeping =
+            (0..kept.len()).filter(has_external_rule).map(|index| formula.coding.code(!dropped[index])).collect();
         let Formula { coding, sat, .. } = formula;
         Ok(Self {
             sat,
@@ -117,7 +126,8 @@ impl Tester {
 
     /// `None` if the candidate has no unfounded set.
     fn unfounded_set(&mut self, candidate: &[bool]) -> Result<Option<MemberSet>, Limit> {
-        let assumptions: Vec<_> = self.varying.iter().map(|&index| self.in_candidate[index].with_sign(candidate[index])).collect();
+        let assumptions: Vec<_> =
+            self.varying.iter().map(|&index| self.in_candidate[index].with_sign(candidate[index])).collect();
         self.sat.prefer(self.worth_keeping.clone());
         if self.sat.solve(&assumptions, None)? != Solved::Model {
             return Ok(None);

@@ -77,7 +77,12 @@ struct Descent<'a> {
 impl Solver {
     /// Leaves only the optimal models, and gives `None` if there is no model. `on_model` hears of each model that is
     /// better than those before. The first has the literals of `start`, if it can. No certificate can be given afterwards.
-    pub fn optimise(&mut self, levels: &[Level], start: &[Lit], on_model: &mut dyn FnMut(&Solver)) -> Result<Option<Closed>, Limit> {
+    pub fn optimise(
+        &mut self,
+        levels: &[Level],
+        start: &[Lit],
+        on_model: &mut dyn FnMut(&Solver),
+    ) -> Result<Option<Closed>, Limit> {
         for &(literal, _) in levels.iter().rev().flat_map(|level| &level.literals) {
             self.set_phase(!literal);
         }
@@ -254,7 +259,8 @@ impl<'a> Descent<'a> {
         if core.len() > 2 && core.len() <= LONGEST_TRIMMED {
             for literal in core.clone() {
                 let others: Vec<_> = core.iter().copied().filter(|&other| other != literal).collect();
-                if others.len() < core.len() && self.solver.solve(&others, Some(CONFLICTS_TO_TRIM))? == Solved::Refuted {
+                if others.len() < core.len() && self.solver.solve(&others, Some(CONFLICTS_TO_TRIM))? == Solved::Refuted
+                {
                     core = self.solver.core(&others);
                 }
             }
@@ -267,11 +273,13 @@ impl<'a> Descent<'a> {
     fn relax(&mut self, mut core: Vec<Lit>) {
         core.sort_unstable();
         let is_member = |penalty: &Penalty| core.binary_search(&penalty.literal).is_ok();
-        let weight = self.penalties.iter().filter(|penalty| is_member(penalty)).map(|penalty| penalty.weight).min().unwrap_or(0);
+        let weight =
+            self.penalties.iter().filter(|penalty| is_member(penalty)).map(|penalty| penalty.weight).min().unwrap_or(0);
         self.lowest += weight;
         for penalty in self.penalties.iter_mut().filter(|penalty| is_member(penalty)) {
             penalty.weight -= weight;
-            if let Some((earlier, count)) = penalty.counts.filter(|&(earlier, count)| count < self.cores[earlier].len()) {
+            if let Some((earlier, count)) = penalty.counts.filter(|&(earlier, count)| count < self.cores[earlier].len())
+            {
                 self.postponed.push(((earlier, count + 1), weight));
             }
         }
@@ -295,11 +303,16 @@ fn merged(solver: &Solver, level: &Level) -> (i128, Vec<Penalty>) {
             offset += weight;
         }
         if !solver.formula.is_fixed(literal) && !solver.formula.is_fixed(!literal) {
-            *weights.entry(literal.atom().positive()).or_default() += if literal.is_positive() { weight } else { -weight };
+            *weights.entry(literal.atom().positive()).or_default() +=
+                if literal.is_positive() { weight } else { -weight };
         }
     }
     offset += weights.values().map(|&weight| weight.min(0)).sum::<i128>();
-    let penalty = |(atom, weight): (Lit, i128)| Penalty { literal: if weight > 0 { atom } else { !atom }, weight: weight.abs(), counts: None };
+    let penalty = |(atom, weight): (Lit, i128)| Penalty {
+        literal: if weight > 0 { atom } else { !atom },
+        weight: weight.abs(),
+        counts: None,
+    };
     let mut penalties: Vec<_> = weights.into_iter().filter(|&(_, weight)| weight != 0).map(penalty).collect();
     penalties.sort_by_key(|penalty| Reverse(penalty.weight));
     (offset, penalties)

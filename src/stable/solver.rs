@@ -30,7 +30,13 @@ impl Solver {
         formula.forget_gates();
         let Formula { coding, sat, .. } = &mut formula;
         let variables = coding.variable_count();
-        tracing::debug!(atoms = module.atom_count(), instances = module.instances.len(), variables, ?gaps, "solving a module");
+        tracing::debug!(
+            atoms = module.atom_count(),
+            instances = module.instances.len(),
+            variables,
+            ?gaps,
+            "solving a module"
+        );
         sat.complete(loops, module.upward().into_iter().map(|atom| coding.code(atom.positive())));
         for test in minimality_tests(module, &cycles, gaps, &formula, budget)? {
             formula.sat.add_test(test);

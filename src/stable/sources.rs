@@ -39,12 +39,20 @@ pub(super) fn graph_of(
             let instance = &module.instances[number];
             let before = internal.len();
             if let Some(sum) = module.threshold_of(instance) {
-                let weighed = |&(literal, weight)| Weighed { literal: formula.coding.coded(literal), weight, node: node_of(literal) };
+                let weighed = |&(literal, weight)| Weighed {
+                    literal: formula.coding.coded(literal),
+                    weight,
+                    node: node_of(literal),
+                };
                 let entries: Vec<_> = sum.literals.iter().map(weighed).collect();
                 internal.extend(entries.iter().filter_map(|entry| Some((body, entry.node?))));
                 needs.extend(entries.iter().map(|entry| (entry.literal.code.0, body)));
                 let condition = Condition::Threshold(graph.thresholds.len() as u32);
-                graph.bodies.push(Body { head, condition, missing: (internal.len() - before) as i32 - dispensable(sum) });
+                graph.bodies.push(Body {
+                    head,
+                    condition,
+                    missing: (internal.len() - before) as i32 - dispensable(sum),
+                });
                 graph.thresholds.push((entries, sum.bound));
                 continue;
             }
@@ -52,7 +60,12 @@ pub(super) fn graph_of(
             let is_inside = |other: &Atom| cycles.component(*other) == cycle;
             let support = if instance.other_heads.iter().any(is_inside) {
                 let outside_heads = instance.other_heads.iter().filter(|other| !is_inside(other));
-                support_of(formula, atom, instance.body.iter().copied().chain(outside_heads.map(|other| other.negative()))).0
+                support_of(
+                    formula,
+                    atom,
+                    instance.body.iter().copied().chain(outside_heads.map(|other| other.negative())),
+                )
+                .0
             } else {
                 supports[number]
             };

@@ -89,7 +89,11 @@ impl Sums {
             let sum = &mut self.sums[entry.sum as usize];
             sum.slack -= entry.weight;
             sum.false_entries.push(number);
-            self.undo.push(Undo { entry: number, time: assignment.detail(code).time, first_unscanned: sum.unscanned.start });
+            self.undo.push(Undo {
+                entry: number,
+                time: assignment.detail(code).time,
+                first_unscanned: sum.unscanned.start,
+            });
             number = entry.next;
             self.imply(id, assignment)?;
         }
@@ -162,7 +166,9 @@ impl Sums {
 
     fn lemma_beyond(&self, sum: &Sum, weight: i128) -> Lemma {
         let mut literals = Vec::new();
-        self.visit_causes(sum, sum.surplus - weight, |cause| literals.push(Coded { plain: cause.plain, code: cause.code }));
+        self.visit_causes(sum, sum.surplus - weight, |cause| {
+            literals.push(Coded { plain: cause.plain, code: cause.code })
+        });
         Lemma { literals, why: sum.why.clone() }
     }
 }

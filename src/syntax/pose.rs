@@ -41,13 +41,24 @@ impl Loaded {
     }
 
     /// Poses the current query again, to the models that are no worse than these costs. The terms are kept.
-    pub fn pose_within(&mut self, query: &Query, reading: Reading, costs: &[Cost], budget: &Budget) -> Result<Query, Failure> {
+    pub fn pose_within(
+        &mut self,
+        query: &Query,
+        reading: Reading,
+        costs: &[Cost],
+        budget: &Budget,
+    ) -> Result<Query, Failure> {
         self.program.withdraw_query(&self.terms);
         self.program.bound_cost(&mut self.terms, costs);
         Ok(self.add_query(&Source::query(&query.text, reading.dialect), reading, budget)?.0)
     }
 
-    fn add_query(&mut self, source: &Source, reading: Reading, budget: &Budget) -> Result<(Query, Vec<Diagnostic>), Failure> {
+    fn add_query(
+        &mut self,
+        source: &Source,
+        reading: Reading,
+        budget: &Budget,
+    ) -> Result<(Query, Vec<Diagnostic>), Failure> {
         self.program.universe.begin_query();
         let (query, warnings) = self.lower_query(source, reading, budget).map_err(|mistake| mistake.locate(source))?;
         if let Some(error) = self.reached_refusal() {

@@ -11,7 +11,7 @@ use crate::ground::{Lit, Module, Recording};
 use crate::program::{Context, Stop};
 use crate::proof::ClauseLiteral;
 use crate::regular::{SliceId, System};
-use crate::stable::{Definition, Section, Solved, Solver, Gaps};
+use crate::stable::{Definition, Gaps, Section, Solved, Solver};
 use crate::term::Term;
 
 /// A clause about the moment of a slice. It may have a literal for each of some dead cubes.

@@ -8,7 +8,7 @@ use crate::budget::{Budget, Limit};
 use crate::ground::{Assembly, Atom, Instance, Lit, Record, Recording};
 use crate::program::{RuleId, Threshold};
 use crate::regular::{Slice, SliceId, System, Variable};
-use crate::stable::{Solver, Gaps};
+use crate::stable::{Gaps, Solver};
 
 /// What the guesses of the first slice are.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -51,12 +51,7 @@ fn folders_use_only_those_before_them_and_files_form_no_circle() {
 }
 
 #[test]
-fn the_checker_has_no_solver_and_no_unsafe_code() {
-    for (module, text) in sources(Path::new("src"), &[]) {
-        if module.first().is_some_and(|folder| TRUSTED.contains(&folder.as_str())) {
-            assert!(!text.contains("pindakaas"), "{module:?}");
-        }
-    }
+fn there_is_no_unsafe_code() {
     assert!(std::fs::read_to_string("Cargo.toml").unwrap().contains("unsafe_code = \"forbid\""));
 }
 

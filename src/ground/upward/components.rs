@@ -97,8 +97,17 @@ impl Upward {
         let of_sources = sources.iter().flat_map(|&id| cx.program.rule(id).predicates(cx.terms));
         let mut cone = Vec::from_iter(graph.cone(predicates.iter().copied().chain(of_sources)));
         let grounding = &tables.grounding;
-        let queued: FxHashSet<_> = self.tasks.iter().flat_map(|task| if let Task::Component(members) = task { &members[..] } else { &[] }).collect();
-        cone.retain(|it| cx.program.is_derived(*it) && !queued.contains(it) && !grounding.finished.contains(it) && !grounding.finished_on_demand.contains(it));
+        let queued: FxHashSet<_> = self
+            .tasks
+            .iter()
+            .flat_map(|task| if let Task::Component(members) = task { &members[..] } else { &[] })
+            .collect();
+        cone.retain(|it| {
+            cx.program.is_derived(*it)
+                && !queued.contains(it)
+                && !grounding.finished.contains(it)
+                && !grounding.finished_on_demand.contains(it)
+        });
         cone.sort_by_cached_key(|&predicate| (graph.component(predicate).number, predicate));
         self.is_whole = true;
         for members in cone.chunk_by(|&left, &right| graph.component(left).number == graph.component(right).number) {
@@ -108,7 +117,9 @@ impl Upward {
                 self.is_whole = false;
             }
         }
-        for &id in sources.iter().filter(|&id| cx.program.rule(*id).heads.is_empty() && !grounding.denials.contains_key(id)) {
+        for &id in
+            sources.iter().filter(|&id| cx.program.rule(*id).heads.is_empty() && !grounding.denials.contains_key(id))
+        {
             if scope.can_instantiate(cx, graph, cx.program.rule(id)) {
                 self.tasks.push_back(Task::Denial(id));
             } else {
@@ -200,7 +211,8 @@ impl Upward {
         state.current = component.recursive.then_some(component.number);
         progress.predicates = members.iter().map(|&member| state.predicate_id(cx, member)).collect();
         let definitions = members.iter().filter_map(|&member| cx.program.predicate(member));
-        let mut rules: Vec<_> = definitions.flat_map(|it| &it.rules).filter(|(_, place)| *place == 0).map(|&(id, _)| id).collect();
+        let mut rules: Vec<_> =
+            definitions.flat_map(|it| &it.rules).filter(|(_, place)| *place == 0).map(|&(id, _)| id).collect();
         rules.sort_unstable();
         for id in rules {
             let rule = cx.program.rule(id);
@@ -287,7 +299,8 @@ impl Upward {
         }
         let state = &mut self.joiner.state;
         for &atom in &thresholds {
-            state.groups[state.tables.grounding.thresholds[&atom].group as usize] = Group { is_demanded: true, ..Default::default() };
+            state.groups[state.tables.grounding.thresholds[&atom].group as usize] =
+                Group { is_demanded: true, ..Default::default() };
         }
         state.waiters.clear();
         state.missing.clear();
@@ -298,9 +311,16 @@ impl Upward {
             state.relations[relation.0 as usize].has_open_atoms = state.relation(relation).rows.iter().any(is_open);
             state.tables.grounding.finished.insert(state.predicates[id.index()].functor);
         }
-        state.tables.grounding.finished_on_demand.extend(on_demand.iter().map(|id| state.predicates[id.index()].functor));
+        state
+            .tables
+            .grounding
+            .finished_on_demand
+            .extend(on_demand.iter().map(|id| state.predicates[id.index()].functor));
         let definitions = members.into_iter().filter_map(|member| cx.program.predicate(member));
-        definitions.flat_map(|it| &it.rules).filter(|(_, place)| *place == 0).try_for_each(|&(rule, _)| self.leave_orders(cx, rule))
+        definitions
+            .flat_map(|it| &it.rules)
+            .filter(|(_, place)| *place == 0)
+            .try_for_each(|&(rule, _)| self.leave_orders(cx, rule))
     }
 
     /// Where a proof is wanted, a module is built by joins that the checker can repeat. Those get their orders here.

@@ -159,7 +159,8 @@ impl Joiner {
                 let aggregate = Aggregate { key: key.make(cx.terms, values), ..*aggregate };
                 let group = self.demand_elements(cx, *elements, aggregate)?;
                 if self.state.groups[group as usize].proposal.is_none() {
-                    self.state.groups[group as usize].proposal = Some(Box::new((plan.rule, aggregate, Default::default())));
+                    self.state.groups[group as usize].proposal =
+                        Some(Box::new((plan.rule, aggregate, Default::default())));
                     self.state.note_change(group);
                 }
                 return Ok(true);
@@ -204,7 +205,8 @@ impl Joiner {
         if let Action::Probe { index, outputs, .. } = action {
             let index = &self.state.indexes.all[*index as usize];
             let number = cursor.next as u32;
-            let Some(entry) = index.entries.get(number as usize).filter(|entry| i64::from(entry.row) < cursor.end) else {
+            let Some(entry) = index.entries.get(number as usize).filter(|entry| i64::from(entry.row) < cursor.end)
+            else {
                 return Ok(false);
             };
             for (&variable, &value) in outputs.iter().zip(index.values(number)) {
@@ -235,7 +237,14 @@ impl Joiner {
     }
 
     /// Gives whether the literal can hold, and sets what the instance keeps of it.
-    fn ask(&mut self, cx: &mut Context, predicate: PredicateId, term: Term, is_positive: bool, kept: &mut Option<Lit>) -> Result<bool, Stop> {
+    fn ask(
+        &mut self,
+        cx: &mut Context,
+        predicate: PredicateId,
+        term: Term,
+        is_positive: bool,
+        kept: &mut Option<Lit>,
+    ) -> Result<bool, Stop> {
         let atom = self.state.tables.grounding.number(term);
         self.demand_atom(cx, predicate, atom)?;
         let state = &mut self.state;
@@ -313,7 +322,12 @@ impl Joiner {
         Ok(())
     }
 
-    fn plans_on_demand(&mut self, cx: &mut Context, predicate: PredicateId, call: Term) -> Result<(Rc<[Plan]>, bool), Stop> {
+    fn plans_on_demand(
+        &mut self,
+        cx: &mut Context,
+        predicate: PredicateId,
+        call: Term,
+    ) -> Result<(Rc<[Plan]>, bool), Stop> {
         let functor = self.state.predicate(predicate).functor;
         if let Some(known) = self.on_demand.get(&functor) {
             return Ok(known.clone());
@@ -337,7 +351,9 @@ impl Joiner {
     /// Evaluates the atom of a threshold. One of the present component waits for its elements.
     fn weigh(&mut self, cx: &mut Context, predicate: PredicateId, atom: Atom) -> Result<(), Stop> {
         let term = self.state.tables.grounding.atom(atom).term;
-        let Some(&(rule, _)) = cx.program.predicate(cx.terms.predicate(term)).and_then(|it| it.rules.first()) else { return Ok(()) };
+        let Some(&(rule, _)) = cx.program.predicate(cx.terms.predicate(term)).and_then(|it| it.rules.first()) else {
+            return Ok(());
+        };
         // The head has each of the rule's variables, in order.
         let values = SmallVec::<[Term; 6]>::from_slice(cx.terms.arguments(term));
         let literal = cx.program.rule(rule).body[0].map(|part| cx.terms.instantiate(part, &values));
@@ -413,7 +429,10 @@ impl Joiner {
             state.values.insert(instance, run.values[..].into());
         }
         if awaited.is_empty() {
-            heads.into_iter().zip(predicates).for_each(|(head, predicate)| state.raise(cx, predicate, head, Truth::Possible));
+            heads
+                .into_iter()
+                .zip(predicates)
+                .for_each(|(head, predicate)| state.raise(cx, predicate, head, Truth::Possible));
         } else {
             state.missing.insert(instance, awaited.len() as u32);
             awaited.into_iter().for_each(|atom| state.waiters.entry(atom).or_default().push(instance));
@@ -433,10 +452,19 @@ fn quickly(operator: Operator, [left, right]: [Term; 2]) -> Option<Term> {
     })
 }
 
-fn invert(cx: &mut Context, plan: &Plan, operator: Operator, result: &Maker, [left, right]: [Option<Term>; 2], values: &[Term]) -> Result<Option<Term>, Stop> {
+fn invert(
+    cx: &mut Context,
+    plan: &Plan,
+    operator: Operator,
+    result: &Maker,
+    [left, right]: [Option<Term>; 2],
+    values: &[Term],
+) -> Result<Option<Term>, Stop> {
     let result = result.make(cx.terms, values);
     let quick = match (operator, left, right) {
-        (Operator::Add, Some(known), None) | (Operator::Add, None, Some(known)) => quickly(Operator::Subtract, [result, known]),
+        (Operator::Add, Some(known), None) | (Operator::Add, None, Some(known)) => {
+            quickly(Operator::Subtract, [result, known])
+        }
         (Operator::Subtract, None, Some(right)) => quickly(Operator::Add, [result, right]),
         _ => None,
     };

@@ -47,7 +47,8 @@ impl State {
     pub fn reliances_of_group(&self, cx: &Context, call: Term, group: u32) -> Vec<Reliance> {
         let grounding = &self.tables.grounding;
         let elements = grounding.groups[group as usize].iter().map(|&element| grounding.atom(element));
-        let facts = elements.filter(|element| element.truth == Truth::Certain).map(|element| Reliance::fact(element.term));
+        let facts =
+            elements.filter(|element| element.truth == Truth::Certain).map(|element| Reliance::fact(element.term));
         facts.chain(self.tables.find(cx, call).map(Reliance::Table)).collect()
     }
 
@@ -80,11 +81,18 @@ impl State {
     }
 
     /// Adds a group of tables: for these predicates and calls on demand. It relies on what has been noted since `mark`.
-    pub fn add_tables(&mut self, cx: &mut Context, predicates: &[PredicateId], calls: &[Term], mark: usize) -> Result<(), Stop> {
+    pub fn add_tables(
+        &mut self,
+        cx: &mut Context,
+        predicates: &[PredicateId],
+        calls: &[Term],
+        mark: usize,
+    ) -> Result<(), Stop> {
         let mut tables = Vec::new();
         for &id in predicates {
             let functor = self.predicate(id).functor;
-            let atoms: Vec<_> = self.relation(self.predicate(id).relation).rows.iter().filter_map(|row| row.atom).collect();
+            let atoms: Vec<_> =
+                self.relation(self.predicate(id).relation).rows.iter().filter_map(|row| row.atom).collect();
             let table = self.add_table(cx, None, id, &atoms)?;
             self.tables.general.insert(functor, table);
             tables.push(table);
@@ -95,7 +103,12 @@ impl State {
                 let group = self.group_id(cx.terms.predicate(call), cx.terms.arguments(call)[0]);
                 let elements = self.tables.grounding.groups[group as usize].clone();
                 tables.push(self.add_table(cx, Some(call), id, &elements)?);
-            } else if self.tables.grounding.find(call).is_some_and(|atom| self.tables.grounding.truth(atom) == Truth::Absent) {
+            } else if self
+                .tables
+                .grounding
+                .find(call)
+                .is_some_and(|atom| self.tables.grounding.truth(atom) == Truth::Absent)
+            {
                 tables.push(self.add_table(cx, Some(call), id, &[])?);
             }
         }
@@ -114,7 +127,13 @@ impl State {
     }
 
     /// Without a call, it is for the most general one.
-    fn add_table(&mut self, cx: &mut Context, call: Option<Term>, id: PredicateId, atoms: &[Atom]) -> Result<TableId, Stop> {
+    fn add_table(
+        &mut self,
+        cx: &mut Context,
+        call: Option<Term>,
+        id: PredicateId,
+        atoms: &[Atom],
+    ) -> Result<TableId, Stop> {
         let call = call.unwrap_or_else(|| cx.terms.most_general(self.predicate(id).functor));
         let table = self.tables.add_table(call, None);
         if let Some(ledger) = &mut self.tables.ledger {

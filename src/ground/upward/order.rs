@@ -20,7 +20,10 @@ pub(super) enum Kind {
     /// It takes the rows of a relation. There is no sample where the order leaves no choice.
     Rows(Option<Sample>),
     /// It takes the values of an aggregate, of which there are so many for a key, which has these variables.
-    Values { key: Variables, branches: f64 },
+    Values {
+        key: Variables,
+        branches: f64,
+    },
     BuiltIn(Literal),
     /// It is a cheap test, once its variables are bound.
     Test,
@@ -56,7 +59,14 @@ pub(super) struct Ordering<'a> {
 impl Ordering<'_> {
     /// The places of the items. `given` are bound from the start, and the `first` item comes before all others.
     pub fn best(&mut self, given: Variables, width: usize, first: Option<usize>) -> Vec<usize> {
-        let mut start = Draft { order: Vec::new(), is_placed: vec![false; self.items.len()], bound: given, domains: vec![1.0; width], size: 1.0, cost: 0.0 };
+        let mut start = Draft {
+            order: Vec::new(),
+            is_placed: vec![false; self.items.len()],
+            bound: given,
+            domains: vec![1.0; width],
+            size: 1.0,
+            cost: 0.0,
+        };
         match first {
             Some(first) => self.place(&mut start, first),
             None => self.place_tests(&mut start),
@@ -177,10 +187,12 @@ fn fitting_rows(sample: &mut Sample, known: Variables, new: Variables, domains: 
 
 fn branches_of(terms: &Terms, literal: Literal, new: Variables, widest: f64) -> f64 {
     match literal {
-        Literal::Range { value, low, high } if variables(terms, value) & new != 0 => match (terms.as_integer(low), terms.as_integer(high)) {
-            (Some(low), Some(high)) => (high as f64 - low as f64 + 1.0).max(0.5),
-            _ => UNKNOWN_BRANCHES,
-        },
+        Literal::Range { value, low, high } if variables(terms, value) & new != 0 => {
+            match (terms.as_integer(low), terms.as_integer(high)) {
+                (Some(low), Some(high)) => (high as f64 - low as f64 + 1.0).max(0.5),
+                _ => UNKNOWN_BRANCHES,
+            }
+        }
         _ if new != 0 => 1.0,
         Literal::Compare(Comparison::Equal, ..) | Literal::Compute { .. } => 1.0 / widest.max(2.0),
         Literal::Compare(Comparison::Unequal, ..) => 0.9,

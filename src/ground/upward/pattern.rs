@@ -66,9 +66,8 @@ impl Maker {
     pub fn make(&self, terms: &mut Terms, values: &[Term]) -> Term {
         match self {
             Self::Plain(operand) => operand.value(values),
-            Self::Compound(steps) => {
-                run(steps, values, |functor, arguments| Some(terms.apply(functor, arguments))).unwrap_or(Term::variable(0))
-            }
+            Self::Compound(steps) => run(steps, values, |functor, arguments| Some(terms.apply(functor, arguments)))
+                .unwrap_or(Term::variable(0)),
         }
     }
 
@@ -152,7 +151,9 @@ impl Matcher {
             match step {
                 Matching::Bind(number) => values[number as usize] = part,
                 Matching::Compare(operand) => return operand.value(values) == part,
-                Matching::Open(functor) if terms.predicate(part) == functor => open.extend_from_slice(terms.arguments(part)),
+                Matching::Open(functor) if terms.predicate(part) == functor => {
+                    open.extend_from_slice(terms.arguments(part))
+                }
                 Matching::Open(_) => return false,
             }
             true

@@ -20,25 +20,70 @@ const SLOTS: usize = Variables::BITS as usize;
 
 pub(super) enum Action {
     /// Takes each row that fits.
-    Scan { relation: RelationId, rows: Rows, pattern: Matcher },
+    Scan {
+        relation: RelationId,
+        rows: Rows,
+        pattern: Matcher,
+    },
     /// Takes each row with a key, and gives these variables the values of its other slots.
-    Probe { relation: RelationId, rows: Rows, index: u32, key: Box<[Maker]>, outputs: Box<[u32]> },
+    Probe {
+        relation: RelationId,
+        rows: Rows,
+        index: u32,
+        key: Box<[Maker]>,
+        outputs: Box<[u32]>,
+    },
     /// The atom is among the rows.
-    Find { relation: RelationId, rows: Rows, atom: Maker },
+    Find {
+        relation: RelationId,
+        rows: Rows,
+        atom: Maker,
+    },
     /// The atom, which is of a predicate that is listed whole, is not certain.
-    Deny { predicate: PredicateId, atom: Maker },
+    Deny {
+        predicate: PredicateId,
+        atom: Maker,
+    },
     /// A literal whose atom is asked for, or else waited for.
-    Ask { predicate: PredicateId, atom: Maker, is_positive: bool },
+    Ask {
+        predicate: PredicateId,
+        atom: Maker,
+        is_positive: bool,
+    },
     Compare(Comparison, Maker, Maker),
     Equate(Maker, Matcher),
-    Compute { operator: Operator, left: Maker, right: Maker, result: Matcher },
+    Compute {
+        operator: Operator,
+        left: Maker,
+        right: Maker,
+        result: Matcher,
+    },
     /// Solves for the operand that is not given.
-    Invert { operator: Operator, result: Maker, left: Option<Maker>, right: Option<Maker>, operand: Matcher },
-    Count { low: Maker, high: Maker, value: Matcher },
+    Invert {
+        operator: Operator,
+        result: Maker,
+        left: Option<Maker>,
+        right: Option<Maker>,
+        operand: Matcher,
+    },
+    Count {
+        low: Maker,
+        high: Maker,
+        value: Matcher,
+    },
     /// Takes each value that an aggregate can have, whose elements are all known.
-    Propose { elements: PredicateId, aggregate: Aggregate, key: Maker, value: Matcher },
+    Propose {
+        elements: PredicateId,
+        aggregate: Aggregate,
+        key: Maker,
+        value: Matcher,
+    },
     /// Asks for the values of a recursive aggregate, which then come as rows.
-    Subscribe { elements: PredicateId, aggregate: Aggregate, key: Maker },
+    Subscribe {
+        elements: PredicateId,
+        aggregate: Aggregate,
+        key: Maker,
+    },
     /// Any other built-in, whose variables are bound.
     Test(Literal),
 }
@@ -88,7 +133,8 @@ impl State {
     /// that of the demands is the last.
     pub fn recursive_sources(&mut self, cx: &mut Context, rule: &Rule) -> Vec<RelationId> {
         let parts = self.parts(cx, rule, Start::NewRows(0));
-        let sources: Vec<_> = parts.iter().filter_map(|part| part.source).filter(|source| source.2).map(|source| source.0).collect();
+        let sources: Vec<_> =
+            parts.iter().filter_map(|part| part.source).filter(|source| source.2).map(|source| source.0).collect();
         let has_only_demand = sources.len() == 1 && self.scope.given(cx.terms, rule).is_some();
         if has_only_demand { Vec::new() } else { sources }
     }
@@ -107,7 +153,8 @@ impl State {
                 Literal::Value { aggregate, value } if !rule.variables.is_empty() => {
                     let id = self.predicate_id(cx, aggregate.elements);
                     let is_used = !self.tables.is_recording() || self.scope.needs_values(cx, rule);
-                    (self.is_growing(id) && is_used).then(|| (self.predicate(id).values, cx.terms.tuple(&[aggregate.key, value]), true))
+                    (self.is_growing(id) && is_used)
+                        .then(|| (self.predicate(id).values, cx.terms.tuple(&[aggregate.key, value]), true))
                 }
                 _ => None,
             };
@@ -129,13 +176,18 @@ impl State {
                 let elements = self.predicate_id(cx, aggregate.elements);
                 let cone = self.graph.cone([aggregate.elements]);
                 let is_open = self.is_growing(elements)
-                    || self.predicates.iter().any(|it| cone.contains(&it.functor) && self.relation(it.relation).has_open_atoms);
+                    || self
+                        .predicates
+                        .iter()
+                        .any(|it| cone.contains(&it.functor) && self.relation(it.relation).has_open_atoms);
                 Kind::Values { key: variables(cx.terms, aggregate.key), branches: if is_open { 20.0 } else { 1.0 } }
             }
             (_, Some((relation, pattern, _))) => {
                 let relation = self.relation(relation);
                 let first = if rows == Rows::New { relation.old as usize } else { 0 };
-                Kind::Rows(is_measured.then(|| Sample::new(cx.terms, &relation.rows[first..], pattern, rule.variables.len())))
+                Kind::Rows(
+                    is_measured.then(|| Sample::new(cx.terms, &relation.rows[first..], pattern, rule.variables.len())),
+                )
             }
             (Some(Literal::Negative(atom)), _) => {
                 let id = self.predicate_id(cx, cx.terms.predicate(atom));
@@ -151,7 +203,8 @@ impl State {
     pub fn plan(&mut self, cx: &mut Context, id: RuleId, start: Start) -> Result<Plan, Limit> {
         let rule = cx.program.rule(id);
         let parts = self.parts(cx, rule, start);
-        let recursive: Vec<_> = (0..parts.len()).filter(|&place| parts[place].source.is_some_and(|source| source.2)).collect();
+        let recursive: Vec<_> =
+            (0..parts.len()).filter(|&place| parts[place].source.is_some_and(|source| source.2)).collect();
         let first = if let Start::NewRows(number) = start { Some(recursive[number]) } else { None };
         let rows = |place: usize| match first {
             Some(first) if place == first => Rows::New,
@@ -166,18 +219,30 @@ impl State {
             order.sort_by_key(|&place| parts[place].source.is_none());
             order
         } else {
-            let branching = parts.iter().filter(|part| part.source.is_some() || part.place.is_some_and(|place| matches!(rule.body[place as usize], Literal::Range { .. } | Literal::Value { .. })));
+            let branching = parts.iter().filter(|part| {
+                part.source.is_some()
+                    || part.place.is_some_and(|place| {
+                        matches!(rule.body[place as usize], Literal::Range { .. } | Literal::Value { .. })
+                    })
+            });
             let is_measured = branching.count() > 1 + usize::from(first.is_some());
             cx.budget.spend(parts.len() * parts.len() + if is_measured { 100 * parts.len() } else { 0 })?;
-            let mut items: Vec<_> = (0..parts.len()).map(|place| self.item(cx, rule, parts[place], rows(place), is_measured)).collect();
+            let mut items: Vec<_> =
+                (0..parts.len()).map(|place| self.item(cx, rule, parts[place], rows(place), is_measured)).collect();
             // The checker has one order for all the plans of a rule, and must not come to more values than any did.
             let avoids_values = self.tables.is_recording();
             Ordering { terms: cx.terms, items: &mut items, avoids_values }.best(bound, rule.variables.len(), first)
         };
 
-        let heads = rule.heads.iter().map(|&head| (self.predicate_id(cx, cx.terms.predicate(head)), Maker::new(cx.terms, head))).collect();
+        let heads = rule
+            .heads
+            .iter()
+            .map(|&head| (self.predicate_id(cx, cx.terms.predicate(head)), Maker::new(cx.terms, head)))
+            .collect();
         let of_head = rule.heads.iter().fold(0, |all, &head| all | variables(cx.terms, head));
-        let of_open = (0..parts.len()).filter_map(|place| self.open_atom(cx, rule, parts[place])).fold(of_head, |all, atom| all | variables(cx.terms, atom));
+        let of_open = (0..parts.len())
+            .filter_map(|place| self.open_atom(cx, rule, parts[place]))
+            .fold(of_head, |all, atom| all | variables(cx.terms, atom));
         let mut plan = Plan {
             rule: id,
             given: given.map(|term| Matcher::new(cx.terms, term, 0)),
@@ -192,7 +257,10 @@ impl State {
             let before = bound;
             let is_outermost = fallback == 0 && given.is_none();
             for action in self.actions(cx, rule, parts[place], rows(place), is_outermost, &mut bound) {
-                let branches = matches!(action, Action::Scan { .. } | Action::Probe { .. } | Action::Count { .. } | Action::Propose { .. });
+                let branches = matches!(
+                    action,
+                    Action::Scan { .. } | Action::Probe { .. } | Action::Count { .. } | Action::Propose { .. }
+                );
                 plan.steps.push(Step { action, fallback });
                 if branches {
                     fallback = plan.steps.len();
@@ -217,7 +285,15 @@ impl State {
         (!is_settled || self.is_growing(id)).then_some(atom)
     }
 
-    fn actions(&mut self, cx: &mut Context, rule: &Rule, part: Part, rows: Rows, is_outermost: bool, bound: &mut Variables) -> SmallVec<[Action; 1]> {
+    fn actions(
+        &mut self,
+        cx: &mut Context,
+        rule: &Rule,
+        part: Part,
+        rows: Rows,
+        is_outermost: bool,
+        bound: &mut Variables,
+    ) -> SmallVec<[Action; 1]> {
         let known = *bound;
         let literal = part.place.map(|place| rule.body[place as usize]);
         let mut actions = SmallVec::new();
@@ -236,7 +312,9 @@ impl State {
             *bound |= own;
             actions.push(if own & !known == 0 && rows != Rows::New && matches!(literal, Some(Literal::Positive(_))) {
                 Action::Find { relation, rows, atom: Maker::new(cx.terms, pattern) }
-            } else if rows == Rows::New || is_outermost && cx.terms.arguments(pattern).iter().all(|it| it.is_unknown()) && own & known == 0 {
+            } else if rows == Rows::New
+                || is_outermost && cx.terms.arguments(pattern).iter().all(|it| it.is_unknown()) && own & known == 0
+            {
                 Action::Scan { relation, rows, pattern: Matcher::new(cx.terms, pattern, known) }
             } else {
                 self.probe(cx.terms, relation, rows, pattern, known)
@@ -249,7 +327,11 @@ impl State {
                 let is_positive = matches!(literal, Literal::Positive(_));
                 let is_asked = is_positive || self.predicate(predicate).evaluation != Evaluation::Whole;
                 let atom = Maker::new(cx.terms, atom);
-                actions.push(if is_asked { Action::Ask { predicate, atom, is_positive } } else { Action::Deny { predicate, atom } });
+                actions.push(if is_asked {
+                    Action::Ask { predicate, atom, is_positive }
+                } else {
+                    Action::Deny { predicate, atom }
+                });
             }
             Some(Literal::Value { .. }) | None => {}
             Some(literal) => {
@@ -260,7 +342,14 @@ impl State {
         actions
     }
 
-    fn probe(&mut self, terms: &mut Terms, relation: RelationId, rows: Rows, pattern: Term, known: Variables) -> Action {
+    fn probe(
+        &mut self,
+        terms: &mut Terms,
+        relation: RelationId,
+        rows: Rows,
+        pattern: Term,
+        known: Variables,
+    ) -> Action {
         let mut key = Vec::new();
         let mut outputs = Vec::new();
         let mut open = vec![pattern];
@@ -311,7 +400,9 @@ fn built_in(terms: &Terms, literal: Literal, known: Variables) -> Action {
     let make = |term| Maker::new(terms, term);
     let take = |term| Matcher::new(terms, term, known);
     match literal {
-        Literal::Compare(comparison, left, right) if is_bound(left) && is_bound(right) => Action::Compare(comparison, make(left), make(right)),
+        Literal::Compare(comparison, left, right) if is_bound(left) && is_bound(right) => {
+            Action::Compare(comparison, make(left), make(right))
+        }
         Literal::Compare(_, left, right) if is_bound(left) => Action::Equate(make(left), take(right)),
         Literal::Compare(_, left, right) => Action::Equate(make(right), take(left)),
         Literal::Compute { operator, result, left, right } if is_bound(left) && is_bound(right) => {
@@ -322,7 +413,9 @@ fn built_in(terms: &Terms, literal: Literal, known: Variables) -> Action {
             let operand = take(output(terms, literal, known).unwrap_or(left));
             Action::Invert { operator, result: make(result), left: left_maker, right: right_maker, operand }
         }
-        Literal::Range { value, low, high } if !is_bound(value) => Action::Count { low: make(low), high: make(high), value: take(value) },
+        Literal::Range { value, low, high } if !is_bound(value) => {
+            Action::Count { low: make(low), high: make(high), value: take(value) }
+        }
         _ => Action::Test(literal),
     }
 }

@@ -112,7 +112,9 @@ impl Index {
 
     #[inline]
     pub fn first(&self, key: &[Term]) -> u32 {
-        let has_key = |chain: &(u32, u32)| self.slots[chain.0 as usize * self.width..].iter().zip(key).all(|(own, other)| own == other);
+        let has_key = |chain: &(u32, u32)| {
+            self.slots[chain.0 as usize * self.width..].iter().zip(key).all(|(own, other)| own == other)
+        };
         self.chains.find(hash(key), has_key).map_or(END, |chain| chain.0)
     }
 

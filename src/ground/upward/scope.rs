@@ -20,7 +20,11 @@ const DEEPEST_DEMAND: usize = 400;
 
 pub(super) fn variables(terms: &Terms, term: Term) -> Variables {
     let bit = |unknown: Term| unknown.as_variable().map_or(0, |number| 1 << number);
-    if term.is_unknown() || terms.is_ground(term) { bit(term) } else { terms.unknowns(&[term]).into_iter().map(bit).sum() }
+    if term.is_unknown() || terms.is_ground(term) {
+        bit(term)
+    } else {
+        terms.unknowns(&[term]).into_iter().map(bit).sum()
+    }
 }
 
 /// The term to which a built-in gives finitely many values, once these variables have one.
@@ -57,8 +61,13 @@ impl Scope {
     /// For the rules of these predicates, which come after those that they depend on, and for all the denials.
     pub fn new(cx: &Context, graph: &Dependencies, predicates: &[Functor]) -> Result<Self, Limit> {
         let mut scope = Self::default();
-        let rules_of = |predicate| cx.program.predicate(predicate).into_iter().flat_map(|it| &it.rules).map(|&(id, _)| cx.program.rule(id));
-        let all_rules = predicates.iter().flat_map(|&predicate| rules_of(predicate)).chain(cx.program.denials().map(|(_, rule)| rule));
+        let rules_of = |predicate| {
+            cx.program.predicate(predicate).into_iter().flat_map(|it| &it.rules).map(|&(id, _)| cx.program.rule(id))
+        };
+        let all_rules = predicates
+            .iter()
+            .flat_map(|&predicate| rules_of(predicate))
+            .chain(cx.program.denials().map(|(_, rule)| rule));
         let positive_atoms = all_rules.flat_map(|rule| &rule.body).filter_map(|literal| match literal {
             Literal::Positive(atom) => Some(cx.terms.predicate(*atom)),
             _ => None,
@@ -68,17 +77,26 @@ impl Scope {
         for &predicate in predicates.iter().filter(|&&predicate| cx.program.is_derived(predicate)) {
             cx.budget.tick()?;
             let evaluation = match cx.program.role(predicate) {
-                _ if Some(predicate) == costs || cx.program.predicate(predicate).is_some_and(|it| !it.facts.rows().is_empty()) => continue,
+                _ if Some(predicate) == costs
+                    || cx.program.predicate(predicate).is_some_and(|it| !it.facts.rows().is_empty()) =>
+                {
+                    continue;
+                }
                 Some(Role::Element) if !joined.contains(&predicate) => Evaluation::ByKey,
                 Some(Role::Threshold | Role::Complement) => Evaluation::ByAtom,
-                Some(Role::Formula) if !joined.contains(&predicate) || !rules_of(predicate).all(|rule| scope.is_safe(cx, rule)) => Evaluation::ByAtom,
+                Some(Role::Formula)
+                    if !joined.contains(&predicate) || !rules_of(predicate).all(|rule| scope.is_safe(cx, rule)) =>
+                {
+                    Evaluation::ByAtom
+                }
                 _ => continue,
             };
             scope.on_demand.insert(predicate, evaluation);
         }
         let mut depths = FxHashMap::default();
         for &predicate in predicates {
-            let mut is_fit = !cx.program.refused.contains_key(&predicate) && scope.depth(cx, predicate, &mut depths, 0) < DEEPEST_DEMAND;
+            let mut is_fit = !cx.program.refused.contains_key(&predicate)
+                && scope.depth(cx, predicate, &mut depths, 0) < DEEPEST_DEMAND;
             for rule in rules_of(predicate) {
                 cx.budget.spend(1 + rule.body.len())?;
                 is_fit = is_fit && scope.can_instantiate(cx, graph, rule) && !is_endless(cx.terms, rule);
@@ -102,7 +120,8 @@ impl Scope {
         if above >= DEEPEST_DEMAND {
             return DEEPEST_DEMAND;
         }
-        let rules = cx.program.predicate(predicate).into_iter().flat_map(|it| &it.rules).map(|&(id, _)| cx.program.rule(id));
+        let rules =
+            cx.program.predicate(predicate).into_iter().flat_map(|it| &it.rules).map(|&(id, _)| cx.program.rule(id));
         let called = rules.filter(|rule| rule.heads.len() == 1).flat_map(|rule| calls(cx.terms, rule));
         let depth = 1 + called.map(|call| self.depth(cx, call.predicate, depths, above + 1)).max().unwrap_or(0);
         depths.insert(predicate, depth);
@@ -118,7 +137,8 @@ impl Scope {
     }
 
     pub fn can_instantiate(&self, cx: &Context, graph: &Dependencies, rule: &Rule) -> bool {
-        calls(cx.terms, rule).all(|call| self.is_fit(graph, call.predicate) && !cx.program.refused.contains_key(&call.predicate))
+        calls(cx.terms, rule)
+            .all(|call| self.is_fit(graph, call.predicate) && !cx.program.refused.contains_key(&call.predicate))
             && self.is_safe(cx, rule)
     }
 
@@ -157,7 +177,10 @@ impl Scope {
                 Literal::Positive(atom) if self.evaluation(cx.terms.predicate(atom)) == Evaluation::Whole => {
                     bound |= variables(cx.terms, atom);
                 }
-                Literal::Compare(Comparison::Equal, ..) | Literal::Compute { .. } | Literal::Range { .. } | Literal::Value { .. } => {
+                Literal::Compare(Comparison::Equal, ..)
+                | Literal::Compute { .. }
+                | Literal::Range { .. }
+                | Literal::Value { .. } => {
                     builtins.push(literal);
                 }
                 _ => {}
@@ -176,7 +199,10 @@ fn is_endless(terms: &Terms, rule: &Rule) -> bool {
     let [head] = rule.heads[..] else { return false };
     let is_own = |literal: &&Literal| matches!(**literal, Literal::Positive(atom) if terms.predicate(atom) == terms.predicate(head));
     let Some(own) = rule.body.iter().find(is_own).and_then(|literal| literal.atom()) else { return false };
-    if rule.variables.is_empty() || !terms.covers(own, head) || !terms.arguments(own).iter().all(|it| it.is_unknown() || terms.is_ground(*it)) {
+    if rule.variables.is_empty()
+        || !terms.covers(own, head)
+        || !terms.arguments(own).iter().all(|it| it.is_unknown() || terms.is_ground(*it))
+    {
         return false;
     }
     let taken = variables(terms, own);
@@ -184,7 +210,9 @@ fn is_endless(terms: &Terms, rule: &Rule) -> bool {
     for &literal in rule.body.iter().filter(|&&literal| literal != Literal::Positive(own)) {
         match literal {
             Literal::Compute { operator: Operator::Add | Operator::Subtract, result, left, right }
-                if variables(terms, left) & taken != 0 && variables(terms, result) & taken == 0 && terms.as_integer(right).is_some_and(|step| step != 0) =>
+                if variables(terms, left) & taken != 0
+                    && variables(terms, result) & taken == 0
+                    && terms.as_integer(right).is_some_and(|step| step != 0) =>
             {
                 made |= variables(terms, result);
             }

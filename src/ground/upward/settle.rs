@@ -55,7 +55,10 @@ impl State {
             };
             self.note_certain(cx, head, rule, &values)?;
             self.tables.grounding.atom_mut(head).truth = Truth::Certain;
-            self.tables.answers.entry(self.tables.grounding.atom(head).term).and_modify(|is_certain| *is_certain = true);
+            self.tables
+                .answers
+                .entry(self.tables.grounding.atom(head).term)
+                .and_modify(|is_certain| *is_certain = true);
             for (other, weight) in chances.by_atom.remove(&head).unwrap_or_default() {
                 let lacking = &mut chances.all[other as usize].lacking;
                 if *lacking > 0 && *lacking <= i128::from(weight) {
@@ -75,15 +78,28 @@ impl State {
             grounding.heads(instance).len() == 1 && grounding.body(instance).iter().all(can_hold)
         };
         let open_atoms = |instance: u32| {
-            grounding.body(instance).iter().filter(|&&literal| grounding.value(literal).is_none()).map(|literal| (literal.atom(), 1))
+            grounding
+                .body(instance)
+                .iter()
+                .filter(|&&literal| grounding.value(literal).is_none())
+                .map(|literal| (literal.atom(), 1))
         };
         let instances = (first_instance..grounding.instance_count()).filter(is_candidate);
         cx.budget.spend((grounding.instance_count() - first_instance) as usize)?;
         for &head in thresholds.iter().filter(|&&atom| grounding.truth(atom) == Truth::Possible) {
             let bounded = grounding.thresholds[&head];
-            let sum = cx.threshold(bounded.rule, bounded.aggregate, bounded.bound, bounded.strict, &grounding.elements(bounded.group))?;
-            let positive = sum.literals.iter().filter_map(|&((element, is_positive), weight)| Some((grounding.find(element).filter(|_| is_positive)?, weight)));
-            let (certain, open): (Vec<_>, Vec<_>) = positive.partition(|&(atom, _)| grounding.truth(atom) == Truth::Certain);
+            let sum = cx.threshold(
+                bounded.rule,
+                bounded.aggregate,
+                bounded.bound,
+                bounded.strict,
+                &grounding.elements(bounded.group),
+            )?;
+            let positive = sum.literals.iter().filter_map(|&((element, is_positive), weight)| {
+                Some((grounding.find(element).filter(|_| is_positive)?, weight))
+            });
+            let (certain, open): (Vec<_>, Vec<_>) =
+                positive.partition(|&(atom, _)| grounding.truth(atom) == Truth::Certain);
             let lacking = sum.bound - certain.iter().map(|&(_, weight)| i128::from(weight)).sum::<i128>();
             chances.add(Chance { head, instance: None, lacking }, open.into_iter());
         }
@@ -93,7 +109,10 @@ impl State {
         }
         for instance in instances {
             for head in grounding.heads(instance) {
-                chances.add(Chance { head, instance: Some(instance), lacking: open_atoms(instance).count() as i128 }, open_atoms(instance));
+                chances.add(
+                    Chance { head, instance: Some(instance), lacking: open_atoms(instance).count() as i128 },
+                    open_atoms(instance),
+                );
             }
         }
         Ok(chances)

@@ -39,7 +39,9 @@ impl Sample {
         let matcher = Matcher::new(terms, pattern, 0);
         let taken = rows.len().min(SAMPLED);
         let mut values = Vec::new();
-        let mut places: Vec<_> = (0..taken).map(|number| if taken == rows.len() { number } else { scattered(number) % rows.len() }).collect();
+        let mut places: Vec<_> = (0..taken)
+            .map(|number| if taken == rows.len() { number } else { scattered(number) % rows.len() })
+            .collect();
         places.sort_unstable();
         places.dedup();
         for &place in &places {
@@ -50,7 +52,9 @@ impl Sample {
             }
         }
         let fitting = (values.len() / width.max(1)) as f64;
-        let count = (fitting * rows.len() as f64 / places.len().max(1) as f64).max(0.5 * rows.len() as f64 / SAMPLED as f64).max(0.5);
+        let count = (fitting * rows.len() as f64 / places.len().max(1) as f64)
+            .max(0.5 * rows.len() as f64 / SAMPLED as f64)
+            .max(0.5);
         Self { count, values, width, own: variables(terms, pattern), sharers: FxHashMap::default() }
     }
 

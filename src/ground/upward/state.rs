@@ -123,7 +123,14 @@ impl State {
         self.relations.extend([Relation::default(), Relation::default()]);
         let component = self.graph.component(functor).number;
         let evaluation = self.scope.evaluation(functor);
-        self.predicates.push(Predicate { functor, evaluation, component, role: cx.program.role(functor), relation, values });
+        self.predicates.push(Predicate {
+            functor,
+            evaluation,
+            component,
+            role: cx.program.role(functor),
+            relation,
+            values,
+        });
         self.predicate_ids.insert(functor, id);
         for &fact in cx.program.predicate(functor).map_or(&[][..], |predicate| predicate.facts.rows()) {
             let atom = self.tables.grounding.number(fact);

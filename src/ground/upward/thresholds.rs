@@ -20,7 +20,8 @@ impl State {
             }
             _ => {
                 let sum = cx.threshold(rule, aggregate, bound, strict, &grounding.elements(group))?;
-                let is_certain = |element| grounding.find(element).is_some_and(|atom| grounding.truth(atom) == Truth::Certain);
+                let is_certain =
+                    |element| grounding.find(element).is_some_and(|atom| grounding.truth(atom) == Truth::Certain);
                 let can = sum.is_reached(|(element, is_positive)| is_positive || !is_certain(element));
                 (can, sum.is_reached(|(element, is_positive)| is_positive && is_certain(element)))
             }
@@ -53,7 +54,13 @@ impl State {
     }
 
     /// For a group that has all its elements.
-    pub fn values_of(&mut self, cx: &mut Context, rule: RuleId, aggregate: Aggregate, group: u32) -> Result<Vec<Term>, Stop> {
+    pub fn values_of(
+        &mut self,
+        cx: &mut Context,
+        rule: RuleId,
+        aggregate: Aggregate,
+        group: u32,
+    ) -> Result<Vec<Term>, Stop> {
         let grounding = &self.tables.grounding;
         let mut lists = [Vec::new(), Vec::new()];
         for element in grounding.groups[group as usize].iter().map(|&element| grounding.atom(element)) {

@@ -52,7 +52,8 @@ impl Sat {
         let certifies = brief.gaps == Gaps::Lax && matches!(brief.need, Need::Lines | Need::Checked);
         let mut solver = Solver::new(module, brief.gaps, Recording::when(certifies), cx.budget)?;
         let known = |atom| Some(Lit::new(atom, *bench.guidance.model.get(&module.atom(atom))?));
-        let known_model = if bench.guidance.model.is_empty() { Vec::new() } else { module.numbers().filter_map(known).collect() };
+        let known_model =
+            if bench.guidance.model.is_empty() { Vec::new() } else { module.numbers().filter_map(known).collect() };
         // A module on which the effort has no limit has all the sources, so its optimal models are those within the bound.
         if bench.guidance.needs_cores && brief.effort == Effort::Unlimited && !certifies {
             solver.optimise(&levels_in(cx, module), &known_model, &mut |_| {})?;

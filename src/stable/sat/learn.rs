@@ -110,7 +110,9 @@ impl Learner {
         };
         self.minimise(state);
         self.clause.insert(0, !point);
-        if let Some(latest) = (1..self.clause.len()).max_by_key(|&place| state.assignment.detail(self.clause[place]).level) {
+        if let Some(latest) =
+            (1..self.clause.len()).max_by_key(|&place| state.assignment.detail(self.clause[place]).level)
+        {
             self.clause.swap(1, latest);
         }
         if mode.bumps_reasons() {
@@ -176,7 +178,8 @@ impl Learner {
     fn follows(&mut self, state: &mut State, code: Code, depth: u32) -> bool {
         let detail = state.assignment.detail(code);
         let presence = self.presences[detail.level as usize];
-        let is_hopeless = presence.stamp != self.stamp || detail.time <= presence.earliest || detail.reason == Reason::None;
+        let is_hopeless =
+            presence.stamp != self.stamp || detail.time <= presence.earliest || detail.reason == Reason::None;
         if is_hopeless || depth > DEPTH {
             return false;
         }
@@ -210,7 +213,11 @@ impl Learner {
             }
             state.work += 1;
             self.mark(cause, Mark::Seen);
-            if detail.reason == Reason::None { self.clause.push(cause) } else { state.explain(!cause, &mut self.causes) }
+            if detail.reason == Reason::None {
+                self.clause.push(cause)
+            } else {
+                state.explain(!cause, &mut self.causes)
+            }
         }
         self.clear_marks();
     }

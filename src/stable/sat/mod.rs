@@ -114,7 +114,9 @@ impl Sat {
         state.loops = loops;
         state.settle();
         let mut is_listed = vec![false; state.assignment.variable_count()];
-        let is_new = |code: &Code| state.assignment.is_open(*code) && !std::mem::replace(&mut is_listed[code.variable().index()], true);
+        let is_new = |code: &Code| {
+            state.assignment.is_open(*code) && !std::mem::replace(&mut is_listed[code.variable().index()], true)
+        };
         probes.upward = upward.filter(is_new).collect();
         self.probe_again();
         self.rank_variables();
@@ -133,9 +135,13 @@ impl Sat {
     fn rank_variables(&mut self) {
         let state = &mut self.search.state;
         let count = state.assignment.variable_count();
-        let implications = |code: Code| state.clauses.watches[code.slot()].partners.iter().filter(|&&other| state.assignment.is_open(other)).count() as f32;
+        let implications = |code: Code| {
+            state.clauses.watches[code.slot()].partners.iter().filter(|&&other| state.assignment.is_open(other)).count()
+                as f32
+        };
         let score = |index: usize| {
-            let [when_true, when_false] = [!Variable::at(index).positive(), Variable::at(index).positive()].map(implications);
+            let [when_true, when_false] =
+                [!Variable::at(index).positive(), Variable::at(index).positive()].map(implications);
             1024.0 * when_true * when_false + when_true + when_false
         };
         let scores: Vec<_> = (0..count).map(score).collect();
@@ -148,7 +154,13 @@ impl Sat {
     /// Looks for a model with the assumptions, for up to this many conflicts.
     pub fn solve(&mut self, assumptions: &[Code], conflicts: Option<usize>) -> Result<Solved, Limit> {
         let solved = self.search.run(assumptions, conflicts, &self.budget)?;
-        tracing::trace!(assumptions = assumptions.len(), ?solved, conflicts = self.conflicts(), work = self.search.state.work, "the solver has answered");
+        tracing::trace!(
+            assumptions = assumptions.len(),
+            ?solved,
+            conflicts = self.conflicts(),
+            work = self.search.state.work,
+            "the solver has answered"
+        );
         if solved == Solved::Model {
             let assignment = &self.search.state.assignment;
             for (index, value) in self.model.iter_mut().enumerate() {

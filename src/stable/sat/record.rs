@@ -103,7 +103,8 @@ impl State {
         if self.is_refuted || clause.iter().any(|&code| self.assignment.is_true(code)) {
             return;
         }
-        let open: crate::stable::code::Clause = clause.iter().copied().filter(|&code| self.assignment.is_open(code)).collect();
+        let open: crate::stable::code::Clause =
+            clause.iter().copied().filter(|&code| self.assignment.is_open(code)).collect();
         if open.len() < clause.len() {
             id = self.record(&open, Outcome::Given(id));
         }

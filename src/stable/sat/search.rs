@@ -248,7 +248,8 @@ impl Search {
     fn reusable_level(&mut self) -> u32 {
         let Some(next) = self.most_active() else { return self.state.assignment.level() };
         let State { assignment, order, .. } = &self.state;
-        let is_kept = |level: &u32| order.activity(assignment.trail[assignment.end_of(*level)].variable()) > order.activity(next);
+        let is_kept =
+            |level: &u32| order.activity(assignment.trail[assignment.end_of(*level)].variable()) > order.activity(next);
         ASSUMED + (ASSUMED..assignment.level()).take_while(is_kept).count() as u32
     }
 

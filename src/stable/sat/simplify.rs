@@ -41,7 +41,8 @@ impl State {
             }
             let before = self.work;
             self.decide(code);
-            let refutation = self.propagate_units().err().map(|conflict| self.record(&[!code], Outcome::Conflict(&conflict)));
+            let refutation =
+                self.propagate_units().err().map(|conflict| self.record(&[!code], Outcome::Conflict(&conflict)));
             self.retract(0);
             if let Some(id) = refutation {
                 self.add_clause(&[!code], PERMANENT, id);
@@ -86,7 +87,8 @@ impl State {
     /// Shortens the best learnt clauses, for about this many steps: their literals are assumed false one by one, and
     /// those are kept that it takes to come to a conflict or to imply another.
     pub fn vivify(&mut self, learner: &mut Learner, steps: usize) {
-        let is_candidate = |&clause: &u32| (1..=MIDDLE_GLUE).contains(&self.clauses.glue(clause)) && !self.clauses.is_vivified(clause);
+        let is_candidate =
+            |&clause: &u32| (1..=MIDDLE_GLUE).contains(&self.clauses.glue(clause)) && !self.clauses.is_vivified(clause);
         let mut candidates: Vec<_> = self.clauses.all().filter(is_candidate).collect();
         candidates.sort_by_key(|&clause| (self.clauses.glue(clause), self.clauses.literals(clause).len()));
         let last_step = self.work + steps;
@@ -104,7 +106,9 @@ impl State {
         if literals.iter().any(|&code| self.assignment.is_true(code)) {
             return;
         }
-        literals.sort_by(|left, right| self.order.activity(right.variable()).total_cmp(&self.order.activity(left.variable())));
+        literals.sort_by(|left, right| {
+            self.order.activity(right.variable()).total_cmp(&self.order.activity(left.variable()))
+        });
         let mut shorter = None;
         for &code in &literals {
             if self.assignment.is_true(code) {
