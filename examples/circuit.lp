@@ -12,3 +12,5 @@ fan :- not broken(mains).
 % Assume as few faults as explain that.
 #minimize { 1,P : broken(P) }.
 #show broken/1.
+
+?- broken(P).   % expect: P = fuse

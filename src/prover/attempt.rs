@@ -327,7 +327,8 @@ impl Attempt {
             work.consistency = Some(extension.clone());
         }
         let refuted: Vec<_> = self.targets.extract_if(.., |target| !values.satisfies(*target)).collect();
-        work.notes.has_model_without_instance |= self.purpose != Purpose::Generic && refuted.len() == self.case_count;
+        let refutes_all = !refuted.is_empty() && refuted.len() == self.case_count;
+        work.notes.has_model_without_instance |= refutes_all && self.purpose != Purpose::Generic;
         self.note_why_not(cx, work, values, refuted.last())?;
         let Some(&first) = refuted.last() else { return Ok(()) };
         if self.purpose == Purpose::Generic {

@@ -108,7 +108,8 @@ impl Tester {
         };
         let worth_keeping =
             (0..kept.len()).filter(has_external_rule).map(|index| formula.coding.code(!dropped[index])).collect();
-        let Formula { coding, sat, .. } = formula;
+        let Formula { coding, mut sat, .. } = formula;
+        sat.keep_steady();
         Ok(Self {
             sat,
             in_candidate: coding.codes(&in_candidate),

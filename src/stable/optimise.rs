@@ -203,7 +203,11 @@ impl<'a> Descent<'a> {
                     let core = self.trimmed(self.solver.core(&assumptions))?;
                     self.relax(core.into_iter().map(|assumption| !assumption).collect());
                 }
-                Solved::GaveUp => break,
+                Solved::GaveUp => {
+                    // A model within the bound can be hard to find, where more assumptions would soon give a core.
+                    self.assume_more();
+                    break;
+                }
             }
         }
         Ok(())
@@ -220,7 +224,7 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// After a model of the assumptions.
+    /// Where the assumptions give no core.
     fn assume_more(&mut self) {
         if self.postponed.is_empty() {
             let lighter = self.penalties.iter().map(|penalty| penalty.weight).filter(|&weight| weight < self.stratum);

@@ -183,7 +183,7 @@ mod tests {
         let mut origin = Origin::default();
         origin.extend([Input::Text { name: String::new(), text: text.into() }]);
         let mut loaded = origin.load(&budget).unwrap();
-        let reading = Reading { dialect: Dialect::Asp, open_universe: false, credulous: false };
+        let reading = Reading { dialect: Dialect::Asp, open_universe: false, credulous: false, ignores_costs: false };
         let (query, _) = loaded.pose("p0", reading, &budget).unwrap();
         let cx = &mut Context::new(&mut loaded.terms, &loaded.program, &budget);
         let graph = Rc::new(Dependencies::new(cx.terms, cx.program, cx.budget).unwrap());

@@ -218,7 +218,8 @@ impl Upward {
             let rule = cx.program.rule(id);
             cx.budget.spend(1 + rule.body.len())?;
             let sources = if component.recursive { state.recursive_sources(cx, rule) } else { Vec::new() };
-            if sources.is_empty() && state.scope.given(cx.terms, rule).is_none() {
+            let is_exit = sources.is_empty() || state.awaits_only_values(cx, rule);
+            if is_exit && state.scope.given(cx.terms, rule).is_none() {
                 progress.exits.push_back(id);
             }
             if !sources.is_empty() {

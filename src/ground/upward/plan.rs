@@ -139,6 +139,14 @@ impl State {
         if has_only_demand { Vec::new() } else { sources }
     }
 
+    /// Whether the rule takes rows from nothing in the present component but the values of aggregates. It must then run
+    /// once without any, since those come only after it has subscribed to them.
+    pub fn awaits_only_values(&mut self, cx: &mut Context, rule: &Rule) -> bool {
+        let parts = self.parts(cx, rule, Start::Bare);
+        let mut recursive = parts.iter().filter(|part| part.source.is_some_and(|source| source.2));
+        recursive.all(|part| part.place.is_some_and(|place| matches!(rule.body[place as usize], Literal::Value { .. })))
+    }
+
     fn parts(&mut self, cx: &mut Context, rule: &Rule, start: Start) -> Vec<Part> {
         let mut parts = Vec::new();
         for (place, &literal) in (0..).zip(&rule.body) {

@@ -58,6 +58,11 @@ impl Sat {
         self.search.pace.conflicts
     }
 
+    /// For many easy questions that are much alike: each search starts from the values of the last.
+    pub fn keep_steady(&mut self) {
+        self.search.pace.only = Some(pace::Mode::Steady);
+    }
+
     /// Has the search try the literal before its negation.
     pub fn set_phase(&mut self, code: Code) {
         self.search.state.backtrack(0);

@@ -57,6 +57,8 @@ impl Mode {
 #[derive(Default)]
 pub(super) struct Pace {
     pub conflicts: usize,
+    /// The mode, if they do not take turns.
+    pub only: Option<Mode>,
     /// The count of conflicts at the last restart, and at the last reduction.
     restarted: usize,
     reduced: usize,
@@ -78,7 +80,7 @@ fn luby(mut place: usize) -> usize {
 
 impl Pace {
     pub fn mode(&self) -> Mode {
-        ROUND[self.turns % ROUND.len()]
+        self.only.unwrap_or(ROUND[self.turns % ROUND.len()])
     }
 
     /// Whether to restart now.
@@ -102,6 +104,9 @@ impl Pace {
 
     /// Whether the mode changes now, after this many steps in all.
     pub fn switches(&mut self, work: usize) -> bool {
+        if self.only.is_some() {
+            return false;
+        }
         let (first_conflict, first_step) = self.turn_began;
         if self.mode() == Mode::Brisk {
             if self.conflicts - first_conflict < BRISK_CONFLICTS * (self.turns / ROUND.len() + 1) {
