@@ -158,9 +158,8 @@ impl Valuation<'_> {
 }
 
 impl Pass<'_, '_> {
-    /// The positive atoms of a complete instance, each with its weight, and what they must weigh. `None` if the body is
-    /// false, or not known to be true.
-    fn body(&mut self, cx: &mut Context, instance: &Partial) -> Result<Option<(Vec<(Term, u64)>, i128)>, Stop> {
+    /// What a complete instance gives the reduct, as yet without heads. `None` if the body is false, or not known to be true.
+    fn body(&mut self, cx: &mut Context, instance: &Partial) -> Result<Option<Implication>, Stop> {
         let body = &cx.program.rule(instance.rule).body;
         if let [literal @ Literal::Threshold { .. }] = body[..]
             && let Literal::Threshold { aggregate, bound, strict } =
@@ -175,7 +174,11 @@ impl Pass<'_, '_> {
                 .iter()
                 .filter(|((_, is_positive), _)| *is_positive)
                 .map(|&((atom, _), weight)| (atom, weight));
-            return Ok(sum.is_reached(|(_, is_positive)| is_positive).then(|| (positive.collect(), sum.bound)));
+            return Ok(sum.is_reached(|(_, is_positive)| is_positive).then(|| Implication {
+                body: positive.collect(),
+                bound: sum.bound,
+                heads: Vec::new(),
+            }));
         }
         if !instance.waiting.is_empty() || !instance.values.iter().all(|&value| cx.terms.is_ground(value)) {
             self.is_exact = false;
@@ -184,8 +187,7 @@ impl Pass<'_, '_> {
         let positive =
             body.iter().filter_map(|literal| if let Literal::Positive(atom) = *literal { Some(atom) } else { None });
         let atoms: Vec<_> = positive.map(|atom| (instance.instance(cx.terms, atom), 1)).collect();
-        let count = atoms.len() as i128;
-        Ok(Some((atoms, count)))
+        Ok(Some(Implication { bound: atoms.len() as i128, body: atoms, heads: Vec::new() }))
     }
 }
 
@@ -199,8 +201,7 @@ impl Oracle for Pass<'_, '_> {
     }
 
     fn complete(&mut self, cx: &mut Context, instance: &Partial) -> Result<Option<(Term, Vec<Term>)>, Stop> {
-        let Some((mut body, mut bound)) = self.body(cx, instance)? else { return Ok(None) };
-        let mut heads = Vec::new();
+        let Some(Implication { mut body, mut bound, mut heads }) = self.body(cx, instance)? else { return Ok(None) };
         for &head in &cx.program.rule(instance.rule).heads {
             let head = instance.instance(cx.terms, head);
             if self.heads.is_some() || self.valuation.holds(cx, head)? {

@@ -30,8 +30,9 @@ const INTERVAL: usize = 20_000;
 
 /// What is to be instantiated beside the sources.
 #[derive(Clone, Copy)]
-pub(super) enum Goal {
+pub(super) enum Goal<'a> {
     Query,
+    QueryAnd(&'a [Functor]),
     Predicate(Functor),
 }
 
@@ -64,12 +65,15 @@ impl Grounder {
         let of_query: FxHashSet<_> =
             cx.program.query_rules().flat_map(|(_, rule)| &rule.heads).map(|&head| cx.terms.predicate(head)).collect();
         let (top, mut called): (_, Vec<_>) = match goal {
-            Goal::Query => (
+            Goal::Query | Goal::QueryAnd(_) => (
                 cx.terms.predicate(bench.query.atom),
                 cx.program.query_rules().flat_map(|(_, rule)| rule.predicates(cx.terms)).collect(),
             ),
             Goal::Predicate(predicate) => (predicate, vec![predicate]),
         };
+        if let Goal::QueryAnd(others) = goal {
+            called.extend(others);
+        }
         called.retain(|predicate| !of_query.contains(predicate));
         let mut upward = Upward::new(cx, Tables::new(bench.graph.clone(), recording), &called, sources)?;
         if !upward.is_whole {

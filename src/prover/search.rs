@@ -293,7 +293,11 @@ impl Search {
 
     /// Whether instantiation from the bottom up ends at once, so that what looks like a clock comes to a stop.
     fn is_time_bounded(&mut self, cx: &mut Context) -> Result<bool, Stop> {
-        let is_bounded = cx.program.incremental.is_none() && self.work.instantiate_upward(cx, Goal::Query)?;
+        // A whole model has a timeline even where nothing else depends on time.
+        let clocked = self.work.time.clocked.as_ref().filter(|_| self.work.bench.settings.whole_model);
+        let shown = clocked.map(|clocked| clocked.predicates()).unwrap_or_default();
+        let is_bounded =
+            cx.program.incremental.is_none() && self.work.instantiate_upward(cx, Goal::QueryAnd(&shown))?;
         if is_bounded {
             self.work.time.clocked = None;
         }

@@ -8,6 +8,7 @@ use super::layout::Scope;
 use crate::analysis::Dependencies;
 use crate::budget::Limit;
 use crate::program::{Context, Literal, Offsets, Query, Rule, RuleId};
+use crate::term::Functor;
 
 /// A program in which something looks like a clock. Telling that takes no instantiation.
 pub(crate) struct Clocked {
@@ -53,6 +54,13 @@ impl Clocked {
         let guesses = guesses(cx, &formulas, &rules)?;
         let clocked = Self { graph: graph.clone(), query: query.clone(), scope, formulas, rules, sources, guesses };
         Ok((!clocked.guesses.is_empty()).then_some(clocked))
+    }
+
+    /// The predicates that seem to have a clock.
+    pub fn predicates(&self) -> Vec<Functor> {
+        let mut predicates: Vec<_> = self.guesses[0].places.keys().copied().collect();
+        predicates.sort_unstable();
+        predicates
     }
 
     pub fn has_integer_time(&self) -> bool {

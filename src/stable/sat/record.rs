@@ -28,7 +28,8 @@ impl State {
             Outcome::Implied(code) => self.reason_in(&mut trace, code),
             Outcome::Given(id) => Some(id),
         };
-        let antecedents = self.antecedents(&mut trace, clause, last.unwrap_or_default());
+        // An assumption has no reason, so a clause against two opposite ones rests on nothing.
+        let antecedents = last.map_or_else(Vec::new, |last| self.antecedents(&mut trace, clause, last));
         let id = trace.add_derived(clause, &antecedents);
         self.trace = Some(trace);
         id
