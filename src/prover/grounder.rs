@@ -22,7 +22,7 @@ const HEAD_START: usize = 8_000_000;
 /// are likely to.
 const CHEAP: usize = 1;
 const FAIR: usize = 4;
-const DEAR: usize = 128;
+const DEAR: usize = 256;
 /// After so many steps in a component that can grow for ever, each further one is dear.
 const STEPS_OF_GROWTH: usize = 20_000_000;
 /// The steps of the others between two turns.

@@ -140,6 +140,21 @@ impl Scope {
         calls(cx.terms, rule)
             .all(|call| self.is_fit(graph, call.predicate) && !cx.program.refused.contains_key(&call.predicate))
             && self.is_safe(cx, rule)
+            && !self.has_spare_value(cx, graph, rule)
+    }
+
+    /// Whether a rule that needs the values of one aggregate has a recursive one whose values it does not need. Its
+    /// plans would test those, where the checker does not, and would then list fewer atoms than a proof must.
+    fn has_spare_value(&self, cx: &Context, graph: &Dependencies, rule: &Rule) -> bool {
+        let is_recursive = |elements: Functor| {
+            let component = graph.component(elements).number;
+            rule.heads.iter().any(|&head| graph.component(cx.terms.predicate(head)).number == component)
+        };
+        let is_spare = |literal: &Literal| {
+            matches!(literal, Literal::Value { aggregate, .. } if is_recursive(aggregate.elements))
+                && self.binds_all(cx, rule, |other| other != literal)
+        };
+        rule.body.iter().any(is_spare) && self.needs_values(cx, rule)
     }
 
     /// The term of the rule's head that a demand gives a value to, if the rule is evaluated on demand.

@@ -6,6 +6,8 @@
 const BRISK_CONFLICTS: usize = 500;
 /// The work of another turn, as a multiple of that of the brisk turn before it.
 const LONGER_TURN: usize = 2;
+/// Each round adds this to the multiple of the steady turn, since a search that lasts is likely to be a refutation.
+const GROWTH_OF_STEADY_TURN: usize = 3;
 /// In the brisk mode, a jump over this many levels undoes enough work for its values to be saved.
 const LONG_JUMP: u32 = 160;
 /// The conflicts between two reductions: this many, and a multiple of the root of all those so far.
@@ -38,8 +40,7 @@ impl Mode {
     pub fn decay(self) -> f32 {
         match self {
             Self::Brisk => 0.92,
-            Self::Steady => 0.97,
-            Self::Aiming => 0.95,
+            Self::Steady | Self::Aiming => 0.95,
         }
     }
 
@@ -108,12 +109,14 @@ impl Pace {
             return false;
         }
         let (first_conflict, first_step) = self.turn_began;
+        let round = self.turns / ROUND.len();
+        let growth = if self.mode() == Mode::Steady { GROWTH_OF_STEADY_TURN * round } else { 0 };
         if self.mode() == Mode::Brisk {
-            if self.conflicts - first_conflict < BRISK_CONFLICTS * (self.turns / ROUND.len() + 1) {
+            if self.conflicts - first_conflict < BRISK_CONFLICTS * (round + 1) {
                 return false;
             }
             self.brisk_work = work - first_step;
-        } else if work - first_step < LONGER_TURN * self.brisk_work {
+        } else if work - first_step < (LONGER_TURN + growth) * self.brisk_work {
             return false;
         }
         self.turns += 1;
