@@ -18,6 +18,8 @@ use crate::term::Term;
 /// The machine gives up beyond this many cells, or frames and choices.
 const CELLS: usize = 1 << 25;
 const DEPTH: usize = 1 << 22;
+/// A descent that leaves so many choices open is likely to have no end, and is too dear to keep a log of.
+const CHOICES_WITH_LOG: usize = 1 << 16;
 /// Each answer gets a whole derivation, while tables share what answers have in common. So the machine gives up once it
 /// has copied this many cells for each of its steps.
 const COPIES_PER_STEP: usize = 32;
@@ -122,7 +124,7 @@ impl Machine {
         let procedure = if let State::Call { procedure, .. } = *state { Some(procedure) } else { None };
         self.watch.look(cx.terms, &mut self.heap, procedure, &self.arguments)
             && self.heap.cells.len() < CELLS
-            && self.log.as_ref().is_none_or(|log| log.size() < CELLS)
+            && self.log.as_ref().is_none_or(|log| log.size() < CELLS && self.choices.len() < CHOICES_WITH_LOG)
             && self.frames.len() + self.choices.len() < DEPTH
     }
 
