@@ -3,7 +3,7 @@
 //! No one way to search suits all programs, so the modes take turns: a brisk one, then a longer one of the other two.
 
 /// The conflicts of the first brisk turn. Each round of the modes adds as many.
-const BRISK_CONFLICTS: usize = 500;
+const BRISK_CONFLICTS: usize = 1000;
 /// The work of another turn, as a multiple of that of the brisk turn before it.
 const LONGER_TURN: usize = 2;
 /// Each round adds this to the multiple of the steady turn, since a search that lasts is likely to be a refutation.
@@ -24,7 +24,7 @@ pub(super) enum Mode {
     Aiming,
 }
 
-const ROUND: [Mode; 4] = [Mode::Brisk, Mode::Steady, Mode::Brisk, Mode::Aiming];
+const ROUND: [Mode; 4] = [Mode::Brisk, Mode::Aiming, Mode::Brisk, Mode::Steady];
 
 impl Mode {
     /// The conflicts between the closest restarts.
