@@ -314,7 +314,7 @@ impl Search {
                 self.results.ending = Some(Ending::NothingLeftToTry);
             }
             Method::BriefResolution => self.work.bench.tables.effort = BRIEF_EFFORT,
-            Method::Solver if self.work.instantiate_upward(cx, Goal::Query)? => _ = self.work.adopt_upward_tables(),
+            Method::Solver if self.work.try_upward(cx)? => {}
             Method::Solver => self.try_directly(cx)?,
             Method::Rewriting | Method::Resolution => {}
         }
@@ -547,8 +547,7 @@ impl Search {
             return Ok(());
         }
         self.stage = Stage::Candidates;
-        if self.work.bench.method == Method::Solver && self.work.instantiate_upward(cx, Goal::Query)? {
-            self.work.adopt_upward_tables();
+        if self.work.bench.method == Method::Solver && self.work.try_upward(cx)? {
             return Ok(());
         }
         let Work { bench, notes, rewriter, schedule, .. } = &mut self.work;
@@ -571,8 +570,7 @@ impl Search {
         bench.method = Method::Solver;
         bench.tables = Tables::new(bench.graph.clone(), Recording::when(bench.settings.wants_evidence()));
         self.stage = Stage::Directly;
-        if self.work.instantiate_upward(cx, Goal::Query)? {
-            self.work.adopt_upward_tables();
+        if self.work.try_upward(cx)? {
             self.stage = Stage::Candidates;
         } else if self.work.time.is_preferred && self.work.time.is_due(cx) {
             self.put_time_first();

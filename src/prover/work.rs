@@ -122,6 +122,15 @@ impl Work {
         Ok(ending == Ending::Finished)
     }
 
+    /// Gives the query's instantiation from the bottom up its share. Gives whether it has just taken the finished tables.
+    pub fn try_upward(&mut self, cx: &mut Context) -> Result<bool, Limit> {
+        let has_finished = self.instantiate_upward(cx, Goal::Query)?;
+        if has_finished {
+            self.adopt_upward_tables();
+        }
+        Ok(has_finished)
+    }
+
     /// Takes the tables of instantiation from the bottom up, if that has just finished. Gives whether it has.
     pub fn adopt_upward_tables(&mut self) -> bool {
         let UpwardState::Racing(grounder) = &self.upward else { return false };
