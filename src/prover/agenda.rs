@@ -37,6 +37,8 @@ pub(super) struct Agenda {
     ground: Vec<Term>,
     /// The generic patterns that the tables found certain.
     certain: FxHashSet<Term>,
+    /// Whether the tables have proposed a candidate that they did not find certain.
+    pub has_doubtful_candidate: bool,
 }
 
 impl Agenda {
@@ -49,6 +51,7 @@ impl Agenda {
 
     pub fn add_candidate(&mut self, terms: &Terms, Candidate { atom, is_certain }: Candidate) {
         self.add(terms, atom);
+        self.has_doubtful_candidate |= !is_certain;
         if is_certain && terms.has_variable(atom) {
             self.certain.insert(atom);
         }

@@ -106,6 +106,11 @@ impl Attempt {
         self.builder.is_stuck
     }
 
+    /// Whether some case has not been looked at yet.
+    pub fn has_fresh_case(&self) -> bool {
+        self.cases.len() > 0
+    }
+
     pub fn next(&mut self, cx: &mut Context, work: &mut Work) -> Result<Option<Finding>, Stop> {
         while self.findings.is_empty() {
             if self.pass.is_some() {

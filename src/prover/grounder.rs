@@ -31,8 +31,8 @@ const INTERVAL: usize = 20_000;
 /// What is to be instantiated beside the sources.
 #[derive(Clone, Copy)]
 pub(super) enum Goal<'a> {
-    Query,
-    QueryAnd(&'a [Functor]),
+    /// The query, and these predicates too.
+    Query(&'a [Functor]),
     Predicate(Functor),
 }
 
@@ -65,13 +65,13 @@ impl Grounder {
         let of_query: FxHashSet<_> =
             cx.program.query_rules().flat_map(|(_, rule)| &rule.heads).map(|&head| cx.terms.predicate(head)).collect();
         let (top, mut called): (_, Vec<_>) = match goal {
-            Goal::Query | Goal::QueryAnd(_) => (
+            Goal::Query(_) => (
                 cx.terms.predicate(bench.query.atom),
                 cx.program.query_rules().flat_map(|(_, rule)| rule.predicates(cx.terms)).collect(),
             ),
             Goal::Predicate(predicate) => (predicate, vec![predicate]),
         };
-        if let Goal::QueryAnd(others) = goal {
+        if let Goal::Query(others) = goal {
             called.extend(others);
         }
         called.retain(|predicate| !of_query.contains(predicate));

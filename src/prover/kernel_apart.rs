@@ -13,7 +13,7 @@ use crate::program::{Context, Stop};
 pub(super) fn kernel_apart(cx: &mut Context, work: &mut Work) -> Result<Vec<RuleInstance>, Stop> {
     let mut bench = work.bench.scratch(Recording::On, usize::MAX);
     let sources = work.sources(cx)?;
-    if let Some(grounder) = Grounder::new(cx, &bench, Goal::Query, sources.rules(), Recording::On)? {
+    if let Some(grounder) = Grounder::new(cx, &bench, Goal::Query(&[]), sources.rules(), Recording::On)? {
         grounder.run(cx, usize::MAX)?;
         grounder.swap_tables(&mut bench.tables);
     }

@@ -13,22 +13,22 @@ use super::bench::{Bench, Guidance, Method};
 use super::conclusion::Conclusion;
 use super::engine::{Decision, Proof};
 use super::evidence::Evidence;
-use super::grounder::Goal;
 use super::horizons::Horizons;
 use super::kernel_apart::kernel_apart;
 use super::obstacle::{Ending, Obstacle};
 use super::probe::look_for_constraint;
 use super::results::{Found, Results};
-use super::settings::{AnswerForm, Engine, Settings};
+use super::settings::{Engine, Settings};
+use super::stage::Stage;
 use super::symbolic_turn::{Turn, credited};
 use super::time_turn::TimeTurn;
+use super::turns::{begins_with_time, note_sighting, offer_horizons, offer_turns};
 use super::work::{UpwardState, Work};
 use super::{generic, whole_model};
 use crate::analysis::Dependencies;
 use crate::budget::{Limit, Phase};
 use crate::ground::{Quality, Recording, Rival, Sighting, Tables};
 use crate::program::{Context, Query, RuleId, Stop};
-use crate::regular::{Clocked, Scope};
 use crate::symbolic::Hindrance;
 use crate::syntax::{Diagnostic, Failure};
 use crate::term::{Term, Undefined};
@@ -39,31 +39,6 @@ const BRIEF_EFFORT: usize = 400;
 const DIRECT_ANSWERS: usize = 10_000;
 /// How many credulous answers have their models completed.
 const WHOLE_MODELS: usize = 3;
-
-/// What comes next. After the start, each round goes through the others in order.
-enum Stage {
-    Start,
-    /// A few short looks before the first round.
-    Glances,
-    Candidates,
-    /// With how many more patterns may be tried in this round.
-    GenericCases(usize),
-    GroundCases(Box<Attempt>),
-    EndOfRound,
-    /// The rewriting engine's search on the query as it was asked.
-    Proposals,
-    /// Once, after the first turn of `auto`.
-    TurnToSolver,
-    /// The depth-first machine's one try.
-    Directly,
-    /// A turn of the symbolic search, once it has begun, and what comes after it.
-    Symbolic(Option<Box<Turn>>, Box<Stage>),
-    /// The same for the search over time.
-    Time(Option<Box<TimeTurn>>, Box<Stage>),
-    /// A turn of trying horizons, until the budget's count of steps is this.
-    Horizons(usize, Box<Stage>),
-    NextRound,
-}
 
 pub(crate) struct Search {
     work: Work,
@@ -138,6 +113,15 @@ impl Search {
         self.results.ending == Some(Ending::Complete) || self.results.has_no_case_left()
     }
 
+    /// Whether it is plain that the next answer is certain by the tables, and needs only writing out.
+    pub fn is_next_at_hand(&self) -> bool {
+        let Stage::GroundCases(attempt) = &self.stage else { return false };
+        let Bench { query, method, .. } = &self.work.bench;
+        let are_cases_certain = query.free > 0 && !self.results.agenda.has_doubtful_candidate;
+        let is_by_tables = *method == Method::Solver && !self.work.bench.is_credulous();
+        self.results.ending.is_none() && attempt.has_fresh_case() && are_cases_certain && is_by_tables
+    }
+
     /// Takes back the last answer, which a limit has kept from being handed over.
     pub fn withdraw_answer(&mut self, limit: Limit) {
         self.results.answer_count -= 1;
@@ -163,7 +147,7 @@ impl Search {
                 // Only the first turn of `auto` has a bound on its effort.
                 Err(Stop::Effort) => {
                     self.stage = Stage::TurnToSolver;
-                    self.offer_turns(cx);
+                    offer_turns(cx, &mut self.work, &self.horizons, &mut self.stage);
                 }
                 Err(Stop::Overtaken) if self.work.adopt_upward_tables() => self.stage = Stage::Candidates,
                 Err(Stop::Overtaken) => self.go_to_proposals(),
@@ -235,7 +219,7 @@ impl Search {
                 Some(proposal) => self.take_proposal(cx, proposal),
                 None => {
                     self.stage = Stage::NextRound;
-                    self.offer_turns(cx);
+                    offer_turns(cx, &mut self.work, &self.horizons, &mut self.stage);
                     Ok(None)
                 }
             },
@@ -252,7 +236,7 @@ impl Search {
                     let after = std::mem::replace(after.as_mut(), Stage::Start);
                     self.stage = after;
                     self.work.time.end_turn(cx);
-                    self.offer_horizons(cx);
+                    offer_horizons(cx, &mut self.work, &self.horizons, &mut self.stage);
                 }
                 Ok(found)
             }
@@ -285,23 +269,10 @@ impl Search {
         if query.free == 0 || *method == Method::Rewriting {
             self.results.agenda.add(cx.terms, query.atom);
         }
-        if self.look_for_clock(cx)? && !self.is_time_bounded(cx)? {
-            self.put_time_first();
+        if begins_with_time(cx, &mut self.work)? {
+            self.stage.put_time_first();
         }
         Ok(())
-    }
-
-    /// Whether instantiation from the bottom up ends at once, so that what looks like a clock comes to a stop.
-    fn is_time_bounded(&mut self, cx: &mut Context) -> Result<bool, Stop> {
-        // A whole model has a timeline even where nothing else depends on time.
-        let clocked = self.work.time.clocked.as_ref().filter(|_| self.work.bench.settings.whole_model);
-        let shown = clocked.map(|clocked| clocked.predicates()).unwrap_or_default();
-        let is_bounded =
-            cx.program.incremental.is_none() && self.work.instantiate_upward(cx, Goal::QueryAnd(&shown))?;
-        if is_bounded {
-            self.work.time.clocked = None;
-        }
-        Ok(is_bounded)
     }
 
     fn glance(&mut self, cx: &mut Context) -> Result<Option<Found>, Stop> {
@@ -320,12 +291,13 @@ impl Search {
         }
         let is_adopted = matches!(self.work.upward, UpwardState::Adopted(_));
         if method != Method::Rewriting && (!is_adopted || query.free > 0) {
-            self.note_sighting(look_for_constraint(cx, &self.work.bench));
+            let sighting = look_for_constraint(cx, &self.work.bench);
+            note_sighting(&mut self.work, sighting);
         }
         if self.work.schedule.sighting != Sighting::None {
             self.stage = Stage::Symbolic(None, Box::new(Stage::Candidates));
             if self.work.time.is_needed && !self.work.time.has_started() {
-                self.put_time_first();
+                self.stage.put_time_first();
             }
             return Ok(None);
         }
@@ -335,72 +307,6 @@ impl Search {
             return self.glance_at_consistency(cx);
         }
         Ok(None)
-    }
-
-    /// The rounds list a few values just as well, where that is the form that is asked for.
-    fn note_sighting(&mut self, sighting: Sighting) {
-        if sighting == Sighting::Unlisted
-            || self.work.bench.settings.form == AnswerForm::Constraints && self.work.bench.query.free > 0
-        {
-            self.work.schedule.sighting = self.work.schedule.sighting.max(sighting);
-        }
-    }
-
-    /// Gives whether the search over time is to have the first turn.
-    fn look_for_clock(&mut self, cx: &mut Context) -> Result<bool, Stop> {
-        let Bench { graph, query, settings, .. } = &self.work.bench;
-        let (graph, query, settings) = (graph.clone(), query.clone(), *settings);
-        if !matches!(settings.engine, Engine::Auto | Engine::Modules) {
-            return Ok(false);
-        }
-        let mut find = |cx: &mut Context, scope| {
-            Clocked::find(cx, &graph, &query, scope, |cx| Ok(self.work.sources(cx)?.rules().to_vec()))
-        };
-        let mut clocked = find(cx, Scope::Relevant)?;
-        // Nothing about time can make the program inconsistent then, but its model has a timeline.
-        if clocked.is_none() && settings.whole_model {
-            clocked = find(cx, Scope::Whole)?.filter(|clocked| clocked.is_line(cx));
-        }
-        Ok(clocked.is_some_and(|clocked| self.work.time.begin(cx, &self.work.bench, clocked)))
-    }
-
-    fn put_time_first(&mut self) {
-        let after = std::mem::replace(&mut self.stage, Stage::Start);
-        self.stage = Stage::Time(None, Box::new(after));
-    }
-
-    /// Puts a turn of the search over time and of the symbolic search before the next stage, if they are due.
-    fn offer_turns(&mut self, cx: &Context) {
-        self.offer_symbolic_turn(cx);
-        let Work { bench, time, .. } = &self.work;
-        let is_open = bench.method == Method::Solver || time.is_needed && !time.has_started();
-        if is_open && time.is_due(cx) {
-            self.put_time_first();
-        } else if time.has_started() {
-            self.offer_horizons(cx);
-        }
-    }
-
-    fn offer_horizons(&mut self, cx: &Context) {
-        if !self.horizons.has_ended && Horizons::can_serve(cx, &self.work) {
-            let after = std::mem::replace(&mut self.stage, Stage::Start);
-            self.stage = Stage::Horizons(self.work.time.begin_horizons(cx), Box::new(after));
-        }
-    }
-
-    /// Puts a turn of the symbolic search before the next stage, if one is due.
-    fn offer_symbolic_turn(&mut self, cx: &Context) {
-        self.note_sighting(self.work.bench.tables.sighting);
-        let Work { bench, schedule, notes, .. } = &self.work;
-        let is_due = match bench.method {
-            Method::Rewriting => false,
-            Method::BriefResolution => !schedule.has_started() && schedule.sighting != Sighting::None,
-            Method::Resolution | Method::Solver => schedule.is_due(cx, &bench.tables, notes.obstacle.as_ref()),
-        };
-        if is_due {
-            let after = std::mem::replace(&mut self.stage, Stage::Start);
-            self.stage = Stage::Symbolic(None, Box::new(after));
-        }
     }
 
     /// A short look, so that a plainly inconsistent program gives its one most general answer before any other.
@@ -573,7 +479,7 @@ impl Search {
         if self.work.try_upward(cx)? {
             self.stage = Stage::Candidates;
         } else if self.work.time.is_preferred && self.work.time.is_due(cx) {
-            self.put_time_first();
+            self.stage.put_time_first();
         }
         Ok(())
     }

@@ -124,7 +124,7 @@ impl Work {
 
     /// Gives the query's instantiation from the bottom up its share. Gives whether it has just taken the finished tables.
     pub fn try_upward(&mut self, cx: &mut Context) -> Result<bool, Limit> {
-        let has_finished = self.instantiate_upward(cx, Goal::Query)?;
+        let has_finished = self.instantiate_upward(cx, Goal::Query(&[]))?;
         if has_finished {
             self.adopt_upward_tables();
         }
