@@ -120,6 +120,8 @@ struct Symbol {
     name: Box<str>,
     arity: u32,
     kind: Kind,
+    /// Without arguments: its term, if that has been made. The table of nodes has only the others.
+    constant: Option<Term>,
 }
 
 #[derive(Clone, Copy)]
@@ -142,10 +144,10 @@ pub(crate) struct Terms {
     /// The ranges of the parameters that have one, by their numbers.
     pub ranges: rustc_hash::FxHashMap<u32, Range>,
     symbols: Vec<Symbol>,
-    symbol_table: HashTable<Functor>,
+    /// Both tables have each entry beside its hash, so that growing one reads nothing else.
+    symbol_table: HashTable<(u32, Functor)>,
     nodes: Vec<Node>,
     arguments: Vec<Term>,
-    /// Each node beside its hash, so that growing the table reads no node.
     node_table: HashTable<(u32, Term)>,
 }
 
@@ -163,25 +165,36 @@ fn hash_node(functor: Functor, arguments: &[Term]) -> u32 {
     hasher.finish() as u32
 }
 
+fn hash_symbol(name: &str, arity: usize, kind: Kind) -> u32 {
+    FxBuildHasher.hash_one((name, arity, kind)) as u32
+}
+
 fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Terms {
     pub fn functor(&mut self, name: &str, arity: usize, kind: Kind) -> Functor {
-        let (symbols, arity) = (&mut self.symbols, arity as u32);
-        let key = |functor: &Functor| {
-            let symbol = &symbols[functor.0 as usize];
-            (&*symbol.name, symbol.arity, symbol.kind)
-        };
-        let hash = FxBuildHasher.hash_one((name, arity, kind));
-        if let Some(&found) = self.symbol_table.find(hash, |functor| key(functor) == (name, arity, kind)) {
+        let hash = hash_symbol(name, arity, kind);
+        if let Some(found) = self.find_hashed_functor(hash, name, arity, kind) {
             return found;
         }
-        let functor = Functor(symbols.len() as u32);
-        self.symbol_table.insert_unique(hash, functor, |functor| FxBuildHasher.hash_one(key(functor)));
-        symbols.push(Symbol { name: name.into(), arity, kind });
+        let functor = self.next_functor();
+        self.symbols.push(Symbol { name: name.into(), arity: arity as u32, kind, constant: None });
+        self.symbol_table.insert_unique(widen(hash), (hash, functor), |entry| widen(entry.0));
         functor
+    }
+
+    /// The functor, if it has been made.
+    pub fn find_functor(&self, name: &str, arity: usize, kind: Kind) -> Option<Functor> {
+        self.find_hashed_functor(hash_symbol(name, arity, kind), name, arity, kind)
+    }
+
+    fn find_hashed_functor(&self, hash: u32, name: &str, arity: usize, kind: Kind) -> Option<Functor> {
+        let same = |&(other, functor): &(u32, Functor)| {
+            other == hash && (self.name(functor), self.arity(functor), self.kind(functor)) == (name, arity, kind)
+        };
+        self.symbol_table.find(widen(hash), same).map(|&(_, functor)| functor)
     }
 
     /// How many functors there are. Those made later are no less than this one.
@@ -225,7 +238,11 @@ impl Terms {
         let (start, arity) = (self.arguments.len() as u32, arguments.len() as u32);
         self.nodes.push(Node { functor, start, arity, summary: weight << 2 | flags });
         self.arguments.extend_from_slice(arguments);
-        self.node_table.insert_unique(widen(hash), (hash, term), |entry| widen(entry.0));
+        if arguments.is_empty() {
+            self.symbols[functor.0 as usize].constant = Some(term);
+        } else {
+            self.node_table.insert_unique(widen(hash), (hash, term), |entry| widen(entry.0));
+        }
         term
     }
 
@@ -237,6 +254,9 @@ impl Terms {
 
     #[inline]
     fn find_hashed(&self, hash: u32, functor: Functor, arguments: &[Term]) -> Option<Term> {
+        if arguments.is_empty() {
+            return self.symbols[functor.0 as usize].constant;
+        }
         let same = |&(other, term): &(u32, Term)| {
             other == hash && self.nodes[term.0 as usize >> 2].functor == functor && self.arguments(term) == arguments
         };
@@ -362,6 +382,9 @@ impl Terms {
     /// Forgets the terms made since the mark, and all ranges. Their ids must not be used again.
     pub fn truncate(&mut self, mark: Mark) {
         self.ranges.clear();
+        for node in self.nodes[mark.nodes..].iter().filter(|node| node.arity == 0) {
+            self.symbols[node.functor.0 as usize].constant = None;
+        }
         if self.nodes.len() - mark.nodes > mark.nodes {
             self.node_table.retain(|entry| entry.1.node() < Some(mark.nodes));
             self.node_table.shrink_to_fit(|entry| widen(entry.0));
