@@ -214,6 +214,8 @@ fn likely_slips_get_warnings() {
     };
     assert_has(&warnings("n(0). p(1/X) :- n(X).", "p(X)"), "operation is undefined");
     assert_has(&warnings("q(a). gap :- not q(X).", "gap, b = b"), "symbols that the program lacks");
+    assert_eq!(warnings("q(X) :- not p(X). #defined p/1. r :- q(_).", "r"), "");
+    assert_eq!(warnings("barred(eve). gets(X,chair) :- not barred(X). seated(X) :- gets(X,_).", "seated(ann)"), "");
 }
 
 #[test]

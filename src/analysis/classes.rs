@@ -126,7 +126,11 @@ impl Survey<'_> {
             self.report(&FINITE_DEPENDENCIES, &why, [id]);
         }
         if rule.heads.is_empty() {
-            self.report(&[Class::Stratified, Class::OrderConsistent], "a denial is an odd cycle", [id]);
+            self.report(
+                &[Class::Stratified, Class::OrderConsistent],
+                "a denial, which a bound on a choice is too, counts as an odd cycle",
+                [id],
+            );
             if !self.has_finitely_many_instances(id) {
                 self.report(&[Class::Finitary], "the denial can have infinitely many instances", [id]);
             }

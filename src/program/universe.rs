@@ -25,6 +25,7 @@ pub(crate) struct Universe {
     signs: bool,
     expressions: bool,
     only_numbers: bool,
+    has_symbols_of_query: bool,
     /// While a query is posed: the extent of the program's own symbols.
     before_query: Option<Extent>,
 }
@@ -63,13 +64,19 @@ impl Universe {
         self.before_query = Some(self.extent());
     }
 
-    /// Whether the query has added a symbol.
+    /// Whether the query has added a symbol, or an unnamed one has been added for it.
     pub fn has_grown(&self) -> bool {
         self.before_query.is_some_and(|before_query| before_query != self.extent())
     }
 
+    /// Whether the text of the query has added a symbol.
+    pub fn has_symbols_of_query(&self) -> bool {
+        self.has_symbols_of_query
+    }
+
     /// Ends a query's symbols by adding the unnamed ones, where the universe is open or would be empty.
     pub fn finish_query(&mut self, terms: &mut Terms, open: bool) {
+        self.has_symbols_of_query = self.has_grown();
         self.integers |= terms.numbers == Numbers::Rationals;
         if open || self.constants.is_empty() && !self.integers {
             self.add_constant(terms.build(UNNAMED_CONSTANT, Kind::Internal, &[]));

@@ -6,7 +6,7 @@ use super::bench::Bench;
 use super::obstacle::Obstacle;
 use crate::program::{Context, Literal, Rule, RuleId};
 use crate::syntax::Diagnostic;
-use crate::term::{Comparison, Undefined};
+use crate::term::{Comparison, Term, Undefined};
 
 /// For how many rules undefined arithmetic is reported.
 const UNDEFINED_RULES: usize = 10;
@@ -27,7 +27,7 @@ pub(super) fn warnings(cx: &Context, bench: &Bench, undefined: &BTreeSet<RuleId>
 
 /// An unsafe rule to which the query's own symbols give instances that can matter to the program's own atoms.
 fn rule_with_larger_range(cx: &Context, bench: &Bench) -> Option<RuleId> {
-    if !cx.program.universe.has_grown() {
+    if !cx.program.universe.has_symbols_of_query() {
         return None;
     }
     let cone = bench.graph.cone([cx.terms.predicate(bench.query.atom)]);
@@ -48,7 +48,20 @@ fn has_ranging_variable(cx: &Context, bench: &Bench, rule: &Rule) -> bool {
     };
     let mut bound = rule.heads.clone();
     bound.extend(rule.body.iter().filter(binds).flat_map(|literal| literal.terms()));
+    for literal in &rule.body {
+        if let Literal::Positive(atom) = *literal {
+            bound.extend(listed_arguments(cx, atom));
+        }
+    }
     cx.terms.unknowns(&bound).len() < rule.variables.len()
+}
+
+/// The arguments of an atom in whose place each rule for it has a ground term.
+fn listed_arguments<'a>(cx: &'a Context, atom: Term) -> impl Iterator<Item = Term> + 'a {
+    let predicate = cx.program.predicate(cx.terms.predicate(atom));
+    let heads = predicate.map_or(&[][..], |predicate| predicate.heads.rows());
+    let is_listed = move |place: usize| heads.iter().all(|&head| cx.terms.is_ground(cx.terms.arguments(head)[place]));
+    cx.terms.arguments(atom).iter().enumerate().filter(move |&(place, _)| is_listed(place)).map(|(_, &term)| term)
 }
 
 /// A variable that has been warned about, in a rule that the query or a denial depends on.

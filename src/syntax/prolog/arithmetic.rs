@@ -6,8 +6,7 @@ use crate::syntax::diagnostic::{Mistake, Parsed};
 use crate::syntax::scope::Definition;
 use crate::term::{Numbers, Operator, Term};
 
-const FUNCTIONS: &str =
-    r"the functions are + - * // / div mod rem ** ^ min max abs sign floor ceiling round gcd << >> /\ \/ xor \";
+const FUNCTIONS: &str = r"the functions are + - * // / div mod rem ** ^ min max abs sign floor ceiling round truncate gcd << >> /\ \/ xor \";
 
 impl Translator<'_> {
     /// The number that an expression gives.

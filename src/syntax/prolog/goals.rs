@@ -90,7 +90,7 @@ impl Translator<'_> {
         if self.binders == binders {
             return Ok(condition);
         }
-        let instead = "write `( C, Then ; \\+ C, Else )`; a condition that only compares values can stay";
+        let instead = "write `( C, Then ; \\+ C, Else )`; a test that binds nothing, such as `X == a`, can stay";
         let refusal = self.refuse(span, "if-then-else, which hides a cut,", instead)?;
         Ok(Formula::all(vec![refusal, condition], span))
     }

@@ -52,6 +52,8 @@ const ADVICE: &[(&str, &str)] = &[
     ("once ignore selectchk catch throw repeat halt", "it hides a cut or a jump; call the goal itself"),
     ("write writeln writeq print nl tab format read put_char get_char", "ask for the value as an answer"),
     ("var nonvar ground copy_term", "a clause speaks of all its instances, in which every variable has a value"),
+    (">>", "give the goal a predicate of its own, and pass its name"),
+    ("#<==> #==> #<== #\\/ #/\\ #\\", "write the cases with `;`, and the constraints in each"),
     ("functor arg =.. clause apply", "write a clause for each shape of term"),
 ];
 
