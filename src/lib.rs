@@ -25,6 +25,7 @@
 //! | to | see |
 //! | --- | --- |
 //! | read a program, and add or retract statements | [`Program`], [`Input`] |
+//! | put data into a program or a query | [`Dialect::write_string`], [`Dialect::substitute`] |
 //! | answer a query at once, or one answer at a time | [`Program::prove`], [`Program::answers`] |
 //! | take the values of an answer apart | [`Answer::get`], [`Term::view`] |
 //! | get a stable model or a countermodel | [`Program::consistent`], [`Outcome::countermodels`], [`Answer::model`] |
@@ -58,10 +59,10 @@ mod time;
 
 pub use budget::{Limit, Phase};
 #[doc(hidden)]
-pub use cli::run_command_line;
+pub use cli::{run_command, run_command_line};
 pub use library::{
     Analysis, Answer, Answers, Derivation, Error, Explanation, Improvement, Input, Instance, Membership, Model,
-    Options, Outcome, Program, Progress, Reason, Report, Statement, Step, Term, Timeline, View, WrittenQuery,
+    Options, Outcome, Program, Progress, Reason, Report, Snapshot, Statement, Step, Term, Timeline, View, WrittenQuery,
 };
 pub use program::Dialect;
 pub use prover::{AnswerForm, Engine, Verdict};

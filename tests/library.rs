@@ -237,3 +237,66 @@ fn only_a_reload_reads_the_files_again() {
     program.reload_with([Input::File(folder.path().join("b.pl"))], &options).unwrap();
     assert_eq!(answers(&mut program, "q(X)"), ["X = b", "X = new"]);
 }
+
+#[test]
+fn a_retracted_statement_comes_back_among_others() {
+    let options = Options::default();
+    let mut program = load("p(1). p(2).");
+    assert!(program.retract("p(1).", &options).unwrap());
+    program.add("p(3).", &options).unwrap();
+    assert_eq!(answers(&mut program, "p(X)"), ["X = 2", "X = 3"]);
+    program.add("p(4). p( 1 ).", &options).unwrap();
+    assert_eq!(answers(&mut program, "p(X)"), ["X = 1", "X = 2", "X = 3", "X = 4"]);
+    assert!(program.retract("p(1).", &options).unwrap() && program.retract("p(2).", &options).unwrap());
+    program.add_source("more", "p(5).\np(2).\n".into(), &options).unwrap();
+    assert_eq!(answers(&mut program, "p(X)"), ["X = 2", "X = 3", "X = 4", "X = 5"]);
+}
+
+#[test]
+fn a_mistake_in_an_addition_counts_its_lines_from_there() {
+    let options = Options::default();
+    let position = |result: Result<(), Error>| match result {
+        Err(Error::Invalid(errors)) => errors[0].position().map(|(file, line, column)| (file.to_owned(), line, column)),
+        _ => None,
+    };
+    let mut program = load("a.");
+    program.add("b.\nc.\n", &options).unwrap();
+    assert_eq!(position(program.add("d.\ne f.", &options)), Some(("<added>".into(), 2, 3)));
+    assert_eq!(position(program.add_source("more", "e f.".into(), &options)), Some(("more".into(), 1, 3)));
+    assert_eq!(program.statements().count(), 3);
+}
+
+#[test]
+fn a_snapshot_outlives_its_files_and_later_changes() {
+    let options = Options::default();
+    let folder = Folder::with(&[("a.lp", "p(1). p(2). #include \"b.lp\"."), ("b.lp", "p(3).")]);
+    let mut program = Program::from_files([folder.path().join("a.lp")], &options).unwrap();
+    program.add("p(4).", &options).unwrap();
+    program.retract("p(2).", &options).unwrap();
+    let snapshot = program.snapshot();
+    program.add("p(5).", &options).unwrap();
+    drop(folder);
+    let mut earlier = Program::from_snapshot(&snapshot, &options).unwrap();
+    assert_eq!(answers(&mut earlier, "p(X)"), ["X = 1", "X = 3", "X = 4"]);
+}
+
+#[test]
+fn only_answers_that_need_no_search_are_at_hand() {
+    let mut options = Options::default();
+    options.max_answers = None;
+    let at_hand = |text: &str| {
+        let mut program = load(text);
+        let mut answers = program.answers("p(X)", &options).unwrap();
+        let mut promised = 0;
+        loop {
+            let is_promised = answers.is_next_at_hand();
+            promised += usize::from(is_promised);
+            if answers.next().is_none() {
+                assert!(!is_promised);
+                return promised;
+            }
+        }
+    };
+    assert!(at_hand("p(1..2000).") > 1500);
+    assert_eq!(at_hand("n(1..2000). p(X) | q(X) :- n(X). p(X) :- q(X)."), 0);
+}

@@ -115,6 +115,12 @@ impl Budget {
         self.count_from(Instant::now());
     }
 
+    /// Leaves some of the time that has passed out of the count.
+    pub fn discount(&self, time: Duration) {
+        let started = self.0.started.get();
+        self.0.started.set(started + time.min(started.elapsed()));
+    }
+
     pub fn count_from(&self, started: Instant) {
         self.0.started.set(started);
         self.0.next_memory_poll.set(MEMORY_POLL_INTERVAL);
@@ -193,5 +199,24 @@ impl Budget {
             observer(state.phase.get(), elapsed);
         }
         state.memory.is_used_up().then_some(Limit::Memory)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn time_that_is_discounted_is_not_used_up() {
+        let minute = Duration::from_secs(60);
+        let after_two_minutes = |discounted| {
+            let budget = Budget::new(Some(minute), None, Arc::default(), None);
+            budget.count_from(Instant::now() - 2 * minute);
+            budget.discount(discounted);
+            budget.poll()
+        };
+        assert_eq!(after_two_minutes(minute / 2), Err(Limit::Time));
+        assert_eq!(after_two_minutes(2 * minute), Ok(()));
+        assert_eq!(after_two_minutes(Duration::MAX), Ok(()));
     }
 }

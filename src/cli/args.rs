@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -87,10 +88,10 @@ impl Cli {
         Self::command().mut_subcommands(Repeatable::augment_args)
     }
 
-    /// Reads the process's arguments, or ends it with the help or an error.
-    pub fn read() -> Self {
+    /// Reads the arguments, or ends the process with the help or an error.
+    pub fn read(arguments: Vec<OsString>) -> Self {
         let mut definition = Self::definition();
-        let matches = definition.get_matches_mut();
+        let matches = definition.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
         Self::from_both_sides(&matches).unwrap_or_else(|error| error.format(&mut definition).exit())
     }
 

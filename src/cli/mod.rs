@@ -20,10 +20,13 @@ mod teaching;
 mod verdict;
 mod whole_file;
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
-use std::process::ExitCode;
 
-use tracing_subscriber::EnvFilter;
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::layer::SubscriberExt;
+use tracing_subscriber::util::SubscriberInitExt;
 
 use args::{Cli, Command};
 use output::{Format, Output};
@@ -32,8 +35,14 @@ use signals::SecondInterrupt;
 use status::Status;
 
 /// The `main` of the `skepsis` command. It is no part of the library's interface.
-pub fn run_command_line() -> ExitCode {
-    let cli = Cli::read();
+pub fn run_command_line() -> std::process::ExitCode {
+    run_command(std::env::args_os().collect()).into()
+}
+
+/// The same for a host that has arguments of its own, as Python has. The first is the command's name. It gives the exit
+/// code, and the process must end then, since its signals have been taken over.
+pub fn run_command(arguments: Vec<OsString>) -> u8 {
+    let cli = Cli::read(arguments);
     start_logging(cli.repeatable.verbose);
     let options = cli.options();
     let second = if cli.command.is_none() { SecondInterrupt::DoesNothing } else { SecondInterrupt::EndsProcess };
@@ -44,7 +53,7 @@ pub fn run_command_line() -> ExitCode {
     let status = session.out.finish().err().unwrap_or(status);
     // Freeing a large program takes time that nobody needs to wait for.
     std::mem::forget(session);
-    status.into()
+    status.exit_code()
 }
 
 fn run(session: &mut Session, cli: Cli) -> Result<Status, Status> {
@@ -69,9 +78,11 @@ fn run(session: &mut Session, cli: Cli) -> Result<Status, Status> {
 }
 
 fn start_logging(verbosity: u8) {
-    let level = ["error", "debug", "trace"][usize::from(verbosity).min(2)];
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(format!("skepsis={level}")));
+    let level = [Level::ERROR, Level::DEBUG, Level::TRACE][usize::from(verbosity).min(2)];
+    let asked = std::env::var("RUST_LOG").ok().filter(|text| !text.is_empty()).and_then(|text| text.parse().ok());
+    let filter = asked.unwrap_or_else(|| Targets::new().with_target("skepsis", level));
     let colour = output::has_colour(std::io::stderr().is_terminal());
-    let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colour);
-    let _ = logger.with_timer(tracing_subscriber::fmt::time::uptime()).try_init();
+    let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_ansi(colour);
+    let lines = lines.with_timer(tracing_subscriber::fmt::time::uptime());
+    let _ = tracing_subscriber::registry().with(filter).with(lines).try_init();
 }

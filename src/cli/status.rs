@@ -1,7 +1,5 @@
 //! How a command ends.
 
-use std::process::ExitCode;
-
 use crate::Verdict;
 
 /// Of several, the greatest counts.
@@ -13,14 +11,14 @@ pub enum Status {
     Error,
 }
 
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        Self::from(match status {
-            Status::Yes => 0,
-            Status::No => 1,
-            Status::Error => 2,
-            Status::Unknown => 3,
-        })
+impl Status {
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Self::Yes => 0,
+            Self::No => 1,
+            Self::Error => 2,
+            Self::Unknown => 3,
+        }
     }
 }
 

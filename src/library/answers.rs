@@ -113,6 +113,19 @@ impl<'a> Answers<'a> {
         self.budget.restart();
     }
 
+    /// Does not count this much of the time that has passed, as that which the caller has spent between two answers.
+    pub fn discount(&mut self, time: Duration) {
+        for budget in [&self.budget].into_iter().chain(&self.grace) {
+            budget.discount(time);
+        }
+    }
+
+    /// True where it is plain that the next answer has been found, and needs only writing out. A caller for whom each
+    /// request has a cost can take such answers in one go, and start no search that nobody has asked for.
+    pub fn is_next_at_hand(&self) -> bool {
+        matches!(&self.state, State::Searching(search) if self.conclusion.is_none() && search.is_next_at_hand())
+    }
+
     /// With [`Options::proof`]: the text that proves the answers since the last call. The pieces in order are a proof.
     ///
     /// The proofs of several queries are one proof when each but the first is written without its first line.

@@ -16,8 +16,10 @@ mod program;
 mod reasons;
 mod regularity;
 mod report;
+mod snapshot;
 mod term;
 mod timeline;
+mod writing;
 
 pub use analysis::{Analysis, Membership};
 pub use answer::Answer;
@@ -34,5 +36,6 @@ pub(crate) use program::internals;
 pub use program::{Program, Statement, WrittenQuery};
 pub use reasons::{Derivation, Explanation, Reason, Step};
 pub use report::Report;
+pub use snapshot::Snapshot;
 pub use term::{Term, View};
 pub use timeline::Timeline;

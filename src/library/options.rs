@@ -83,61 +83,52 @@ impl Default for Options {
     }
 }
 
-type Listener = dyn Fn(Phase, Duration) + Send + Sync;
+/// A function of the caller's, which options share.
+struct Listener<F: ?Sized>(AssertUnwindSafe<Arc<F>>);
 
-/// A function that hears the phase of the work and the time spent, every few milliseconds.
-pub struct Progress(AssertUnwindSafe<Arc<Listener>>);
-
-impl Progress {
-    /// The function is called on the thread that does the work.
-    pub fn new(listener: impl Fn(Phase, Duration) + Send + Sync + 'static) -> Self {
-        Self(AssertUnwindSafe(Arc::new(listener)))
-    }
-}
-
-impl Clone for Progress {
+impl<F: ?Sized> Clone for Listener<F> {
     fn clone(&self) -> Self {
         Self(AssertUnwindSafe(self.0.0.clone()))
     }
 }
 
-impl fmt::Debug for Progress {
+impl<F: ?Sized> fmt::Debug for Listener<F> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Progress").finish_non_exhaustive()
+        out.write_str("..")
+    }
+}
+
+/// A function that hears the phase of the work and the time spent, every few milliseconds.
+#[derive(Clone, Debug)]
+pub struct Progress(Listener<dyn Fn(Phase, Duration) + Send + Sync>);
+
+impl Progress {
+    /// The function is called on the thread that does the work.
+    pub fn new(listener: impl Fn(Phase, Duration) + Send + Sync + 'static) -> Self {
+        Self(Listener(AssertUnwindSafe(Arc::new(listener))))
     }
 }
 
 type CostListener = dyn Fn(&[i64]) + Send + Sync;
 
 /// A function that hears what a model costs that is better than those before, the highest priority first.
-pub struct Improvement(AssertUnwindSafe<Arc<CostListener>>);
+#[derive(Clone, Debug)]
+pub struct Improvement(Listener<CostListener>);
 
 impl Improvement {
     /// The function is called on the thread that does the work.
     pub fn new(listener: impl Fn(&[i64]) + Send + Sync + 'static) -> Self {
-        Self(AssertUnwindSafe(Arc::new(listener)))
-    }
-}
-
-impl Clone for Improvement {
-    fn clone(&self) -> Self {
-        Self(AssertUnwindSafe(self.0.0.clone()))
-    }
-}
-
-impl fmt::Debug for Improvement {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Improvement").finish_non_exhaustive()
+        Self(Listener(AssertUnwindSafe(Arc::new(listener))))
     }
 }
 
 pub(super) fn hear(improvement: &Improvement, costs: &[i64]) {
-    (improvement.0)(costs);
+    (improvement.0.0)(costs);
 }
 
 pub(crate) fn budget(options: &Options) -> Budget {
     let observer =
-        options.progress.clone().map(|progress| Rc::new(move |phase, time| (progress.0)(phase, time)) as Observer);
+        options.progress.clone().map(|progress| Rc::new(move |phase, time| (progress.0.0)(phase, time)) as Observer);
     let budget = Budget::new(options.timeout, options.max_memory, options.interrupt.clone(), observer);
     if let Some(started) = options.started {
         budget.count_from(started);
@@ -155,7 +146,7 @@ pub(crate) fn reading(options: &Options, dialect: Dialect) -> Reading {
 }
 
 pub(super) fn loading(options: &Options) -> LoadOptions {
-    LoadOptions { dialect: options.dialect, constants: options.constants.clone(), retracted: Vec::new() }
+    LoadOptions { dialect: options.dialect, constants: options.constants.clone(), ..LoadOptions::default() }
 }
 
 pub(super) fn settings(options: &Options) -> Settings {

@@ -2,16 +2,15 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::error::{Error, error_of_failure};
 use super::input::{Input, take_in};
 use super::options::{Options, budget, loading};
+use super::snapshot::{Addition, Snapshot, counted_from_last_addition, read};
 use crate::program::{Dialect, Span};
-use crate::syntax::{self, Diagnostic, LoadOptions, Loaded, Origin, signature, squeezed};
+use crate::syntax::{Diagnostic, LoadOptions, Loaded, signature, squeezed};
 use crate::term::Kind;
-
-/// What positions call the statements that have been added.
-const ADDED: &str = "<added>";
 
 /// A program that has been read. Its indexes are built on demand and kept from one query to the next.
 ///
@@ -19,16 +18,7 @@ const ADDED: &str = "<added>";
 #[derive(Default)]
 pub struct Program {
     pub(super) loaded: Loaded,
-    parts: Parts,
-}
-
-/// What a program is made of.
-#[derive(Clone, Default)]
-struct Parts {
-    /// Its inputs, with the texts of the files as they were read.
-    origin: Origin,
-    /// Program text that comes after the inputs.
-    added: Vec<String>,
+    parts: Snapshot,
 }
 
 /// A fact or a rule, or a directive that stands for some.
@@ -86,6 +76,18 @@ impl Program {
         Ok(program)
     }
 
+    /// Reads a program as it was when the snapshot was taken. It opens no file. Only the limits of the options count.
+    pub fn from_snapshot(snapshot: &Snapshot, options: &Options) -> Result<Self, Error> {
+        let mut program = Self::default();
+        program.replace(snapshot.clone(), options)?;
+        Ok(program)
+    }
+
+    /// The program's texts as they are now. Taking it copies none of them.
+    pub fn snapshot(&self) -> Snapshot {
+        self.parts.clone()
+    }
+
     /// Reads the files again, and then the further inputs, with the dialect and the constants of these options. What has
     /// been added or retracted stays so.
     pub fn reload_with(&mut self, inputs: impl IntoIterator<Item = Input>, options: &Options) -> Result<(), Error> {
@@ -103,13 +105,33 @@ impl Program {
     /// the limits of the options count.
     pub fn add(&mut self, statements: &str, options: &Options) -> Result<(), Error> {
         let mut parts = self.parts.clone();
-        let key = squeezed(statements);
         let retracted = &mut parts.origin.options.retracted;
-        match retracted.iter().position(|text| *text == key) {
-            Some(place) => drop(retracted.remove(place)),
-            None => parts.added.push(statements.into()),
+        if !retracted.is_empty() && retracted.remove(&squeezed(statements)) {
+            return self.replace(parts, options);
         }
-        self.replace(parts, options)
+        self.extend(Addition::Statements(statements.into()), options)
+    }
+
+    /// Like [`add`](Self::add), for a text that is read as a file of its own would be. Positions call it by the name,
+    /// and a `#program` among the statements that were added before does not reach it.
+    pub fn add_source(&mut self, name: &str, text: String, options: &Options) -> Result<(), Error> {
+        self.extend(Addition::Source { name: name.into(), text: Arc::new(text) }, options)
+    }
+
+    fn extend(&mut self, addition: Addition, options: &Options) -> Result<(), Error> {
+        let budget = budget(options);
+        let mut parts = self.parts.clone();
+        parts.added.push(addition);
+        let mut loaded = read(&mut parts, &budget).map_err(|error| counted_from_last_addition(&parts, error))?;
+        // A retraction that now passes over more statements than before has met one of the new ones, and is undone.
+        let retracted = &mut parts.origin.options.retracted;
+        let retraction_count = retracted.len();
+        retracted.retain(|text| loaded.passed_over.get(text) <= self.loaded.passed_over.get(text));
+        if retracted.len() < retraction_count {
+            loaded = read(&mut parts, &budget)?;
+        }
+        *self = Self { loaded, parts };
+        Ok(())
     }
 
     /// Takes out each statement that has this text, whatever its spacing. The others keep their numbers. Gives false
@@ -120,17 +142,12 @@ impl Program {
             return Ok(false);
         }
         let mut parts = self.parts.clone();
-        parts.origin.options.retracted.push(key);
+        parts.origin.options.retracted.insert(key);
         self.replace(parts, options).map(|()| true)
     }
 
-    fn replace(&mut self, mut parts: Parts, options: &Options) -> Result<(), Error> {
-        let mut origin = parts.origin.clone();
-        if !parts.added.is_empty() {
-            origin.extend([syntax::Input::Text { name: ADDED.into(), text: parts.added.join("\n") }]);
-        }
-        self.loaded = origin.load(&budget(options)).map_err(error_of_failure)?;
-        parts.origin.keep_files_of(&self.loaded);
+    fn replace(&mut self, mut parts: Snapshot, options: &Options) -> Result<(), Error> {
+        self.loaded = read(&mut parts, &budget(options))?;
         self.parts = parts;
         Ok(())
     }

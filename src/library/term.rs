@@ -290,6 +290,9 @@ impl fmt::Debug for Term {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
+        if Arc::ptr_eq(&self.store, &other.store) && self.index == other.index {
+            return true;
+        }
         let left = &self.store.nodes;
         let right = &other.store.nodes;
         let mut seen = FxHashSet::default();

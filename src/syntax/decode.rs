@@ -69,6 +69,10 @@ fn decode(bytes: Vec<u8>) -> String {
     normalise(text)
 }
 
+pub(super) fn is_normalised(text: &str) -> bool {
+    !text.starts_with('\u{FEFF}') && !text.contains('\r')
+}
+
 /// Drops a byte-order mark, and makes every line end in `\n`.
 pub(super) fn normalise(mut text: String) -> String {
     if text.starts_with('\u{FEFF}') {

@@ -109,6 +109,13 @@ impl Diagnostic {
         }
     }
 
+    /// If it lies after so many lines of this file, counts its line from there.
+    pub(crate) fn skip_lines(&mut self, file: &str, lines: usize) {
+        if let Some(place) = self.place.as_mut().filter(|place| place.file == file && place.line > lines) {
+            place.line -= lines;
+        }
+    }
+
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self

@@ -10,6 +10,7 @@ use super::lexer::Place;
 use super::loaded::{Loaded, MAX_REPORTS, Origin};
 use super::loader::{Loader, Progress};
 use super::lower::note_symbols;
+use super::namesakes::namesakes;
 use super::pairs::Parse;
 use super::parse::parse;
 use super::plain_fact::{PlainFacts, skip_space};
@@ -129,13 +130,15 @@ impl Loader<'_> {
         let Place { text, source, offset } = place;
         let Loaded { terms, program, declarations, origin, .. } = &mut self.loaded;
         let is_prolog = program.sources[source as usize].dialect == Dialect::Prolog;
-        if !origin.options.retracted.is_empty()
-            || self.parts.current != Part::Base
+        if self.parts.current != Part::Base
             || is_prolog && !self.consult.takes_plain_fact(source, &declarations.notation, &text[offset..])
         {
             return None;
         }
         let (atom, end) = facts.read(terms, text, offset, |name| declarations.constants.contains_key(name))?;
+        if origin.options.retraction_of(&text[offset..end]).is_some() {
+            return None;
+        }
         note_symbols(terms, program, terms.arguments(atom));
         program.add_fact(terms, atom, Span { source, start: offset as u32, end: end as u32 });
         Some(end)
@@ -182,6 +185,7 @@ impl Loader<'_> {
             for mistake in self.externals.check(&mut self.loaded, self.budget)? {
                 self.report(mistake)?;
             }
+            self.warn_of_namesakes()?;
         } else if !is_read {
             self.suggest_dialect();
         }
@@ -189,17 +193,30 @@ impl Loader<'_> {
         if self.errors.is_empty() { Ok(self.loaded) } else { Err(Failure::Invalid(self.errors)) }
     }
 
-    /// Says so if the file with the first error parses in the other dialect.
+    fn warn_of_namesakes(&mut self) -> Result<(), Limit> {
+        let Loaded { terms, program, .. } = &self.loaded;
+        let rules = program.own_rules().map(|(_, rule)| rule);
+        for (statement, warning) in namesakes(terms, program, rules, self.budget)? {
+            if let Some(span) = self.loaded.program.span(statement) {
+                self.loaded.warn(span, warning);
+            }
+        }
+        Ok(())
+    }
+
+    /// Says so if the file with the first error parses only in the other dialect.
     fn suggest_dialect(&mut self) {
         let file = self.errors[0].position().map(|position| position.0);
         let Some(source) = self.loaded.program.sources.iter().find(|source| Some(&*source.name) == file) else {
             return;
         };
-        let (parses, other) = match source.dialect {
-            Dialect::Asp => (parses_as_prolog(source, self.budget), "prolog"),
-            Dialect::Prolog => (parses_as_asp(source, self.budget), "asp"),
+        let [is_asp, is_prolog] =
+            [parses_as_asp, parses_as_prolog].map(|parses| matches!(parses(source, self.budget), Ok(true)));
+        let (parses_only_in_other, other) = match source.dialect {
+            Dialect::Asp => (is_prolog && !is_asp, "prolog"),
+            Dialect::Prolog => (is_asp && !is_prolog, "asp"),
         };
-        if let Ok(true) = parses {
+        if parses_only_in_other {
             let message = format!("{} parses in the other dialect", source.name);
             self.errors.insert(1, Diagnostic::warning(message).help(format!("try --dialect {other}")));
         }

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
-use super::decode::{Input, normalise};
+use super::decode::{Input, is_normalised, normalise};
 use super::diagnostic::Diagnostic;
 use super::notation::Declarations;
 use super::prolog::{Flows, Meanings, Supplier};
+use super::spelling::squeezed;
 use crate::budget::Budget;
 use crate::program::{Dialect, Program, Span};
 use crate::term::{Functor, Kind, Mark, Terms};
@@ -23,8 +24,18 @@ pub(crate) struct LoadOptions {
     pub dialect: Option<Dialect>,
     /// Names with the text of their values. They override `#const`.
     pub constants: Vec<(String, String)>,
-    /// The [`squeezed`](super::squeezed) text of statements to pass over. They keep their numbers.
-    pub retracted: Vec<String>,
+    /// The [`squeezed`] text of statements to pass over. They keep their numbers.
+    pub retracted: FxHashSet<String>,
+}
+
+impl LoadOptions {
+    /// The text under which a statement has been retracted, if it has.
+    pub(super) fn retraction_of(&self, statement: &str) -> Option<String> {
+        if self.retracted.is_empty() {
+            return None;
+        }
+        Some(squeezed(statement)).filter(|text| self.retracted.contains(text))
+    }
 }
 
 /// A program, ready for queries.
@@ -35,6 +46,8 @@ pub(crate) struct Loaded {
     /// The queries in the files.
     pub queries: Vec<Span>,
     pub warnings: Vec<Diagnostic>,
+    /// For each text that has been retracted: how many statements have it.
+    pub passed_over: FxHashMap<String, usize>,
     /// The dialect of queries that come from no file.
     pub dialect: Dialect,
     pub(super) declarations: Declarations,
@@ -63,10 +76,17 @@ pub(super) enum Root {
 
 impl Origin {
     pub fn extend(&mut self, inputs: impl IntoIterator<Item = Input>) {
-        self.roots.extend(inputs.into_iter().map(|input| match input {
-            Input::File(path) => Root::File(path),
-            Input::Text { name, text } => Root::Text { name, text: normalise(text).into() },
-        }));
+        for input in inputs {
+            match input {
+                Input::File(path) => self.roots.push(Root::File(path)),
+                Input::Text { name, text } => self.add_text(name, Arc::new(text)),
+            }
+        }
+    }
+
+    pub fn add_text(&mut self, name: String, text: Arc<String>) {
+        let text = if is_normalised(&text) { text } else { Arc::new(normalise(Arc::unwrap_or_clone(text))) };
+        self.roots.push(Root::Text { name, text });
     }
 
     /// The next reading opens the files again.

@@ -15,7 +15,6 @@ use super::lint;
 use super::loaded::{Loaded, MAX_REPORTS, Origin};
 use super::lower::note_symbols;
 use super::prolog::Consult;
-use super::spelling::squeezed;
 use super::tree::{Template, WrittenRule};
 use crate::budget::{Budget, Limit};
 use crate::program::{Edition, Span};
@@ -109,8 +108,11 @@ impl<'a> Loader<'a> {
         }
     }
 
-    pub fn is_retracted(&self, span: Span) -> bool {
-        self.loaded.origin.options.retracted.iter().any(|text| *text == squeezed(self.loaded.program.text(span)))
+    /// Gives whether the statement has been retracted, and counts it if so.
+    pub fn pass_over_if_retracted(&mut self, span: Span) -> bool {
+        let Some(text) = self.loaded.origin.options.retraction_of(self.loaded.program.text(span)) else { return false };
+        *self.loaded.passed_over.entry(text).or_default() += 1;
+        true
     }
 
     pub fn add_template(&mut self, template: Template) {

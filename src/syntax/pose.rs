@@ -6,6 +6,7 @@ use super::grammar::{self, Production};
 use super::lexer::{self, Place};
 use super::loaded::{Loaded, MAX_REPORTS};
 use super::lower::{Lowering, Reading};
+use super::namesakes::namesakes;
 use super::pairs::Parse;
 use super::parse::parse;
 use super::prolog::{self, Flows};
@@ -133,7 +134,11 @@ impl Loaded {
         let query = lowering.query(formula, &source.text, reading)?;
         lowering.helpers(&helpers)?;
         let counts = lowering.finish(Some(&source.text));
-        let warnings = self.supply_query(used, reading.dialect, budget)?;
+        let rules = self.program.query_rules().map(|(_, rule)| rule);
+        let namesakes = namesakes(&self.terms, &self.program, rules, budget)?;
+        let mut warnings = self.supply_query(used, reading.dialect, budget)?;
+        let whole = Span { source: 0, start: 0, end: source.text.len() as u32 };
+        warnings.extend(namesakes.into_iter().map(|(_, warning)| (whole, warning)));
         for aggregate in &counts {
             prolog::count_solutions(self.supplier(Label::QUERY, budget), aggregate)?;
         }

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::str::Chars;
 
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::diagnostic::{Mistake, Parsed};
+use super::grammar::is_name;
 use super::token::{Class, Token, not_utf8};
 use crate::program::Dialect;
 use crate::term::{Functor, Kind, Terms};
@@ -30,8 +31,12 @@ enum Escape {
 }
 
 /// One spelling for accents, whether they were saved composed or not.
-fn composed(text: Cow<'_, str>) -> Cow<'_, str> {
-    if text.is_ascii() { text } else { text.nfc().collect::<String>().into() }
+pub(super) fn composed(text: Cow<'_, str>) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
+        text
+    } else {
+        text.nfc().collect::<String>().into()
+    }
 }
 
 impl<'a> Token<'a> {
@@ -169,9 +174,12 @@ fn closed_code(rest: &mut Chars, radix: u32) -> Option<Escape> {
 }
 
 /// Writes the text between two marks.
-pub(super) fn quote(text: &str, mark: char, dialect: Dialect, out: &mut String) {
+pub(crate) fn quote(text: &str, mark: char, dialect: Dialect, out: &mut String) {
     out.push(mark);
-    for character in text.chars() {
+    let is_plain = |byte: &u8| matches!(byte, b' '..=b'~') && char::from(*byte) != mark && *byte != b'\\';
+    let (plain, rest) = text.split_at(text.bytes().take_while(is_plain).count());
+    out.push_str(plain);
+    for character in rest.chars() {
         let code = u32::from(character);
         match character {
             '\n' => out.push_str("\\n"),
@@ -185,6 +193,12 @@ pub(super) fn quote(text: &str, mark: char, dialect: Dialect, out: &mut String) 
         }
     }
     out.push(mark);
+}
+
+/// Writes a name so that it is one token in any place.
+pub(crate) fn write_name(name: &str, dialect: Dialect, out: &mut String) {
+    let name = composed(name.into());
+    if is_name(&name, dialect) && name != "not" { out.push_str(&name) } else { quote(&name, '\'', dialect, out) }
 }
 
 /// `name/arity`.

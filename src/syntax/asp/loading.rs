@@ -25,7 +25,7 @@ impl Loader<'_> {
         let statement = statement(&mut builder, parse)?;
         let scope = builder.scope;
         match statement {
-            Statement::Rule(..) if self.is_retracted(span) => _ = self.loaded.program.add_statement(span),
+            Statement::Rule(..) if self.pass_over_if_retracted(span) => _ = self.loaded.program.add_statement(span),
             Statement::Rule(head, body) => self.asp_rule(head, body, scope, span)?,
             Statement::Query(text) => self.loaded.queries.push(text),
             Statement::Directive(directive) => return self.asp_directive(directive, scope, span, first_new),
@@ -90,7 +90,7 @@ impl Loader<'_> {
     /// Only a true or a free one is a statement.
     fn external(&mut self, external: External, scope: Scope, span: Span) -> Parsed<()> {
         let head = external.head();
-        if head.is_some() && self.is_retracted(span) {
+        if head.is_some() && self.pass_over_if_retracted(span) {
             self.loaded.program.add_statement(span);
             return Ok(());
         }

@@ -26,7 +26,7 @@ impl Loader<'_> {
     pub(in crate::syntax) fn prolog_statement(&mut self, pair: Pair<'_, Rule>, span: Span) -> Parsed<Progress> {
         let statement = Statement::new(pair.inner())?;
         let is_left_out = self.consult.file(span).branches.leave_out() && statement.kind() != Rule::conditional;
-        if is_left_out || self.is_retracted(span) {
+        if is_left_out || self.pass_over_if_retracted(span) {
             self.number_without_clause(statement, span);
             return Ok(Progress::Continue);
         }
