@@ -82,6 +82,49 @@ fn a_derivation_by_hand_proves_a_forall_only_if_it_binds_nothing() {
     assert_has(&script(program, ":step forall Z: all(Z)\nauto\n"), "is successful: for every Z");
 }
 
+#[test]
+fn the_commands_of_a_prolog_top_level() {
+    let files = [("family.pl", "parent(tom, bob).\nold(X) :- parent(X, _).\n"), ("my rules.pl", "a."), ("b.lp", "b.")];
+    let said = |input: &str| {
+        let ran = Folder::with(&files).feed(&[], input);
+        ran.out + &ran.err
+    };
+    for load in ["[family].", "['family.pl']", "consult(family).", "?- ensure_loaded(\"family\"). % again"] {
+        assert_eq!(
+            said(&format!("{load}\n[family].\n\\+ old(bob).\n")),
+            "The program has 2 statements.\n".repeat(2) + "yes\n"
+        );
+    }
+    assert_eq!(said("consult(['my rules', b]).\nlisting.\n"), "The program has 2 statements.\na.\nb.\n");
+    assert_has(
+        &said("[family].\nlisting(parent/2).\nlisting(x).\n"),
+        "\nparent(tom, bob).\nThere is no such statement.\n",
+    );
+    let changes = "[family].\nassertz((c :- old(tom), old(ann))).\n[user].\nparent(ann,\n cy).\nend_of_file.\nc.\nretract(parent(tom,bob)).\nc.\n";
+    assert_has(&said(changes), "4 statements.\nyes\nThe program has 3 statements.\nno");
+    assert_has(&said("[family].\nuse_module(library(clpfd)).\nX #> 3, X #< 5.\n"), "X = 4");
+    assert_has(&said("[family].\n[missing].\nold(tom).\n"), "yes\nerror: cannot read missing");
+    assert_eq!(said("halt\nb.\n"), "");
+}
+
+#[test]
+fn a_predicate_of_the_program_comes_before_a_command_of_its_name() {
+    let program = "make. listing(house). consult(doctor).";
+    assert_eq!(script(program, "make.\nlisting(house).\nconsult(doctor).\n"), "yes\nyes\nyes\n");
+    assert_eq!(script(program, "listing.\n"), "make.\nlisting(house).\nconsult(doctor).\n");
+    assert_has(&script("p.", "listing(p), p\n"), "listing/1 has no rule");
+}
+
+#[test]
+fn timelines_and_costs_read_without_noise() {
+    let said = script("on(0). off(T+1) :- on(T). on(T+1) :- off(T).", ":consistent\n");
+    assert_has(&said, "has a stable model\n    0: on\n    1: only off\n    then from step 0 again\n");
+    let said = script("a | b. :~ a. [1@2] :~ b. [2@2] :~ a. [5@1]", ":why a\n");
+    assert_has(&said, "yes\n  among the optimal models, which cost 1 5 (highest priority first)\n");
+    assert_has(&said, "the cost at priority 2 > 1");
+    assert!(!said.contains("another priority"), "{said}");
+}
+
 #[cfg(unix)]
 #[test]
 fn through_a_terminal() {
@@ -114,7 +157,7 @@ fn through_a_terminal() {
         &mut terminal,
         &[
             ("?- ", "col\tX)\r", "X = green"),
-            ("for the next answer", ";\r", "X = red"),
+            ("for the next answer", ";", "X = red"),
             // The program is inconsistent, but no finite module shows it, so the search goes on until it is stopped.
             ("Ctrl-C stops", "\x03", "interrupted"),
             ("?- ", ":lo\tsec\t\r", "5 statements"),
@@ -147,6 +190,43 @@ fn type_in(terminal: &mut rexpect::session::PtySession, keys: &[u8], reply: &str
     terminal.exp_string("?- ").unwrap();
     terminal.process().get_file_handle().unwrap().write_all(keys).unwrap();
     terminal.exp_string(reply).unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn one_key_gives_the_next_answer_or_all() {
+    let folder = Folder::with(&[("a.lp", "n(1..9).")]);
+    let mut terminal = terminal(&folder, &["a.lp"]);
+    let press = |terminal: &mut rexpect::session::PtySession, keys: &str, reply: &str| {
+        terminal.exp_string("for the next answer").unwrap();
+        terminal.send(keys).unwrap();
+        terminal.flush().unwrap();
+        terminal.exp_string(reply).unwrap()
+    };
+    type_in(&mut terminal, b"n(X).\r", "X = 1");
+    press(&mut terminal, ";", "X = 2");
+    press(&mut terminal, " ", "X = 3");
+    // Keys that come faster than the answers are not lost.
+    press(&mut terminal, ";;", "X = 5");
+    press(&mut terminal, "a", "9 answers, and no other");
+    for stop in ["\r", ".", "\x03", "\x04"] {
+        type_in(&mut terminal, b"n(Y).\r", "Y = 1");
+        assert!(!press(&mut terminal, stop, "\x1b[A").contains("Y = 2"));
+    }
+    // Any other key begins the next query, in which those keys are letters again.
+    type_in(&mut terminal, b"n(Y).\r", "Y = 1");
+    press(&mut terminal, "not n(a), n(2)\r", "yes");
+}
+
+#[cfg(unix)]
+#[test]
+fn make_reads_a_file_that_has_been_edited() {
+    let folder = Folder::with(&[("family.pl", "p(old).")]);
+    let mut terminal = terminal(&folder, &[]);
+    type_in(&mut terminal, b"[fam\t].\r", "1 statement");
+    std::fs::write(folder.path().join("family.pl"), "p(new). q.").unwrap();
+    type_in(&mut terminal, b"make.\r", "2 statements");
+    type_in(&mut terminal, b"p(X).\r", "X = new");
 }
 
 #[cfg(unix)]

@@ -8,7 +8,7 @@ use super::json::{AnswerRecord, QueryRecord};
 use super::output::Output;
 use super::session::Session;
 use super::status::Status;
-use super::verdict::{Summary, print_timeline};
+use super::verdict::{Summary, print_model};
 use super::whole_file::WholeFile;
 use crate::{Answer, Answers, Derivation, Explanation, Options, Outcome, Report, Verdict};
 
@@ -121,8 +121,7 @@ impl Asking<'_> {
             out.line(&answer.to_string());
         }
         if let Some(model) = answer.model() {
-            out.line(&format!("  in the model {model}"));
-            print_timeline(out, model);
+            print_model(out, "in the model", model);
         }
         out.indented(trace.unwrap_or_default());
         out.indented(explanation.unwrap_or_default());

@@ -5,7 +5,7 @@ use super::json::ConsistencyRecord;
 use super::output::{Output, cost_text};
 use super::session::Session;
 use super::status::Status;
-use super::verdict::print_timeline;
+use super::verdict::print_model;
 use super::whole_file::WholeFile;
 use crate::{Engine, Options, Outcome, Verdict};
 
@@ -36,7 +36,7 @@ pub fn decide(session: &mut Session, options: Options) -> Result<Outcome, Status
     let outcome = session.program.consistent(&options).map_err(|error| out.fail(&error, None))?;
     out.diagnostics(&outcome.warnings);
     match outcome.verdict {
-        Verdict::Yes => print_model(out, &outcome),
+        Verdict::Yes => print_yes(out, &outcome),
         Verdict::No => print_kernel(out, &outcome),
         Verdict::Unknown => {
             out.headline(Verdict::Unknown, "unknown", &format!(": {}", outcome.reason.as_deref().unwrap_or_default()));
@@ -46,7 +46,7 @@ pub fn decide(session: &mut Session, options: Options) -> Result<Outcome, Status
     Ok(outcome)
 }
 
-fn print_model(out: &mut Output, outcome: &Outcome) {
+fn print_yes(out: &mut Output, outcome: &Outcome) {
     let rest = match &outcome.cost {
         None => ": the program has a stable model".into(),
         Some(cost) if outcome.optimal => format!(": an optimal model costs {}", cost_text(cost)),
@@ -56,10 +56,7 @@ fn print_model(out: &mut Output, outcome: &Outcome) {
     };
     out.headline(Verdict::Yes, "yes", &rest);
     let Some(model) = &outcome.model else { return };
-    if model.is_whole() || !model.true_atoms().is_empty() {
-        out.line(&format!("  {model}"));
-    }
-    print_timeline(out, model);
+    print_model(out, "", model);
     if let Some(extension) = &outcome.extension
         && !model.is_whole()
     {

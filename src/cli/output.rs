@@ -20,9 +20,13 @@ pub fn has_colour(is_terminal: bool) -> bool {
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-/// The highest priority first.
 pub fn cost_text(costs: &[i64]) -> String {
-    if costs.is_empty() { "nothing".into() } else { costs.iter().map(i64::to_string).collect::<Vec<_>>().join(" ") }
+    let values: Vec<_> = costs.iter().map(i64::to_string).collect();
+    match &values[..] {
+        [] => "nothing".into(),
+        [only] => only.clone(),
+        _ => format!("{} (highest priority first)", values.join(" ")),
+    }
 }
 
 /// What standard output carries.

@@ -3,6 +3,9 @@
 use super::output::{Output, cost_text};
 use crate::{Model, Outcome, Verdict};
 
+/// The text of a part of a model in which nothing is true.
+const NO_ATOMS: &str = "{...}";
+
 pub struct Summary<'a> {
     pub outcome: &'a Outcome,
     /// The number of answers.
@@ -79,8 +82,7 @@ impl Summary<'_> {
         {
             let instance =
                 if model.instance().is_empty() { String::new() } else { format!(" for {}", model.instance()) };
-            out.line(&format!("  countermodel{instance}: {model}"));
-            print_timeline(out, model);
+            print_model(out, &format!("countermodel{instance}:"), model);
             if let Some(extension) = &outcome.extension {
                 out.line(&format!("  it extends to the whole program, since {extension}"));
             }
@@ -91,7 +93,15 @@ impl Summary<'_> {
     }
 }
 
-/// For a model over time: its steps, below the line that has its other atoms.
-pub fn print_timeline(out: &mut Output, model: &Model) {
+/// After a label, which can be empty. A model over time has its steps below, and need have no other atoms.
+pub fn print_model(out: &mut Output, label: &str, model: &Model) {
+    let mut atoms = model.to_string();
+    if atoms == NO_ATOMS && (model.timeline().is_some() || label.is_empty()) {
+        atoms.clear();
+    }
+    let line = format!("{label} {atoms}");
+    if !line.trim().is_empty() {
+        out.line(&format!("  {}", line.trim()));
+    }
     out.indented(model.timeline().into_iter().flat_map(|timeline| timeline.lines()).map(|line| format!("  {line}")));
 }

@@ -10,7 +10,7 @@ use super::why_not::{BLOCKED, Findings, NO_RULE};
 use super::wording::Wording;
 use super::{Trace, Tree};
 use crate::budget::Limit;
-use crate::program::{Context, Label, Literal, Query, Role};
+use crate::program::{Context, Label, Literal, Objective, Query, Role};
 use crate::prover::{Evidence, WhyNot};
 use crate::tactic::{Argument, Branch, Claim, ClaimId, Distinction, Earliest, Ending, Ground};
 use crate::term::{Operator, Term};
@@ -119,6 +119,17 @@ impl Grower<'_, '_> {
         }
     }
 
+    /// Whether the claim only says that a bound on the cost names every priority that the program has.
+    fn is_formality(&mut self, id: ClaimId) -> bool {
+        let claims = &self.argument.claims;
+        let cx = &mut self.wording.cx;
+        let is_test = |&premise: &ClaimId| claims[premise].literal.is_some_and(Literal::is_test);
+        cx.program.objective.is_some()
+            && claims[id].literal == Some(Literal::Negative(Objective::unlisted(cx.terms)))
+            && !matches!(claims[id].ground, Ground::Hypothesis)
+            && claims[id].premises.iter().all(is_test)
+    }
+
     /// The nodes for some claims.
     fn nodes(&mut self, ids: &[ClaimId]) -> Vec<usize> {
         let mut found = Vec::new();
@@ -127,7 +138,7 @@ impl Grower<'_, '_> {
         while let Some(id) = stack.pop() {
             let cited = &self.argument.claims[id];
             let id = cited.literal.and_then(|literal| self.earliest.at(literal, cited.time)).unwrap_or(id);
-            if !seen.insert(id) {
+            if !seen.insert(id) || self.is_formality(id) {
                 continue;
             }
             let claim = &self.argument.claims[id];

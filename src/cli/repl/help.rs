@@ -37,8 +37,10 @@ pub(super) const COMMANDS: &[Command] = &[
 ];
 
 const INTRODUCTION: &str = "\
-Type a query, such as `p(X), not q(X)` or `goal :- hypothesis`. After an answer, `;` gives the next and `a` all.
-A line that ends in a comma or an open bracket goes on. Ctrl-C stops a query.";
+Type a query, such as `p(X), not q(X)` or `goal :- hypothesis`.
+After an answer, `;` or space gives the next, and `a` gives all.
+A line that ends in a comma or an open bracket goes on. Ctrl-C stops a query.
+As in Prolog, `[file].`, `make.`, `listing.` and `assertz(clause).` work too.";
 
 impl Command {
     pub fn needs_argument(&self) -> bool {

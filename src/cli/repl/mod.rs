@@ -1,13 +1,18 @@
-//! The REPL. A line is a query, or a command that starts with a colon.
+//! The REPL. A line is a query, a command that starts with a colon, or one of the goals that are commands in Prolog.
 
 mod commands;
+mod completion;
 mod editor;
+mod habits;
 mod help;
+mod highlight;
 mod query;
+mod reply;
 mod settings;
 mod state;
 mod step;
 mod supports;
+mod tokens;
 mod workspace;
 
 use std::path::PathBuf;
@@ -15,6 +20,7 @@ use std::sync::atomic::Ordering;
 
 use super::session::Session;
 use super::status::Status;
+use habits::Habit;
 use state::Repl;
 
 /// As a script it ends with an error's status if any line had one.
@@ -41,7 +47,11 @@ pub fn run(session: &mut Session, files: &[PathBuf]) -> Result<Status, Status> {
             }
             line if line.is_empty() || line.starts_with('%') => Ok(()),
             line if line.starts_with(':') && !line.starts_with(":-") => repl.command(&line[1..]),
-            line => repl.ask_as_set(line),
+            line => match Habit::of(line, &repl.session.program) {
+                Some(Habit::Halt) => break,
+                Some(Habit::Work(work)) => repl.do_as_in_prolog(work),
+                None => repl.ask_as_set(line),
+            },
         };
         has_failed |= result == Err(Status::Error);
     }
@@ -50,6 +60,6 @@ pub fn run(session: &mut Session, files: &[PathBuf]) -> Result<Status, Status> {
 
 fn next_line(repl: &mut Repl) -> Option<String> {
     repl.session.out.flush();
-    let line = repl.lines.statement("?- ")?;
+    let line = repl.lines.statement()?;
     (!repl.session.out.is_closed()).then_some(line)
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::editor::Reply;
+use super::reply::Reply;
 use super::state::{Proved, Repl};
 use crate::Options;
 use crate::cli::ask::{Asking, Shown};

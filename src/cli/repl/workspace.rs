@@ -4,13 +4,26 @@ use std::path::PathBuf;
 
 use super::state::Repl;
 use crate::cli::status::Status;
-use crate::{Error, Input, Options, Program};
+use crate::{Error, Input, Options, Program, Statement};
 
 /// How many statements `:list` shows.
 const LISTED: usize = 500;
 
 fn with_stop(statement: &str) -> String {
     if statement.ends_with('.') { statement.into() } else { format!("{statement}.") }
+}
+
+/// Whether the text has the name of a predicate, which can come with its arity. Any text has the empty name.
+fn mentions(text: &str, predicate: &str) -> bool {
+    let name = predicate.split('/').next().unwrap_or(predicate);
+    let is_separator = |letter: char| !letter.is_alphanumeric() && letter != '_' && letter != '\'';
+    name.is_empty() || text.split(is_separator).any(|word| word == name)
+}
+
+/// What comes before the neck of a rule.
+fn head(statement: &str) -> &str {
+    let neck = [":-", "-->"].iter().filter_map(|neck| statement.find(neck)).min();
+    &statement[..neck.unwrap_or(statement.len())]
 }
 
 impl Repl<'_> {
@@ -42,7 +55,11 @@ impl Repl<'_> {
     }
 
     pub fn add(&mut self, statement: &str) -> Result<(), Status> {
-        self.change(|program, options| program.add(&with_stop(statement), options))
+        self.add_text(&with_stop(statement))
+    }
+
+    pub fn add_text(&mut self, statements: &str) -> Result<(), Status> {
+        self.change(|program, options| program.add(statements, options))
     }
 
     /// By its number or its text.
@@ -55,17 +72,26 @@ impl Repl<'_> {
         Err(self.session.out.error(&format!("the program has no statement {which}; :list shows them")))
     }
 
-    /// The statements, or those that mention a name.
+    /// The statements with their numbers, or those that mention a name.
     pub fn list(&mut self, name: &str) {
-        let name = name.split('/').next().unwrap_or(name);
-        let is_separator = |letter: char| !letter.is_alphanumeric() && letter != '_' && letter != '\'';
-        let mentions = |text: &str| name.is_empty() || text.split(is_separator).any(|word| word == name);
+        self.list_some(|Statement { number, text }| mentions(text, name).then(|| format!("{number:3}  {text}")));
+    }
+
+    /// The statements as they were written, or those that have a predicate in their head.
+    pub fn list_definition(&mut self, predicate: &str) {
+        self.list_some(|Statement { text, .. }| mentions(head(text), predicate).then(|| text.into()));
+    }
+
+    fn list_some(&mut self, line_for: impl Fn(Statement<'_>) -> Option<String>) {
         let out = &mut self.session.out;
-        let mut statements = self.session.program.statements().filter(|statement| mentions(statement.text));
-        for statement in statements.by_ref().take(LISTED) {
-            out.line(&format!("{:3}  {}", statement.number, statement.text));
+        let mut lines = self.session.program.statements().filter_map(line_for).peekable();
+        if lines.peek().is_none() {
+            out.line("There is no such statement.");
         }
-        let more = statements.count();
+        for line in lines.by_ref().take(LISTED) {
+            out.line(&line);
+        }
+        let more = lines.count();
         if more > 0 {
             out.line(&format!("  and {more} more; `:list name` shows those that mention a name"));
         }
