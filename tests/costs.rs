@@ -177,6 +177,14 @@ fn only_a_stable_model_within_the_cost_confirms_it() {
 }
 
 #[test]
+fn no_variable_of_a_bound_stands_for_a_tuple_outside_the_universe() {
+    // The universe has only integers, so a variable for the tuple `()` would show that `#unlisted` is never true.
+    let lines = "cost 1 0; model : #cost(_0,_1,_2); lemma 1 0 : atom #unlisted; directly; open 0; forms _2; open 2";
+    let Err(Error::Rejected(reason)) = check_lines("{ a }. :~ a. [-1@2] :~ a. [1@1]", lines) else { panic!() };
+    assert_has(&reason, "`forms _2`");
+}
+
+#[test]
 fn without_a_model_the_claim_is_conditional() {
     let Err(Error::Conditional(claims)) = check_lines("{ a }. :~ a. [1]", "cost 0 -5") else { panic!() };
     assert_has(&claims[0], "-5");

@@ -108,6 +108,11 @@ fn side_conditions_are_checked() {
     let all = "range @0 integers 0 * 1 0; moments @0";
     for (text, lines, reason) in [
         ("p(0). p(T+1) :- p(T).", format!("{all}; clock p(_0) 0; pieces @0; stock p(_0) : p(@0)"), "alike for all"),
+        (
+            "p(T) :- T+0 >= 0.",
+            format!("{all}; clock p(_0) 0; pieces @0; stock p(_0) : p(_0); closed; table p(_0) : p(@0); closed"),
+            "a table misses an atom",
+        ),
         ("a. n(N) :- N = #count { 1 : a }.", "event 0 1 : 2 0".into(), NOT_RESTATED),
         ("p(b). p(f(a,X)) :- p(X).", "range @0 lineage b : f(_0,b) f(a,_0)".into(), "the range is"),
         ("c(a). p(Y). #show b : p(z).", "unfold 3 0".into(), NOT_RESTATED),

@@ -203,7 +203,10 @@ impl Program {
     /// Just before a query is posed, and for as long: denies the models that are worse than these costs.
     pub fn bound_cost(&mut self, terms: &mut Terms, costs: &[Cost]) {
         let Some(objective) = self.objective else { return };
-        let (rules, auxiliaries) = objective.bound(terms, costs);
+        let definition = self.predicate(objective.elements).into_iter();
+        let elements = definition.flat_map(|definition| definition.heads.rows().iter().chain(definition.facts.rows()));
+        let lengths = elements.map(|&element| terms.arguments(terms.arguments(element)[2]).len()).collect();
+        let (rules, auxiliaries) = objective.bound(terms, costs, &lengths);
         self.bounding_rules = rules.len();
         auxiliaries.into_iter().for_each(|(predicate, auxiliary)| self.declare_auxiliary(predicate, auxiliary));
         rules.into_iter().for_each(|rule| _ = self.add_rule(terms, objective.statement, rule));

@@ -1,5 +1,7 @@
 //! What `#minimize`, `#maximize` and weak constraints say, all together.
 
+use std::collections::BTreeSet;
+
 use super::rule::{Aggregate, Auxiliary, Function, Literal, Piece, Role, Rule};
 use crate::term::{Comparison, Functor, Kind, Term, Terms};
 
@@ -32,8 +34,14 @@ impl Objective {
 
     /// The rules that deny a model which is worse than these costs, with their auxiliary predicates. They let a model
     /// pass that has an element at another priority, so they lose no optimal model if they leave one without that.
-    pub(super) fn bound(self, terms: &mut Terms, costs: &[Cost]) -> (Vec<Rule>, Vec<(Functor, Auxiliary)>) {
-        let [priority, second, third] = [0, 1, 2].map(Term::variable);
+    /// `lengths` are those of the elements' tuples.
+    pub(super) fn bound(
+        self,
+        terms: &mut Terms,
+        costs: &[Cost],
+        lengths: &BTreeSet<usize>,
+    ) -> (Vec<Rule>, Vec<(Functor, Auxiliary)>) {
+        let [priority, second] = [0, 1].map(Term::variable);
         let key = terms.tuple(&[priority]);
         let aggregate = Aggregate { function: Function::Sum, elements: self.elements, key, recursive: false };
         let names = |names: &[&str]| names.iter().map(|&name| name.into()).collect();
@@ -50,16 +58,7 @@ impl Objective {
         });
 
         let unlisted = Self::unlisted(terms);
-        let mut body = vec![Literal::Positive(terms.apply(self.elements, &[key, second, third]))];
-        body.extend(
-            costs.iter().map(|cost| Literal::Compare(Comparison::Unequal, priority, terms.integer(cost.priority))),
-        );
-        rules.push(Rule {
-            heads: vec![unlisted],
-            body,
-            variables: names(&["Priority", "Weight", "Terms"]),
-            ..Rule::default()
-        });
+        rules.extend(lengths.iter().map(|&length| self.unlisted_rule(terms, costs, length)));
         let reading = vec![text("there is a cost at another priority")];
         auxiliaries.push((terms.predicate(unlisted), Auxiliary { role: Role::Formula, reading }));
 
@@ -71,5 +70,19 @@ impl Objective {
             no_better.push(Literal::Positive(terms.apply(reaches, &arguments)));
         }
         (rules, auxiliaries)
+    }
+
+    /// The tuple is spelt out, since it need not be in the universe, and then no variable can stand for it.
+    fn unlisted_rule(self, terms: &mut Terms, costs: &[Cost], length: usize) -> Rule {
+        let [priority, weight] = [0, 1].map(Term::variable);
+        let items: Vec<_> = (2..).take(length).map(Term::variable).collect();
+        let arguments = [terms.tuple(&[priority]), weight, terms.tuple(&items)];
+        let mut body = vec![Literal::Positive(terms.apply(self.elements, &arguments))];
+        body.extend(
+            costs.iter().map(|cost| Literal::Compare(Comparison::Unequal, priority, terms.integer(cost.priority))),
+        );
+        let mut variables = vec!["Priority".into(), "Weight".into()];
+        variables.extend((1..=length).map(|place| format!("Term{place}").into()));
+        Rule { heads: vec![Self::unlisted(terms)], body, variables, ..Rule::default() }
     }
 }

@@ -101,8 +101,12 @@ impl Knowledge {
             }
         }
         let replaced = self.tables.insert(call, table);
-        if let Some(time) = self.time.as_mut().filter(|_| replaced.is_none()) {
-            time.calls.entry(cx.terms.predicate(call)).or_default().push(call);
+        if let Some(time) = &mut self.time {
+            // Only a stock's own answers are fit to be checked piece by piece.
+            time.stocks.remove(&call);
+            if replaced.is_none() {
+                time.calls.entry(cx.terms.predicate(call)).or_default().push(call);
+            }
         }
         self.unchecked.push((call, replaced));
     }

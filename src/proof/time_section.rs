@@ -202,7 +202,7 @@ fn declare_clock(cx: &Context, knowledge: &mut Knowledge, atom: Term, place: usi
 }
 
 fn declare_stock(cx: &mut Context, knowledge: &mut Knowledge, call: Term, answers: &[Term]) -> Result<(), Reason> {
-    let time = knowledge.time.as_mut().filter(|time| !time.pieces.is_empty()).ok_or(Reason::OutOfPlace)?;
+    let time = knowledge.time.as_ref().filter(|time| !time.pieces.is_empty()).ok_or(Reason::OutOfPlace)?;
     if time.clocks.clock_of(cx.terms, call).is_none() || call != cx.terms.most_general(cx.terms.predicate(call)) {
         return Err(Reason::OutOfPlace);
     }
@@ -210,7 +210,9 @@ fn declare_stock(cx: &mut Context, knowledge: &mut Knowledge, call: Term, answer
     if answers.iter().any(|&answer| cx.terms.has_ranged(answer)) {
         return Err(Reason::NotUniform);
     }
-    time.stocks.insert(call);
     knowledge.table(cx, call, answers);
+    if let Some(time) = &mut knowledge.time {
+        time.stocks.insert(call);
+    }
     Ok(())
 }
