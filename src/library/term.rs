@@ -290,6 +290,9 @@ impl fmt::Debug for Term {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
+        if self.node().hash != other.node().hash {
+            return false;
+        }
         if Arc::ptr_eq(&self.store, &other.store) && self.index == other.index {
             return true;
         }
