@@ -59,7 +59,7 @@ class ProofRejected(Error):
 
 
 class ProofConditional(Error):
-    """A proof holds, but its `claims` are only about the models up to a cost, and it does not show that there is one."""
+    """A proof holds, but its `claims` are about the models up to a cost, and it does not show that there is one."""
 
     def __init__(self, claims: Sequence[str]) -> None:
         super().__init__(claims)

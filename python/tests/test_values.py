@@ -1,9 +1,9 @@
 """Terms as Python values, and Python values as terms."""
 
 import pickle
-from collections import namedtuple
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 import pytest
 
@@ -62,6 +62,10 @@ def test_deep_and_shared_terms():
 
 
 def test_rows_can_be_any_iterables():
+    class Point(NamedTuple):
+        x: int
+        y: int
+
     class Frame:
         def __iter__(self):
             return iter(["column"])
@@ -70,8 +74,7 @@ def test_rows_can_be_any_iterables():
             return iter([(7, 7)])
 
     program = Program("")
-    point = namedtuple("point", "x y")
-    program.add_facts("p", (row for row in [(1, 1), [2, 2], range(3, 5), point(5, 5), iter([6, 6])]))
+    program.add_facts("p", (row for row in [(1, 1), [2, 2], range(3, 5), Point(5, 5), iter([6, 6])]))
     program.add_facts("p", Frame())
     program.add_facts("p", [])
     program.add_facts("-q", ["one", 2, Compound("f", (3,)), ()])
