@@ -1,6 +1,7 @@
 //! Limits on time and memory, and interruption. Every loop whose length the input decides calls [`Budget::tick`].
 
 mod memory;
+mod sorting;
 mod waiting;
 
 use std::cell::Cell;

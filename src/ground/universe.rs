@@ -26,6 +26,7 @@ pub(crate) fn first_terms(cx: &mut Context, count: usize) -> Result<Vec<Term>, L
         if found.len() >= count {
             break;
         }
+        cx.budget.tick()?;
         if let Some(&constant) = constants.get(turn) {
             found.push(constant);
         }

@@ -80,8 +80,8 @@ impl Parameters {
 }
 
 /// The patterns without those that are instances of others.
-pub(super) fn most_general(cx: &mut Context, mut patterns: Vec<Term>) -> Result<Vec<Term>, Limit> {
-    patterns.sort_by(|&left, &right| cx.terms.compare(left, right));
+pub(super) fn most_general(cx: &mut Context, patterns: Vec<Term>) -> Result<Vec<Term>, Limit> {
+    let mut patterns = cx.budget.sorted(patterns, |left, right| cx.terms.compare(left, right))?;
     patterns.dedup();
     let general: Vec<_> = patterns.iter().copied().filter(|&pattern| !cx.terms.is_ground(pattern)).collect();
     let mut kept = Vec::new();

@@ -79,6 +79,7 @@ fn first_instances(cx: &mut Context, pattern: Term, count: usize) -> Result<Vec<
     let mut instances = Vec::new();
     for variable in cx.terms.unknowns(&[pattern]) {
         for &value in &values {
+            cx.budget.tick()?;
             let instance = cx.terms.map_unknowns(pattern, |other| if other == variable { value } else { other });
             instances.push(cx.terms.canonical(instance));
         }
