@@ -105,6 +105,9 @@ fn a_constant_in_place_of_a_string_gets_a_warning() {
         ["no fact has admin, but one has \"admin\"", "no fact has ann, but one has \"ann\""]
     );
     assert_eq!(warnings("p(a).", "p(\"a\")"), ["no fact has \"a\", but one has a"]);
+    let join = "user(\"eve\"). barred(eve). ok(X) :- user(X), not barred(X).";
+    assert_eq!(warnings(join, "ok(X)"), ["user/1 has \"eve\" where barred/1 has eve, so they do not match here"]);
+    assert!(warnings("label(red,\"red\"). hot(red). say(S) :- hot(C), label(C,S).", "say(S)").is_empty());
     assert!(warnings("label(red,\"red\"). ok :- label(red,_).", "label(_,\"red\")").is_empty());
     assert!(warnings("name(\"red\"). colour(red) :- name(_).", "colour(red)").is_empty());
 }

@@ -253,6 +253,28 @@ fn a_retracted_statement_comes_back_among_others() {
 }
 
 #[test]
+fn a_fact_is_retracted_however_it_is_spelt() {
+    let mut options = Options::default();
+    options.dialect = Some(Dialect::Prolog);
+    let mut program = Program::from_text("p(0.5). p('a'). p(a-b). p([1|[2]]). p(\"a\").", &options).unwrap();
+    for fact in ["p(1r2).", "p(a).", "p('-'(a,b)).", "p([1,2])."] {
+        assert!(program.retract(fact, &options).unwrap(), "{fact}");
+    }
+    for text in ["p(a).", "p(", "p(X).", "p(\"a\"). p(b)."] {
+        assert!(!program.retract(text, &options).unwrap(), "{text}");
+    }
+    assert_eq!(answers(&mut program, "p(X)"), ["X = \"a\""]);
+}
+
+#[test]
+fn listing_the_integers_heeds_the_limits() {
+    let mut options = Options::default();
+    options.timeout = Some(Duration::from_millis(300));
+    let outcome = load("p(X) :- X*X*X + Y*Y*Y + Z*Z*Z = 33.").prove("p(X)", &options).unwrap();
+    assert_eq!((outcome.verdict, outcome.limit), (Verdict::Unknown, Some(Limit::Time)));
+}
+
+#[test]
 fn a_mistake_in_an_addition_counts_its_lines_from_there() {
     let options = Options::default();
     let position = |result: Result<(), Error>| match result {

@@ -8,9 +8,9 @@ use super::error::{Error, error_of_failure};
 use super::input::{Input, take_in};
 use super::options::{Options, budget, loading};
 use super::snapshot::{Addition, Snapshot, counted_from_last_addition, read};
-use crate::program::{Dialect, Span};
+use crate::program::{Dialect, Label, Span};
 use crate::syntax::{Diagnostic, LoadOptions, Loaded, signature, squeezed};
-use crate::term::Kind;
+use crate::term::{Kind, Term};
 
 /// A program that has been read. Its indexes are built on demand and kept from one query to the next.
 ///
@@ -134,16 +134,37 @@ impl Program {
         Ok(())
     }
 
-    /// Takes out each statement that has this text, whatever its spacing. The others keep their numbers. Gives false
-    /// if there is none. It costs as much as [`add`](Self::add).
+    /// Takes out each statement that has this text, whatever its spacing. Where there is none and the text is a fact, it
+    /// takes out that fact however it is spelt. The others keep their numbers. Gives false if there is none. It costs as
+    /// much as [`add`](Self::add).
     pub fn retract(&mut self, statement: &str, options: &Options) -> Result<bool, Error> {
         let key = squeezed(statement);
-        if !self.statements().any(|statement| squeezed(statement.text) == key) {
+        let is_there = self.statements().any(|statement| squeezed(statement.text) == key);
+        let keys = if is_there { vec![key] } else { self.other_spellings(statement, options)? };
+        if keys.is_empty() {
             return Ok(false);
         }
         let mut parts = self.parts.clone();
-        parts.origin.options.retracted.insert(key);
+        parts.origin.options.retracted.extend(keys);
         self.replace(parts, options).map(|()| true)
+    }
+
+    /// The squeezed texts of the facts that are the same as this one, as `p('a').` is the same as `p(a).`
+    fn other_spellings(&self, fact: &str, options: &Options) -> Result<Vec<String>, Error> {
+        let dialect = self.dialect();
+        let alone = match Self::from_text(fact, &Options { dialect: Some(dialect), ..options.clone() }) {
+            Ok(alone) if alone.loaded.program.statement_count() == 1 => alone,
+            Err(Error::Limit(limit)) => return Err(Error::Limit(limit)),
+            _ => return Ok(Vec::new()),
+        };
+        let Some(wanted) = alone.fact(1) else { return Ok(Vec::new()) };
+        let is_wanted = |own| self.loaded.terms.is_same_as(own, &alone.loaded.terms, wanted);
+        let same = self.statements().filter(|statement| self.fact(statement.number).is_some_and(is_wanted));
+        Ok(same.map(|statement| squeezed(statement.text)).collect())
+    }
+
+    fn fact(&self, statement: u32) -> Option<Term> {
+        self.loaded.program.fact(Label { statement, part: 0 })
     }
 
     fn replace(&mut self, mut parts: Snapshot, options: &Options) -> Result<(), Error> {

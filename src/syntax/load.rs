@@ -10,7 +10,7 @@ use super::lexer::Place;
 use super::loaded::{Loaded, MAX_REPORTS, Origin};
 use super::loader::{Loader, Progress};
 use super::lower::note_symbols;
-use super::namesakes::namesakes;
+use super::namesakes::{joined_namesakes, namesakes};
 use super::pairs::Parse;
 use super::parse::parse;
 use super::plain_fact::{PlainFacts, skip_space};
@@ -196,7 +196,9 @@ impl Loader<'_> {
     fn warn_of_namesakes(&mut self) -> Result<(), Limit> {
         let Loaded { terms, program, .. } = &self.loaded;
         let rules = program.own_rules().map(|(_, rule)| rule);
-        for (statement, warning) in namesakes(terms, program, rules, self.budget)? {
+        let mut warnings = namesakes(terms, program, rules, self.budget)?;
+        warnings.extend(joined_namesakes(terms, program, self.budget)?);
+        for (statement, warning) in warnings {
             if let Some(span) = self.loaded.program.span(statement) {
                 self.loaded.warn(span, warning);
             }

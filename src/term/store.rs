@@ -375,6 +375,24 @@ impl Terms {
         self.summary(term) >> 2
     }
 
+    /// Whether a ground term is the same as one of another table.
+    pub fn is_same_as(&self, term: Term, others: &Self, other: Term) -> bool {
+        let mut pairs = vec![(term, other)];
+        while let Some((term, other)) = pairs.pop() {
+            match (self.view(term), others.view(other)) {
+                (View::Integer(left), View::Integer(right)) if left == right => {}
+                (View::Apply(left, these), View::Apply(right, those))
+                    if (self.name(left), self.kind(left), these.len())
+                        == (others.name(right), others.kind(right), those.len()) =>
+                {
+                    pairs.extend(these.iter().copied().zip(those.iter().copied()));
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+
     pub fn mark(&self) -> Mark {
         Mark { nodes: self.nodes.len(), arguments: self.arguments.len() }
     }
