@@ -104,6 +104,14 @@ fn the_commands_of_a_prolog_top_level() {
     assert_has(&said(changes), "4 statements.\nyes\nThe program has 3 statements.\nno");
     assert_has(&said("[family].\nuse_module(library(clpfd)).\nX #> 3, X #< 5.\n"), "X = 4");
     assert_has(&said("[family].\n[missing].\nold(tom).\n"), "yes\nerror: cannot read missing");
+    let again = said("[family].\nretract(parent(tom,bob)).\n[family].\nassertz(parent(tom, bob)).\nmake.\n");
+    assert!(
+        again.ends_with(
+            "puts back:\n  parent(tom,bob).\nThe program has 2 statements.\nThe program has 2 statements.\n"
+        ),
+        "{again}"
+    );
+    assert_has(&said(":set dialect prolog\nX is 1 + 2.\n"), "dialect is prolog.\nX = 3\n");
     assert_eq!(said("halt\nb.\n"), "");
 }
 
@@ -227,6 +235,10 @@ fn make_reads_a_file_that_has_been_edited() {
     std::fs::write(folder.path().join("family.pl"), "p(new). q.").unwrap();
     type_in(&mut terminal, b"make.\r", "2 statements");
     type_in(&mut terminal, b"p(X).\r", "X = new");
+    type_in(&mut terminal, b"lis\t(q).\r", "\nq.");
+    // A terminal marks a paste, whose statements are then taken one by one.
+    type_in(&mut terminal, b"\x1b[200~p(Y).\nq,\n p(Z).\n\x1b[201~\r", "Y = new");
+    terminal.exp_string("Z = new").unwrap();
 }
 
 #[cfg(unix)]

@@ -60,7 +60,7 @@ pub struct Common {
     #[arg(long, global = true, value_name = "M", default_value = "4G", value_parser = bytes)]
     pub max_memory: usize,
     /// The spelling of the files [default: prolog for .pl and .pro, else asp]
-    #[arg(long, global = true, value_parser = PossibleValuesParser::new(["asp", "prolog"]).map(|name| if name == "asp" { Dialect::Asp } else { Dialect::Prolog }))]
+    #[arg(long, global = true, value_parser = PossibleValuesParser::new(["asp", "prolog"]).try_map(|name| dialect(&name)))]
     pub dialect: Option<Dialect>,
     /// Assume that there are always more terms than the program and the query name
     #[arg(long, global = true)]
@@ -253,6 +253,14 @@ const ENGINES: [(&str, Engine); 4] = [
 pub fn answer_form(name: &str) -> Result<AnswerForm, String> {
     let mut forms = [AnswerForm::Values, AnswerForm::Constraints].into_iter();
     forms.find(|form| form.to_string() == name).ok_or_else(|| "expected values or constraints".into())
+}
+
+pub fn dialect(name: &str) -> Result<Dialect, String> {
+    match name {
+        "asp" => Ok(Dialect::Asp),
+        "prolog" => Ok(Dialect::Prolog),
+        _ => Err("expected asp or prolog".into()),
+    }
 }
 
 pub fn engine(name: &str) -> Result<Engine, String> {

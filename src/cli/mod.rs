@@ -19,6 +19,7 @@ mod target;
 mod teaching;
 mod verdict;
 mod whole_file;
+mod wrapping;
 
 use std::ffi::OsString;
 use std::io::IsTerminal;

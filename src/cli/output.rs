@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::json::{ErrorRecord, LimitRecord};
 use super::status::Status;
+use super::wrapping::wrapped;
 use crate::syntax::{Style, printable};
 use crate::{Diagnostic, Error, Improvement, Phase, Progress, Verdict};
 
@@ -42,6 +43,8 @@ pub struct Output {
     stdout: BufWriter<Stdout>,
     pub format: Format,
     colour: bool,
+    /// The width at which lines of details are broken, at the REPL on a terminal.
+    pub columns: Option<usize>,
     /// The first error in writing. After one, nothing more is written.
     error: Option<io::Error>,
     /// `None` unless standard error is a terminal.
@@ -88,6 +91,7 @@ impl Output {
             stdout: BufWriter::new(io::stdout()),
             format,
             colour: has_colour(io::stdout().is_terminal()),
+            columns: None,
             error: None,
             progress_line: io::stderr().is_terminal().then(Arc::default),
         }
@@ -125,10 +129,15 @@ impl Output {
         }
     }
 
-    /// A line of text for people.
+    /// A line of text for people. One that is indented has details. The others, such as answers, are never broken, so that
+    /// they can be copied.
     pub fn line(&mut self, text: &str) {
         if self.format == Format::Text {
-            self.raw(&printable(text));
+            let text = printable(text);
+            match self.columns.filter(|_| text.starts_with(' ')) {
+                Some(columns) => self.raw(&wrapped(&text, columns)),
+                None => self.raw(&text),
+            }
             self.raw("\n");
         }
     }

@@ -24,8 +24,8 @@ impl Repl<'_> {
             return Err(self.session.out.error(&format!("write :{name} {}", command.argument)));
         }
         match (name, argument) {
-            ("load", _) => self.load(&paths(argument)).map(|()| self.announce())?,
-            ("reload", _) => self.load(&[]).map(|()| self.announce())?,
+            ("load", _) => self.load_and_announce(&paths(argument))?,
+            ("reload", _) => self.load_and_announce(&[])?,
             ("add", _) => self.add(argument).map(|()| self.announce())?,
             ("retract", _) => self.retract(argument).map(|()| self.announce())?,
             ("list", _) => self.list(argument),

@@ -13,6 +13,9 @@ use crate::Dialect;
 /// The beginnings of the lines that go on with files.
 const BEFORE_FILES: &[&str] = &[":load ", ":save ", "[", "consult(", "ensure_loaded("];
 
+/// The commands of a Prolog top level that are completed where no predicate fits.
+const HABITS: &[&str] = &["assertz(", "consult(", "halt.", "listing", "make.", "retract("];
+
 #[derive(Default)]
 pub(super) struct Helper {
     /// As `name/arity`.
@@ -63,6 +66,10 @@ impl Completer for Helper {
         let start = before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len();
         let mut pairs = if &before[..start] == ":" { command_pairs() } else { self.predicate_pairs() };
         pairs.retain(|pair| pair.replacement.starts_with(&before[start..]));
+        if pairs.is_empty() && start == 0 {
+            let habits = HABITS.iter().filter(|habit| habit.starts_with(before));
+            pairs.extend(habits.map(|&habit| Pair { display: habit.into(), replacement: habit.into() }));
+        }
         Ok((start, pairs))
     }
 }

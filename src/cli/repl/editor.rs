@@ -1,5 +1,6 @@
 //! Where the REPL's lines come from: an editor with history, completion and colour, or else a script.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -23,8 +24,8 @@ pub(super) struct Lines {
     /// `None` where standard input is not a terminal.
     editor: Option<Editor<Helper, DefaultHistory>>,
     reply_keys: ReplyKeys,
-    /// A line that was read in place of a reply.
-    unread: Option<String>,
+    /// A line that was read in place of a reply, and the further statements of a paste.
+    unread: VecDeque<String>,
     dialect: Dialect,
 }
 
@@ -32,6 +33,11 @@ fn history_file() -> Option<PathBuf> {
     std::env::var_os("SKEPSIS_HISTORY")
         .map(PathBuf::from)
         .or_else(|| Some(std::env::home_dir()?.join(".skepsis_history")))
+}
+
+/// A terminal can hand over a paste as one line. It is cut after each line that ends in a full stop.
+fn pasted_statements(text: &str) -> VecDeque<String> {
+    text.split_inclusive(".\n").map(|statement| statement.trim_matches('\n').into()).collect()
 }
 
 impl Lines {
@@ -45,11 +51,17 @@ impl Lines {
             // There is no history on a first run.
             let _ = history_file().map(|file| editor.load_history(&file));
         }
-        Self { editor, reply_keys, unread: None, dialect: Dialect::default() }
+        Self { editor, reply_keys, unread: VecDeque::new(), dialect: Dialect::default() }
     }
 
     pub fn is_interactive(&self) -> bool {
         self.editor.is_some()
+    }
+
+    /// The width of the terminal, if the output goes to one.
+    pub fn columns(&mut self) -> Option<usize> {
+        let (columns, _) = self.editor.as_mut().filter(|_| io::stdout().is_terminal())?.dimensions()?;
+        Some(columns.into())
     }
 
     pub fn know(&mut self, predicates: Vec<String>, dialect: Dialect) {
@@ -72,7 +84,7 @@ impl Lines {
 
     /// `None` at the end of the input, and an error for Ctrl-C.
     pub fn line(&mut self, prompt: &str) -> Option<Result<String, ()>> {
-        if let Some(line) = self.unread.take() {
+        if let Some(line) = self.unread.pop_front() {
             return Some(Ok(line));
         }
         let Some(editor) = &mut self.editor else {
@@ -82,7 +94,10 @@ impl Lines {
         };
         loop {
             match editor.readline(prompt) {
-                Ok(line) => return Some(Ok(line)),
+                Ok(text) => {
+                    self.unread = pasted_statements(&text);
+                    return Some(Ok(self.unread.pop_front().unwrap_or_default()));
+                }
                 Err(ReadlineError::Interrupted) => return Some(Err(())),
                 Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                     let message = "the terminal sent a byte that is not UTF-8, so the line is dropped";
@@ -123,6 +138,9 @@ impl Lines {
 
     /// After an answer. On a terminal one key is enough. Any other line stops the query, and is then read as usual.
     pub fn reply(&mut self) -> Reply {
+        if !self.unread.is_empty() {
+            return Reply::Stop;
+        }
         self.reply_keys.expect();
         let line = self.line(REPLY_PROMPT);
         if let Some(reply) = self.reply_keys.take() {
@@ -136,7 +154,7 @@ impl Lines {
             "" | "." => {}
             _ => {
                 self.replace_reply_prompt(&line);
-                self.unread = Some(line);
+                self.unread.push_front(line);
             }
         }
         Reply::Stop
@@ -144,9 +162,9 @@ impl Lines {
 
     /// Takes the prompt off the screen, unless it has run over into a second row. What was typed after it stays.
     fn replace_reply_prompt(&mut self, typed: &str) {
-        let Some((columns, _)) = self.editor.as_mut().and_then(Editor::dimensions) else { return };
-        let can_erase = io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-        if can_erase && REPLY_PROMPT.len() + typed.len() < usize::from(columns) && !typed.contains(char::is_control) {
+        let fits = self.columns().is_some_and(|columns| REPLY_PROMPT.len() + typed.len() < columns);
+        let can_erase = std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        if fits && can_erase && self.unread.is_empty() && !typed.contains(char::is_control) {
             let echo = if typed.is_empty() { String::new() } else { format!("{PROMPT}{typed}\n") };
             let _ = write!(io::stdout(), "{ERASE_LAST_LINE}{echo}");
         }

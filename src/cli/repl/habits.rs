@@ -96,11 +96,11 @@ impl<'a> Habit<'a> {
             ("make", []) => Self::Work(Work::Make),
             ("listing", []) => Self::Work(Work::Listing("")),
             ("listing", [predicate]) => Self::Work(Work::Listing(predicate)),
-            ("assert" | "assertz", [clause]) => Self::Work(Work::Assert(without_brackets(clause, dialect))),
+            ("assert" | "asserta" | "assertz", [clause]) => Self::Work(Work::Assert(without_brackets(clause, dialect))),
             ("retract", [clause]) => Self::Work(Work::Retract(without_brackets(clause, dialect))),
             ("trace", []) => Self::Work(Work::Trace),
             ("notrace", []) => Self::Work(Work::NoTrace),
-            ("help", []) => Self::Work(Work::Help),
+            ("help", [] | [_]) => Self::Work(Work::Help),
             _ => return None,
         };
         let is_defined = program.predicates().contains(&format!("{name}/{}", arguments.len()));
@@ -124,9 +124,9 @@ impl Repl<'_> {
     pub fn do_as_in_prolog(&mut self, work: Work<'_>) -> Result<(), Status> {
         match work {
             Work::Consult(files) if files == ["user"] => self.consult_user().map(|()| self.announce())?,
-            Work::Consult(files) => self.consult(&files).map(|()| self.announce())?,
+            Work::Consult(files) => self.consult(&files)?,
             Work::UseModule(goal) => self.add(&format!(":- {goal}")).map(|()| self.announce())?,
-            Work::Make => self.load(&[]).map(|()| self.announce())?,
+            Work::Make => self.load_and_announce(&[])?,
             Work::Listing(predicate) => self.list_definition(predicate),
             Work::Assert(clause) => self.add(clause).map(|()| self.announce())?,
             Work::Retract(clause) => self.retract(clause).map(|()| self.announce())?,
@@ -140,7 +140,7 @@ impl Repl<'_> {
     fn consult(&mut self, files: &[&str]) -> Result<(), Status> {
         let (libraries, files): (Vec<_>, Vec<_>) = files.iter().copied().partition(|file| file.starts_with("library("));
         let paths: Vec<_> = files.into_iter().map(path).collect();
-        self.load(&paths)?;
+        self.load_and_announce(&paths)?;
         libraries.into_iter().try_for_each(|library| self.add(&format!(":- use_module({library})")))
     }
 

@@ -30,6 +30,9 @@ pub fn run(session: &mut Session, files: &[PathBuf]) -> Result<Status, Status> {
     if is_interactive {
         repl.session.out.line(&format!("skepsis {}. Type a query, or :help.", env!("CARGO_PKG_VERSION")));
     }
+    if is_interactive && files.is_empty() && repl.session.options.dialect.is_none() {
+        repl.session.out.line("The spelling is ASP, until you load a .pl file or type :set dialect prolog.");
+    }
     if repl.load(files).is_err() {
         if !is_interactive {
             return Err(Status::Error);
@@ -61,5 +64,6 @@ pub fn run(session: &mut Session, files: &[PathBuf]) -> Result<Status, Status> {
 fn next_line(repl: &mut Repl) -> Option<String> {
     repl.session.out.flush();
     let line = repl.lines.statement()?;
+    repl.session.out.columns = repl.lines.columns();
     (!repl.session.out.is_closed()).then_some(line)
 }

@@ -49,6 +49,12 @@ impl Repl<'_> {
             ControlFlow::Continue(())
         };
         let asked = Asking { shown, pause: Some(&mut pause), ..Asking::default() }.ask(self.session, &text, options)?;
+        if self.lines.is_interactive()
+            && asked.answer_count > 1
+            && Some(asked.answer_count) == self.session.options.max_answers
+        {
+            self.session.out.line("  :set answers 0 lifts the limit on their number");
+        }
         self.last_query = Some(query.into());
         if asked.answer_count > 0 && models == Models::All {
             self.last_proved = Some(Proved { query: text, count: asked.answer_count });

@@ -1,6 +1,7 @@
 //! `:set`. A setting that cannot take effect stays as it was.
 
 use super::state::Repl;
+use crate::Dialect;
 use crate::cli::args;
 use crate::cli::status::Status;
 
@@ -27,6 +28,7 @@ impl Repl<'_> {
             ("form", options.answer_form.to_string()),
             ("timeout", options.timeout.unwrap_or_default().as_secs_f64().to_string()),
             ("max-memory", format!("{}M", options.max_memory.unwrap_or(0) >> 20)),
+            ("dialect", if self.session.program.dialect() == Dialect::Prolog { "prolog" } else { "asp" }.into()),
             ("const", constants.join(" ")),
             ("open-universe", on_or_off(options.open_universe)),
             ("credulous", on_or_off(options.credulous)),
@@ -46,11 +48,11 @@ impl Repl<'_> {
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Status> {
         // As on the command line, `answers` also takes a form.
         let name = if name == "answers" && args::answer_form(value).is_ok() { "form" } else { name };
-        let old_constants = self.session.options.constants.clone();
+        let old_options = self.session.options.clone();
         let assigned = self.assign(name, value);
         self.session.report(assigned)?;
-        if name == "const" {
-            self.load(&[]).inspect_err(|_| self.session.options.constants = old_constants)?;
+        if matches!(name, "const" | "dialect") {
+            self.load(&[]).inspect_err(|_| self.session.options = old_options)?;
         }
         if let Some((name, value)) = self.settings().into_iter().find(|&(other, _)| other == name) {
             self.session.out.line(&format!("{name} is {value}."));
@@ -69,6 +71,7 @@ impl Repl<'_> {
             }
             "timeout" => options.timeout = Some(args::seconds(value)?).filter(|time| !time.is_zero()),
             "max-memory" => options.max_memory = Some(args::bytes(value)?).filter(|&bytes| bytes > 0),
+            "dialect" => options.dialect = Some(args::dialect(value)?),
             "const" => {
                 let (name, value) = args::constant(value)?;
                 options.constants.retain(|(other, _)| *other != name);

@@ -11,6 +11,8 @@ pub(super) struct Repl<'a> {
     pub lines: Lines,
     /// The files of the command line, if they had a mistake. `:reload` picks up a correction.
     pub unread_files: Vec<PathBuf>,
+    /// The statements that have been retracted, and not added again.
+    pub retracted: Vec<String>,
     /// For queries without a command.
     pub shown: Shown,
     /// Whether to wait for `;` after each answer.
@@ -37,6 +39,7 @@ impl<'a> Repl<'a> {
             session,
             lines: Lines::new(),
             unread_files: Vec::new(),
+            retracted: Vec::new(),
             shown: Shown::default(),
             assumptions: Vec::new(),
             last_query: None,

@@ -13,6 +13,10 @@ fn with_stop(statement: &str) -> String {
     if statement.ends_with('.') { statement.into() } else { format!("{statement}.") }
 }
 
+fn without_spaces(text: &str) -> String {
+    text.split_whitespace().collect()
+}
+
 /// Whether the text has the name of a predicate, which can come with its arity. Any text has the empty name.
 fn mentions(text: &str, predicate: &str) -> bool {
     let name = predicate.split('/').next().unwrap_or(predicate);
@@ -49,6 +53,17 @@ impl Repl<'_> {
         Ok(())
     }
 
+    /// The same at the user's word. What has been retracted stays out, which someone who reads a file again must hear.
+    pub fn load_and_announce(&mut self, files: &[PathBuf]) -> Result<(), Status> {
+        self.load(files)?;
+        self.announce();
+        if !self.retracted.is_empty() {
+            self.session.out.line("It leaves out what you have retracted, which :add puts back:");
+            self.session.out.indented(self.retracted.clone());
+        }
+        Ok(())
+    }
+
     pub fn announce(&mut self) {
         let count = self.session.program.statements().count();
         self.session.out.line(&format!("The program has {count} statement{}.", if count == 1 { "" } else { "s" }));
@@ -59,7 +74,10 @@ impl Repl<'_> {
     }
 
     pub fn add_text(&mut self, statements: &str) -> Result<(), Status> {
-        self.change(|program, options| program.add(statements, options))
+        self.change(|program, options| program.add(statements, options))?;
+        let added = without_spaces(statements);
+        self.retracted.retain(|text| without_spaces(text) != added);
+        Ok(())
     }
 
     /// By its number or its text.
@@ -67,6 +85,7 @@ impl Repl<'_> {
         let numbered = self.session.program.statements().find(|statement| which.parse() == Ok(statement.number));
         let text = numbered.map_or_else(|| with_stop(which), |statement| statement.text.into());
         if self.change(|program, options| program.retract(&text, options))? {
+            self.retracted.push(text);
             return Ok(());
         }
         Err(self.session.out.error(&format!("the program has no statement {which}; :list shows them")))
