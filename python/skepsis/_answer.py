@@ -44,6 +44,9 @@ class Answer(Mapping[str, Any]):
             return str(self) == str(other)
         return super().__eq__(other)
 
+    def __hash__(self) -> int:
+        return hash(str(self))
+
     @property
     def exceptions(self) -> list[dict[str, Any]]:
         """The instances that the answer leaves out. Each has every free variable, and variables of its own."""

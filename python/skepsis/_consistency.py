@@ -12,7 +12,7 @@ from ._model import Model
 from ._options import Settings
 from ._proof import Proof
 from ._run import Run
-from ._verdict import Verdict, truth
+from ._verdict import Judged, Verdict, truth
 
 # The query that only a program without stable models entails.
 _INCONSISTENCY = {"asp": "#false", "prolog": "false"}
@@ -20,7 +20,7 @@ _INCONSISTENCY = {"asp": "#false", "prolog": "false"}
 _SHOWN = 100
 
 
-class Consistency:
+class Consistency(Judged):
     """Whether a program has a stable model. As a truth value it is like an `Outcome`."""
 
     def __init__(self, program: _native.Program, settings: Settings) -> None:

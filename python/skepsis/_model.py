@@ -37,7 +37,10 @@ class Timeline:
 
 
 class Model(Collection[Atom]):
-    """A stable model, or the part of one that the query depends on. It is a collection of the true atoms."""
+    """A stable model, or the part of one that the query depends on. It is a collection of the true atoms.
+
+    Unless it is `whole`, an atom that is not in it can be true all the same. Those in `false_atoms` are not.
+    """
 
     def __init__(self, native: _native.Model) -> None:
         self._native = native
@@ -84,6 +87,8 @@ class Model(Collection[Atom]):
         return True
 
     def __contains__(self, atom: object) -> bool:
+        if isinstance(atom, Compound) and not atom.args and atom.name in self.atoms:
+            return True
         return atom in self.atoms
 
     def _lasting(self) -> str:

@@ -15,7 +15,7 @@ from ._errors import IncompleteWarning, LimitReached, warn
 from ._model import Model
 from ._proof import Proof
 from ._run import Run
-from ._verdict import Verdict, truth
+from ._verdict import Judged, Verdict, truth
 
 # How many answers a table or a page shows, and how many a `repr`.
 _SHOWN = 20
@@ -32,7 +32,7 @@ def _truth(run: Run) -> bool:
 
 def _first_answers(run: Run) -> str:
     texts = [answer.text for answer in run.answers[:_BRIEFLY_SHOWN] if answer.bindings]
-    is_all = run.has_ended and len(run.answers) <= _BRIEFLY_SHOWN
+    is_all = run.is_known_whole and len(run.answers) <= _BRIEFLY_SHOWN
     return "; ".join(texts if is_all else [*texts, "..."])
 
 
@@ -93,11 +93,10 @@ class Answers(Sequence[Answer]):
         conclusion = run.conclusion()
         is_cut_off = not conclusion.complete and len(run.answers) != run.settings.max_answers
         if is_cut_off and not run.is_completeness_known:
-            run.is_completeness_known = True
             warn(IncompleteWarning(f"there may be more answers to {run.query}: {conclusion.reason}"))
 
 
-class Outcome:
+class Outcome(Judged):
     """What a query came to. It is true for yes and false for no, and `bool()` raises `Undecided` for unknown.
 
     `Program.prove` searches up to the first answer, which settles the verdict. The other attributes search on as far as

@@ -14,12 +14,15 @@ from ._consistency import Consistency
 from ._errors import Diagnostic, ProofRejected, warn_of
 from ._options import MAX_MEMORY, TIMEOUT, AnswerForm, Dialect, Engine, Limits, Settings, count_or_none
 from ._outcome import Outcome
+from ._rows import rows_of
 from ._run import Run
 from ._terms import Compound, spell
 
 _Path: TypeAlias = str | os.PathLike[str]
 
 _PREDICATE = re.compile(r"-?_*([^\W\d_])\w*'*")
+# A last line without a full stop, and without a comment that one could end up in.
+_OPEN_END = re.compile(r"[^%]*[\w)}]")
 
 
 class Program:
@@ -41,6 +44,8 @@ class Program:
         """Read a program from text. `constants` has values that override `#const`. A mistake raises `InputError`."""
         if not isinstance(text, str):
             raise TypeError(f"a program is a str, and not a {type(text).__name__}; Program.from_files reads files")
+        if "\n" not in text and text.endswith((".lp", ".pl", ".pro")):
+            raise ValueError(f"{text!r} is the name of a file; Program.from_files reads files")
         self._read([text], dialect, constants, Limits(timeout, max_memory))
 
     @classmethod
@@ -72,6 +77,9 @@ class Program:
         self._changing = threading.Lock()
         self._warned: set[Diagnostic] = set()
 
+    def __repr__(self) -> str:
+        return f"<Program in {self.dialect} spelling>"
+
     @property
     def dialect(self) -> Dialect:
         """The spelling of queries, answers and added statements."""
@@ -79,7 +87,7 @@ class Program:
 
     @property
     def statements(self) -> list[str]:
-        """The facts and rules in order, each as it was written."""
+        """The facts and rules in order, each as it was written. Directives such as `#const` are not among them."""
         return self._native.statements(self._limits)
 
     @property
@@ -114,27 +122,25 @@ class Program:
         predicate = _PREDICATE.fullmatch(name)
         if predicate is None or predicate[1].isupper():
             raise ValueError(f"{name!r} is no name for a predicate, which starts with a small letter")
-        if isinstance(rows, str | bytes):
-            raise TypeError(f"the rows are an iterable such as a list, and not a {type(rows).__name__}")
-        if hasattr(rows, "itertuples"):
-            rows = rows.itertuples(index=False, name=None)
-        elif hasattr(rows, "iter_rows"):
-            rows = rows.iter_rows()
         # The rows are read before the lock is taken, since they can come from a query or a change of this program.
-        text = _native.facts(name, rows, self.dialect, symbols)
+        text = _native.facts(name, rows_of(rows), self.dialect, symbols)
         if text:
             self._change(lambda native: native.add_facts(text, Limits(timeout, max_memory)))
 
     def retract(
         self, statement: str | Compound, *, timeout: float | None = TIMEOUT, max_memory: int | None = MAX_MEMORY
     ) -> bool:
-        """Take out each statement that has this text, whatever its spacing. Give whether there was one."""
+        """Take out each statement that has this text, whatever its spacing, or else this fact. Give whether it did."""
         text = self._statement(statement)
-        whole = text if text.rstrip().endswith((".", "]")) else text + "."
-        return self._change(lambda native: native.retract(whole, Limits(timeout, max_memory)))
+        return self._change(lambda native: native.retract(text, Limits(timeout, max_memory)))
 
     def _statement(self, statement: str | Compound) -> str:
-        return spell(statement, self.dialect) + "." if isinstance(statement, Compound) else statement
+        """As for a query, the last full stop can be left out after a word or a closing bracket."""
+        if not isinstance(statement, str | Compound):
+            raise TypeError(f"a statement is a str or a Compound, and not a {type(statement).__name__}")
+        text = spell(statement, self.dialect) if isinstance(statement, Compound) else statement
+        is_open = isinstance(statement, Compound) or _OPEN_END.fullmatch(text.rstrip().rpartition("\n")[2])
+        return text + "." if is_open else text
 
     def _change(self, edit: Callable[[_native.Program], _native.Program | None]) -> bool:
         with self._changing:
@@ -230,6 +236,8 @@ class Program:
         limits = Limits(timeout, max_memory)
         if proof is None:
             raise ProofRejected("there is no proof")
+        if isinstance(proof, str) and "\n" not in proof and os.path.isfile(proof):
+            raise ValueError(f"a str is the text of a proof; for a file, write Path({proof!r})")
         if query is not None or values:
             query = self._with_values(query or "", values, limits)
         settings = Settings(limits, open_universe=bool(open_universe), ignore_costs=bool(ignore_costs))

@@ -21,18 +21,18 @@ class Run:
         self.settings = settings
         self.answers: list[_native.Answer] = []
         self.is_completeness_known = False
-        """Whether the caller has asked or been told whether the answers are all."""
+        """Whether the caller has asked whether the answers are all."""
         self._end: _native.Conclusion | BaseException | None = None
-        self._search = program.search(query, settings, False)
+        self._search: _native.Search | None = program.search(query, settings, False)
         # The texts of the earlier answers that the present search has not given again.
         self._awaited: set[str] = set()
         self._warned: set[Diagnostic] = set()
         self._lock = threading.RLock()
 
     @property
-    def has_ended(self) -> bool:
-        """Whether all the answers have been taken."""
-        return self._end is not None
+    def is_known_whole(self) -> bool:
+        """Whether the search has ended, and its answers cover every instance that holds."""
+        return isinstance(self._end, _native.Conclusion) and self._end.complete
 
     def has_answer(self, index: int) -> bool:
         """Search until there is an answer at this index, or no further one."""
@@ -66,10 +66,13 @@ class Run:
         return run
 
     def _advance(self) -> None:
-        reply = self._search.advance()
-        if reply is None:
+        # Ctrl-C can raise between any two steps. So the search is given up for lost until its answers have been stored.
+        search, self._search = self._search, None
+        if search is None:
             self._awaited = {answer.text for answer in self.answers}
-            self._search = self.program.search(self.query, self.settings, True)
+            search = self.program.search(self.query, self.settings, True)
+        reply = search.advance()
+        if reply is None:
             return
         answers, diagnostics, end = reply
         if self._awaited:
@@ -78,6 +81,7 @@ class Run:
             self._awaited.difference_update(texts)
         self.answers += answers
         self._end = end
+        self._search = search
         fresh = [diagnostic for diagnostic in diagnostics if diagnostic not in self._warned]
         self._warned.update(fresh)
         warn_of(fresh)

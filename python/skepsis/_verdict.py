@@ -24,6 +24,19 @@ class Verdict(str, Enum):
         return format(str(self), specification)
 
 
+class Judged:
+    """What has a verdict, and is equal to its name. Otherwise `outcome == "yes"` would be false for every outcome."""
+
+    verdict: Verdict
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, bool):
+            return bool(self) == other
+        return self.verdict == other if isinstance(other, str) else self is other
+
+    __hash__ = object.__hash__
+
+
 def truth(verdict: Verdict, reason: str | None) -> bool:
     """Whether it is yes. For unknown it raises, with the reason."""
     if verdict == "unknown":

@@ -45,7 +45,7 @@ impl Search {
 
 #[pymethods]
 impl Search {
-    /// The next answers. `None` if the search has been displaced or interrupted, and has to start again.
+    /// The next answers. `None` if the search has been displaced, and has to start again.
     fn advance<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Reply<'py>>> {
         let Some(mut worker) = self.worker(py)? else { return Ok(None) };
         let batch = worker.next(py);

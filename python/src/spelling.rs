@@ -151,7 +151,7 @@ impl<'py> Speller<'py> {
         } else if let Ok(string) = value.cast::<PyString>() {
             let is_symbol = !value.is_exact_instance_of::<PyString>() && is_a(&self.classes.symbol)?;
             if is_symbol || self.strings == Strings::AsConstants {
-                self.dialect.write_name(string.to_str()?, &mut self.text);
+                self.constant(string.to_str()?)?;
             } else {
                 self.dialect.write_string(string.to_str()?, &mut self.text);
             }
@@ -170,6 +170,14 @@ impl<'py> Speller<'py> {
         } else {
             self.number(&value)?;
         }
+        Ok(())
+    }
+
+    fn constant(&mut self, name: &str) -> PyResult<()> {
+        if name.is_empty() && self.dialect == Dialect::Asp && self.reader == Reader::Program {
+            return Err(PyValueError::new_err("ASP spelling has no constant with an empty name"));
+        }
+        self.dialect.write_name(name, &mut self.text);
         Ok(())
     }
 

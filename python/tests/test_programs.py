@@ -33,6 +33,8 @@ def test_a_mistake_has_its_position():
     assert (caught.value.file, caught.value.line, caught.value.column) == ("<query>", 1, 4)
     with pytest.raises(skepsis.InputError, match=r"cannot read missing\.lp"):
         Program.from_files("missing.lp")
+    with pytest.raises(ValueError, match="from_files"):
+        Program("rules.lp")
 
 
 def test_a_fault_in_the_search_has_its_position():
@@ -44,7 +46,7 @@ def test_a_fault_in_the_search_has_its_position():
 
 def test_statements_come_and_go():
     program = Program("p(1).")
-    program.add("p(2). p(3).")
+    program.add("p(2). p(3)")
     program.add(Compound("p", (4,)))
     assert program.retract("p( 1 )") and program.retract(Compound("p", (3,))) and not program.retract("p(9).")
     assert values(program) == [2, 4] and program.statements == ["p(2).", "p(4)."]

@@ -8,7 +8,7 @@ import threading
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from itertools import count, islice
 
 import pytest
 
@@ -70,7 +70,7 @@ def test_threads_share_a_program_and_an_outcome():
 
     with ThreadPoolExecutor(6) as pool:
         results = list(pool.map(work, range(1, 41)))
-    assert [count for count, _ in results] == list(range(1, 41))
+    assert [number for number, _ in results] == list(range(1, 41))
     assert all(sorted(numbers) == list(range(1, 301)) for _, numbers in results)
     assert len(program.prove("seen(X)").answers) == 40
 
@@ -94,6 +94,31 @@ def test_ctrl_c_interrupts_a_search_and_loses_nothing(endless):
     outcome = endless.prove("p(X)", timeout=None)
     interrupt(lambda: outcome.complete)
     assert outcome.answers[0] == {"X": 1} and endless.prove("p(1)")
+
+
+def test_an_exception_at_any_line_loses_no_answer():
+    """A signal's handler can raise anywhere. Here a tracer does, at each line of the search in turn."""
+    program = Program("p(1..30). q(X,Y) :- p(X), p(Y).")
+
+    def raise_at(line_count):
+        lines = count()
+
+        def trace(frame, event, _):
+            if frame.f_code.co_name == "_advance" and event == "line" and next(lines) == line_count:
+                raise KeyboardInterrupt
+            return trace
+
+        return trace
+
+    for line_count in range(40):
+        outcome = program.prove("q(X,Y)")
+        sys.settrace(raise_at(line_count))
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                len(outcome.answers)
+        finally:
+            sys.settrace(None)
+        assert len(set(outcome.answers)) == len(outcome.answers) == 900 and outcome.complete
 
 
 def test_ctrl_c_interrupts_endless_rows():

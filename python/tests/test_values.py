@@ -3,6 +3,7 @@
 import pickle
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -67,6 +68,8 @@ def test_rows_can_be_any_iterables():
         y: int
 
     class Frame:
+        index = SimpleNamespace(names=[None])
+
         def __iter__(self):
             return iter(["column"])
 
@@ -86,6 +89,8 @@ def test_rows_can_come_from_the_program_itself():
     program = Program("p(1..3).")
     program.add_facts("q", (answer["X"] * 2 for answer in program.prove("p(X)")))
     assert {answer["X"] for answer in program.prove("q(X)")} == {2, 4, 6}
+    program.add_facts("r", program.prove("p(X), q(Y), X = Y"))
+    assert program.statements[-1] == "r(2,2)."
 
 
 def cyclic():
@@ -101,6 +106,8 @@ def cyclic():
         ("p", [(b"a",)], TypeError),
         ("p", [{"x": 1}], TypeError),
         ("p", "abc", TypeError),
+        ("p", {"ann": 3}, TypeError),
+        ("p", [Symbol("")], ValueError),
         ("p", [(2**63,)], OverflowError),
         ("p", [(0.5,)], ValueError),
         ("p", [(float("nan"),)], ValueError),
