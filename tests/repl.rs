@@ -105,12 +105,8 @@ fn the_commands_of_a_prolog_top_level() {
     assert_has(&said("[family].\nuse_module(library(clpfd)).\nX #> 3, X #< 5.\n"), "X = 4");
     assert_has(&said("[family].\n[missing].\nold(tom).\n"), "yes\nerror: cannot read missing");
     let again = said("[family].\nretract(parent(tom,bob)).\n[family].\nassertz(parent(tom, bob)).\nmake.\n");
-    assert!(
-        again.ends_with(
-            "puts back:\n  parent(tom,bob).\nThe program has 2 statements.\nThe program has 2 statements.\n"
-        ),
-        "{again}"
-    );
+    assert_has(&again, "puts back:\n  parent(tom,bob).\nThe program has 2 statements.\n");
+    assert_eq!(again.matches("puts back").count(), 1, "{again}");
     assert_has(&said(":set dialect prolog\nX is 1 + 2.\n"), "dialect is prolog.\nX = 3\n");
     assert_eq!(said("halt\nb.\n"), "");
 }

@@ -33,7 +33,7 @@ def test_unknown_is_neither_true_nor_false(endless):
     with pytest.warns(skepsis.IncompleteWarning, match="time limit") as caught:
         assert list(outcome.answers) == []
     assert caught[0].filename == __file__
-    assert outcome == consistency == "unknown" and repr(outcome.answers) == "<Answers [...]>"
+    assert outcome == "unknown" == consistency and repr(outcome.answers) == "<Answers [...]>"
     assert not outcome.complete
     assert repr(outcome).startswith("<Outcome unknown: ")
 
