@@ -21,12 +21,13 @@ def run(*arguments, **options):
     return subprocess.run([COMMAND, *arguments], capture_output=True, text=True, check=False, **options)
 
 
-def test_the_command_has_its_exit_codes():
+def test_the_command_has_its_exit_codes(tmp_path):
     codes = [run("prove", "-", "-q", query, input="a | b.").returncode for query in ["a | b", "a", "a b"]]
     assert codes == [0, 1, 2]
     assert json.loads(run("prove", "-", "-q", "a", "--json", input="a.").stdout)["verdict"] == "yes"
     assert run("--version").stdout == f"skepsis {skepsis.__version__}\n"
-    assert "Usage: skepsis" in subprocess.check_output([sys.executable, "-m", "skepsis", "--help"], text=True)
+    as_module = subprocess.check_output([sys.executable, "-m", "skepsis", "--help"], text=True, cwd=tmp_path)
+    assert "Usage: skepsis" in as_module
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
