@@ -62,9 +62,7 @@ class Consistency(Judged):
 
     def _page(self) -> str:
         settings = replace(self._settings, proof=False, explain=True, trace=True)
-        run = Run(self._program, _INCONSISTENCY[self._program.dialect], settings)
-        conclusion = run.conclusion()
-        return self._program.page(run.query, run.answers, conclusion, settings.limits)
+        return Run(self._program, _INCONSISTENCY[self._program.dialect], settings).page()
 
     def _sentence(self) -> str:
         if self.verdict != "yes":

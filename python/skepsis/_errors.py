@@ -103,3 +103,10 @@ def warn_of(diagnostics: Iterable[Diagnostic]) -> None:
     """Give a warning for each."""
     for diagnostic in diagnostics:
         warn(ProgramWarning(diagnostic))
+
+
+def warn_of_new(diagnostics: Iterable[Diagnostic], warned: set[Diagnostic]) -> None:
+    """Give a warning for each that is not among those `warned` of, and add it to them."""
+    fresh = [diagnostic for diagnostic in diagnostics if diagnostic not in warned]
+    warned.update(fresh)
+    warn_of(fresh)

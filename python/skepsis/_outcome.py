@@ -200,9 +200,7 @@ class Outcome(Judged):
         wants_reasons = not run.settings.credulous
         most = min(run.settings.max_answers or _SHOWN, _SHOWN)
         settings = replace(run.settings, proof=False, explain=wants_reasons, trace=wants_reasons, max_answers=most)
-        again = run.again(settings)
-        conclusion = again.conclusion()
-        return run.program.page(run.query, again.answers, conclusion, settings.limits)
+        return run.again(settings).page()
 
     def _summary(self) -> _display.Summary:
         run = self._run

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from . import _native
 from ._consistency import Consistency
-from ._errors import Diagnostic, ProofRejected, warn_of
+from ._errors import Diagnostic, ProofRejected, warn_of_new
 from ._options import MAX_MEMORY, TIMEOUT, AnswerForm, Dialect, Engine, Limits, Settings, count_or_none
 from ._outcome import Outcome
 from ._rows import rows_of
@@ -255,7 +255,5 @@ class Program:
     def _ready(self) -> _native.Program:
         """The program for a question. Its warnings wait until now, since facts that were added can have ended some."""
         native = self._native
-        fresh = [warning for warning in native.warnings if warning not in self._warned]
-        self._warned.update(fresh)
-        warn_of(fresh)
+        warn_of_new(native.warnings, self._warned)
         return native

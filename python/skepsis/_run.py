@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 
 from . import _native
-from ._errors import Diagnostic, warn_of
+from ._errors import Diagnostic, warn_of_new
 from ._options import Settings
 
 
@@ -59,6 +59,11 @@ class Run:
         proof = self.conclusion().proof
         return None if self._awaited else proof
 
+    def page(self) -> str:
+        """Search to the end, and give the page for the answers, or for the verdict if there are none."""
+        conclusion = self.conclusion()
+        return self.program.page(self.query, self.answers, conclusion, self.settings.limits)
+
     def again(self, settings: Settings) -> Run:
         """Another run of the same query, which does not repeat the warnings."""
         run = Run(self.program, self.query, settings)
@@ -82,6 +87,4 @@ class Run:
         self.answers += answers
         self._end = end
         self._search = search
-        fresh = [diagnostic for diagnostic in diagnostics if diagnostic not in self._warned]
-        self._warned.update(fresh)
-        warn_of(fresh)
+        warn_of_new(diagnostics, self._warned)
